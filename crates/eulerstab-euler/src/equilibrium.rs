@@ -1,0 +1,22 @@
+use eulerstab_torus::{Field, Torus};
+
+use crate::Error;
+
+/// A steady solution of the Euler equations, given by its stream function.
+pub trait Equilibrium {
+    /// ψ(x, y), for the velocity u = (−∂ψ/∂y, ∂ψ/∂x).
+    fn stream_function(&self, x: f64, y: f64) -> f64;
+
+    /// The periodic box: 2π × 2π unless overridden.
+    fn torus(&self) -> Torus {
+        Torus::default()
+    }
+
+    /// The Fourier series of ψ. Override it if the coefficients are known.
+    ///
+    /// # Errors
+    /// If ψ is not finite, or not periodic on the box.
+    fn fourier_series(&self) -> Result<Field, Error> {
+        Ok(Field::from_fn(self.torus(), |x, y| self.stream_function(x, y))?)
+    }
+}

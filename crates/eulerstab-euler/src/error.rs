@@ -1,0 +1,78 @@
+use crate::memory::Bytes;
+
+/// Why a problem could not be posed or solved.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A field or a space could not be made.
+    #[error(transparent)]
+    Field(#[from] eulerstab_torus::Error),
+    /// An operator or a solver failed.
+    #[error(transparent)]
+    Operator(#[from] eulerstab_operator::Error),
+    /// An option has a value that cannot be used.
+    #[error("`{name}` must be {requirement}, but is {value}")]
+    InvalidOption {
+        /// The option.
+        name: &'static str,
+        /// What it has to satisfy.
+        requirement: &'static str,
+        /// Its value.
+        value: f64,
+    },
+    /// A coefficient of a field is NaN or infinite.
+    #[error("the {0} is not finite")]
+    NotFinite(&'static str),
+    /// A vorticity has a mean, which no periodic velocity can produce.
+    #[error("the vorticity has the mean {0:.6e}, but a periodic flow has none; subtract it")]
+    VorticityMean(f64),
+    /// The base flow does not solve the steady Euler equations.
+    #[error(
+        "the flow is not steady: u·∇ω has the relative residual {residual:.2e}; \
+         correct the flow, or allow an unsteady one"
+    )]
+    NotSteady {
+        /// Its [steadiness](crate::Flow::steadiness).
+        residual: f64,
+    },
+    /// The truncation cuts off part of a field.
+    #[error("`modes` = {modes} is too small to hold the {field}; use at least {needed}")]
+    TooFewModes {
+        /// The field that does not fit.
+        field: &'static str,
+        /// The truncation asked for.
+        modes: usize,
+        /// The smallest one that works.
+        needed: usize,
+    },
+    /// The computation would not fit in memory.
+    #[error(
+        "this needs about {} of memory, but the machine has {}; use fewer `modes`",
+        Bytes(*needed), Bytes(*available)
+    )]
+    OutOfMemory {
+        /// The estimate, in bytes.
+        needed: f64,
+        /// The limit, in bytes.
+        available: f64,
+    },
+}
+
+impl Error {
+    /// Whether the input was refused, as opposed to a computation having failed.
+    pub fn is_bad_input(&self) -> bool {
+        use eulerstab_operator::Error::{DimensionMismatch, InvalidOption, NotInSpace};
+        match self {
+            Self::Operator(error) => {
+                matches!(error, DimensionMismatch { .. } | InvalidOption { .. } | NotInSpace(_))
+            }
+            Self::Field(_)
+            | Self::InvalidOption { .. }
+            | Self::NotFinite(_)
+            | Self::VorticityMean(_)
+            | Self::NotSteady { .. }
+            | Self::TooFewModes { .. }
+            | Self::OutOfMemory { .. } => true,
+        }
+    }
+}

@@ -1,0 +1,146 @@
+use std::sync::{Arc, OnceLock};
+
+use eulerstab_torus::{Field, Norm, Torus};
+use num_complex::Complex64;
+
+use crate::{Equilibrium, Error};
+
+/// A base flow as a finite Fourier series. Cloning is cheap.
+#[derive(Clone, Debug)]
+pub struct Flow(Arc<Series>);
+
+#[derive(Debug)]
+struct Series {
+    psi: Field,
+    vorticity: Field,
+    coefficients: Vec<([i32; 2], Complex64)>,
+    steadiness: OnceLock<f64>,
+}
+
+impl Flow {
+    /// The Fourier series of an equilibrium.
+    ///
+    /// # Errors
+    /// If its stream function is not finite, or not periodic.
+    pub fn new(equilibrium: &(impl Equilibrium + ?Sized)) -> Result<Self, Error> {
+        Self::from_stream_function(equilibrium.fourier_series()?)
+    }
+
+    /// The flow with the stream function ψ, whose mean is dropped.
+    ///
+    /// # Errors
+    /// If a coefficient is not finite.
+    pub fn from_stream_function(psi: Field) -> Result<Self, Error> {
+        if !Norm::L2.of(&psi).is_finite() {
+            return Err(Error::NotFinite("flow"));
+        }
+        Ok(Self::from_finite(psi))
+    }
+
+    /// The flow with the vorticity ω = Δψ.
+    ///
+    /// # Errors
+    /// If ω has a mean beyond rounding, or is not finite.
+    pub fn from_vorticity(vorticity: Field) -> Result<Self, Error> {
+        check_zero_mean(&vorticity)?;
+        Self::from_stream_function(vorticity.inverse_laplacian())
+    }
+
+    fn from_finite(mut psi: Field) -> Self {
+        psi.set_coefficient([0, 0], Complex64::ZERO);
+        let psi = psi.trimmed();
+        let (vorticity, coefficients) = (psi.laplacian(), psi.nonzero_modes().collect());
+        Self(Arc::new(Series { psi, vorticity, coefficients, steadiness: OnceLock::new() }))
+    }
+
+    /// The periodic box.
+    pub fn torus(&self) -> Torus {
+        self.0.psi.torus()
+    }
+
+    /// The smallest K that holds every mode of the flow.
+    pub fn modes(&self) -> usize {
+        self.0.psi.modes()
+    }
+
+    /// The smallest K that drops at most 10⁻⁴ of the vorticity, in L². A [`Problem`] needs it.
+    ///
+    /// [`Problem`]: crate::Problem
+    pub fn least_modes(&self) -> usize {
+        least_modes(self.vorticity())
+    }
+
+    /// The stream function ψ.
+    pub fn psi(&self) -> &Field {
+        &self.0.psi
+    }
+
+    /// The vorticity ω = Δψ.
+    pub fn vorticity(&self) -> &Field {
+        &self.0.vorticity
+    }
+
+    /// Every (p, ψₚ) with ψₚ ≠ 0, for both signs of p.
+    pub fn coefficients(&self) -> &[([i32; 2], Complex64)] {
+        &self.0.coefficients
+    }
+
+    /// The relative residual rms(u·∇ω) / (rms u · rms ∇ω), which is zero for a steady flow.
+    pub fn steadiness(&self) -> f64 {
+        *self.0.steadiness.get_or_init(|| {
+            // 4K + 1 points integrate the squared residual exactly; beyond the cap they sample it.
+            let grid = [(4 * self.modes() + 1).min(625); 2];
+            let [u, w] = [self.psi(), self.vorticity()].map(|field| {
+                let [dx, dy] = field.gradient().map(|derivative| derivative.to_grid(grid));
+                let rms = (dx.pow2() + dy.pow2()).mean().unwrap_or(0.0).sqrt();
+                [dx, dy].map(|derivative| derivative / rms.max(f64::MIN_POSITIVE))
+            });
+            (&u[0] * &w[1] - &u[1] * &w[0]).pow2().mean().unwrap_or(0.0).sqrt()
+        })
+    }
+
+    /// The flow without its modes beyond K.
+    pub(crate) fn truncated(&self, modes: usize) -> Self {
+        if modes >= self.modes() {
+            self.clone()
+        } else {
+            Self::from_finite(self.psi().resampled(modes))
+        }
+    }
+}
+
+impl Equilibrium for Flow {
+    fn stream_function(&self, x: f64, y: f64) -> f64 {
+        self.psi().at(x, y)
+    }
+    fn torus(&self) -> Torus {
+        Self::torus(self)
+    }
+    fn fourier_series(&self) -> Result<Field, Error> {
+        Ok(self.psi().clone())
+    }
+}
+
+/// Succeeds if the mean of a vorticity is at the level of rounding.
+pub(crate) fn check_zero_mean(vorticity: &Field) -> Result<(), Error> {
+    let rms = Norm::L2.of(vorticity) / vorticity.torus().area().sqrt();
+    if vorticity.mean().abs() > 1e-12 * rms {
+        return Err(Error::VorticityMean(vorticity.mean()));
+    }
+    Ok(())
+}
+
+/// The smallest positive K that drops at most 10⁻⁴ of a field, in L².
+pub(crate) fn least_modes(field: &Field) -> usize {
+    let mut squares = vec![0.0; field.modes() + 1];
+    for ([j1, j2], value) in field.nonzero_modes() {
+        squares[j1.abs().max(j2.abs()) as usize] += value.norm_sqr();
+    }
+    let allowed = 1e-8 * squares[1..].iter().sum::<f64>();
+    let mut dropped = 0.0;
+    let needed = (1..squares.len()).rev().find(|&modes| {
+        dropped += squares[modes];
+        dropped > allowed
+    });
+    needed.unwrap_or(1)
+}

@@ -1,0 +1,31 @@
+//! The two-dimensional Euler equations about a steady flow on a torus.
+//!
+//! The velocity is u = (−∂ψ/∂y, ∂ψ/∂x) and the vorticity ω = Δψ. An [`Equilibrium`] needs only
+//! its stream function ψ, and a [`Problem`] adds the truncation, the viscosity and the filter.
+//!
+//! ```
+//! use eulerstab_euler::{Equilibrium, Problem};
+//!
+//! struct Shear;
+//!
+//! impl Equilibrium for Shear {
+//!     fn stream_function(&self, _x: f64, y: f64) -> f64 {
+//!         (2.0 * y).cos()
+//!     }
+//! }
+//!
+//! let problem = Problem::new(&Shear, 32)?.with_viscosity(1e-3)?;
+//! assert_eq!(problem.flow().coefficients().len(), 2);
+//! # Ok::<(), eulerstab_euler::Error>(())
+//! ```
+
+mod equilibrium;
+mod error;
+mod flow;
+pub mod memory;
+mod problem;
+
+pub use equilibrium::Equilibrium;
+pub use error::Error;
+pub use flow::Flow;
+pub use problem::Problem;

@@ -1,0 +1,239 @@
+use std::fmt;
+
+use eulerstab_space::Vector;
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use crate::Torus;
+
+/// The number of coefficients that is worth handing to another thread.
+pub(crate) const GRAIN: usize = 1 << 15;
+
+/// A real field f = Σ f̂ⱼ exp(ik·x), over the modes with |j₁|, |j₂| ≤ K.
+///
+/// Since f̂₋ⱼ = conj f̂ⱼ, only the rows j₁ = 0, …, K are stored, each over j₂ = −K, …, K. The
+/// coefficient of (0, 0) holds the mean, which spaces and operators ignore.
+#[derive(Clone, PartialEq)]
+pub struct Field {
+    torus: Torus,
+    modes: usize,
+    coefficients: Vec<Complex64>,
+}
+
+impl Field {
+    /// The zero field with the truncation K = `modes`.
+    pub fn zeros(torus: Torus, modes: usize) -> Self {
+        Self { torus, modes, coefficients: bytemuck::zeroed_vec((modes + 1) * (2 * modes + 1)) }
+    }
+
+    /// The field with these coefficients and their conjugates, at the smallest K that holds them.
+    ///
+    /// Give j, −j or both: a later entry replaces an earlier one, as in [`Self::set_coefficient`].
+    pub fn from_modes(
+        torus: Torus,
+        modes: impl IntoIterator<Item = ([i32; 2], Complex64)>,
+    ) -> Self {
+        let entries: Vec<_> = modes.into_iter().collect();
+        let mut field = Self::zeros(torus, extent(entries.iter().copied()));
+        for (mode, value) in entries {
+            field.set_coefficient(mode, value);
+        }
+        field
+    }
+
+    /// The bytes that a field with the truncation K = `modes` occupies.
+    pub fn bytes(modes: usize) -> f64 {
+        let modes = modes as f64;
+        (modes + 1.0) * (2.0 * modes + 1.0) * size_of::<Complex64>() as f64
+    }
+
+    /// The box that the field lives on.
+    pub fn torus(&self) -> Torus {
+        self.torus
+    }
+
+    /// The truncation K.
+    pub fn modes(&self) -> usize {
+        self.modes
+    }
+
+    /// The mean over the box.
+    pub fn mean(&self) -> f64 {
+        self.coefficient([0, 0]).re
+    }
+
+    /// f̂ⱼ for a mode of either sign; zero beyond K.
+    pub fn coefficient(&self, mode: [i32; 2]) -> Complex64 {
+        if reach(mode) > self.modes {
+            Complex64::ZERO
+        } else if mode[0] < 0 {
+            self.coefficients[self.index(mode.map(|j| -j))].conj()
+        } else {
+            self.coefficients[self.index(mode)]
+        }
+    }
+
+    /// Sets f̂ⱼ to `value` and f̂₋ⱼ to its conjugate. The mean takes the real part.
+    ///
+    /// # Panics
+    /// If the mode lies beyond K.
+    pub fn set_coefficient(&mut self, mode: [i32; 2], value: Complex64) {
+        assert!(reach(mode) <= self.modes, "the mode {mode:?} lies beyond K = {}", self.modes);
+        let value = if mode == [0, 0] { value.re.into() } else { value };
+        for (mode, value) in [(mode.map(|j| -j), value.conj()), (mode, value)] {
+            if mode[0] >= 0 {
+                let index = self.index(mode);
+                self.coefficients[index] = value;
+            }
+        }
+    }
+
+    /// Every (j, f̂ⱼ) with f̂ⱼ ≠ 0, for both signs of j, the mean included.
+    pub fn nonzero_modes(&self) -> impl Iterator<Item = ([i32; 2], Complex64)> {
+        self.stored().filter(|(_, value)| *value != Complex64::ZERO).flat_map(|(mode, value)| {
+            let mirror = (mode[0] > 0).then(|| (mode.map(|j| -j), value.conj()));
+            [(mode, value)].into_iter().chain(mirror)
+        })
+    }
+
+    /// The stored coefficients: f̂ⱼ is at j₁(2K + 1) + j₂ + K.
+    pub fn as_slice(&self) -> &[Complex64] {
+        &self.coefficients
+    }
+
+    /// The stored coefficients, for kernels. The row j₁ = 0 holds both j and −j, and the caller
+    /// keeps them conjugate.
+    pub fn as_mut_slice(&mut self) -> &mut [Complex64] {
+        &mut self.coefficients
+    }
+
+    /// The same series cut off, or padded with zeros, at K = `modes`.
+    pub fn resampled(&self, modes: usize) -> Self {
+        let mut resampled = Self::zeros(self.torus, modes);
+        let shared = modes.min(self.modes);
+        for (to, from) in resampled.coefficients.chunks_mut(2 * modes + 1).zip(self.rows()) {
+            to[modes - shared..=modes + shared]
+                .copy_from_slice(&from[self.modes - shared..=self.modes + shared]);
+        }
+        resampled
+    }
+
+    /// The same field at the smallest K that holds it.
+    pub fn trimmed(&self) -> Self {
+        self.resampled(extent(self.nonzero_modes()))
+    }
+
+    /// Δf.
+    pub fn laplacian(&self) -> Self {
+        self.map(|mode, value| value * -self.torus.wavenumber_squared(mode))
+    }
+
+    /// The zero-mean solution g of Δg = f − mean f.
+    pub fn inverse_laplacian(&self) -> Self {
+        self.map(|mode, value| match mode {
+            [0, 0] => Complex64::ZERO,
+            _ => value / -self.torus.wavenumber_squared(mode),
+        })
+    }
+
+    /// [∂f/∂x, ∂f/∂y].
+    pub fn gradient(&self) -> [Self; 2] {
+        [0, 1].map(|axis| {
+            self.map(|mode, value| {
+                value * Complex64::I * self.torus.wavevector(mode.map(f64::from))[axis]
+            })
+        })
+    }
+
+    /// f(x, y), by summing the series. [`Self::to_grid`] is faster for many points.
+    pub fn at(&self, x: f64, y: f64) -> f64 {
+        let [k1, k2] = self.torus.wavevector([1.0; 2]);
+        let phases: Vec<_> =
+            self.columns().map(|j2| Complex64::cis(f64::from(j2) * k2 * y)).collect();
+        let terms = self.rows().enumerate().map(|(j1, row)| {
+            let sum: Complex64 = row.iter().zip(&phases).map(|(value, phase)| value * phase).sum();
+            copies(j1) * (sum * Complex64::cis(j1 as f64 * k1 * x)).re
+        });
+        terms.sum()
+    }
+
+    pub(crate) fn rows(&self) -> impl Iterator<Item = &[Complex64]> {
+        self.coefficients.chunks(2 * self.modes + 1)
+    }
+
+    pub(crate) fn columns(&self) -> impl Iterator<Item = i32> + use<> {
+        -(self.modes as i32)..=self.modes as i32
+    }
+
+    /// The modes with j₁ ≥ 0, in storage order.
+    pub(crate) fn stored(&self) -> impl Iterator<Item = ([i32; 2], Complex64)> {
+        (0..).zip(self.rows()).flat_map(|(j1, row)| {
+            self.columns().zip(row).map(move |(j2, &value)| ([j1, j2], value))
+        })
+    }
+
+    /// The field with the coefficients `f(j, f̂ⱼ)`, which must be conjugate for j and −j.
+    pub(crate) fn map(&self, f: impl Fn([i32; 2], Complex64) -> Complex64) -> Self {
+        let mut coefficients = Vec::with_capacity(self.coefficients.len());
+        self.stored().for_each(|(mode, value)| coefficients.push(f(mode, value)));
+        Self { coefficients, ..*self }
+    }
+
+    fn index(&self, [j1, j2]: [i32; 2]) -> usize {
+        j1 as usize * (2 * self.modes + 1) + self.modes.wrapping_add_signed(j2 as isize)
+    }
+
+    /// Calls `update(offset, piece)` on pieces of the storage, in parallel if there are several.
+    pub(crate) fn update(&mut self, update: impl Fn(usize, &mut [Complex64]) + Sync) {
+        if self.coefficients.len() <= 2 * GRAIN {
+            update(0, &mut self.coefficients);
+        } else {
+            let pieces = self.coefficients.par_chunks_mut(GRAIN).enumerate();
+            pieces.for_each(|(index, piece)| update(index * GRAIN, piece));
+        }
+    }
+}
+
+/// How many rows of the whole spectrum the stored row j₁ stands for.
+pub(crate) fn copies(j1: usize) -> f64 {
+    if j1 == 0 { 1.0 } else { 2.0 }
+}
+
+/// The smallest K that holds a mode.
+fn reach([j1, j2]: [i32; 2]) -> usize {
+    j1.unsigned_abs().max(j2.unsigned_abs()) as usize
+}
+
+/// The smallest K that holds all these modes.
+pub(crate) fn extent(modes: impl Iterator<Item = ([i32; 2], Complex64)>) -> usize {
+    modes.map(|(mode, _)| reach(mode)).max().unwrap_or(0)
+}
+
+impl Vector for Field {
+    type Scalar = f64;
+
+    fn scale(&mut self, a: f64) {
+        self.update(|_, y| {
+            if a == 0.0 { y.fill(Complex64::ZERO) } else { y.iter_mut().for_each(|y| *y *= a) }
+        });
+    }
+
+    fn axpby(&mut self, a: f64, x: &Self, b: f64) {
+        assert_eq!(self.modes, x.modes, "the fields have different truncations");
+        self.update(|offset, y| {
+            let pairs = y.iter_mut().zip(&x.coefficients[offset..]);
+            if b == 0.0 {
+                pairs.for_each(|(y, x)| *y = a * x);
+            } else {
+                pairs.for_each(|(y, x)| *y = a * x + b * *y);
+            }
+        });
+    }
+}
+
+impl fmt::Debug for Field {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Field");
+        fields.field("torus", &self.torus).field("modes", &self.modes).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,155 @@
+//! Between Fourier series and values on a uniform grid of any size.
+
+use std::f64::consts::TAU;
+
+use ndarray::{Array2, ArrayView2};
+use num_complex::Complex64;
+use realfft::RealFftPlanner;
+use rustfft::FftPlanner;
+
+use crate::field::{copies, extent};
+use crate::{Error, Field, Torus};
+
+impl Field {
+    /// The trigonometric interpolant of `samples`, at the smallest K that holds it.
+    ///
+    /// `samples[[j, i]]` is the value at x = iL₁/n₁, y = jL₂/n₂. `noise` bounds the error of one
+    /// sample, and is 0 if there is only rounding. Errors of that size can move a coefficient by
+    /// as much, so the coefficients below it are set to zero.
+    ///
+    /// The Nyquist mode of an even grid is kept as the cosine that it samples. Such a cosine has
+    /// mean square ½, although its samples have mean square 1.
+    ///
+    /// # Errors
+    /// If the array is empty, or a sample or `noise` is not finite.
+    pub fn from_samples(
+        torus: Torus,
+        samples: ArrayView2<'_, f64>,
+        noise: f64,
+    ) -> Result<Self, Error> {
+        if !(noise >= 0.0 && noise.is_finite()) {
+            return Err(Error::InvalidNoise(noise));
+        }
+        let transform = Transform::new(samples)?;
+        transform.field(torus, noise + transform.rounding)
+    }
+
+    /// The values at x = iL₁/n₁, y = jL₂/n₂, indexed `[j, i]`.
+    ///
+    /// They are exact on any grid; it takes more than 2K points to recover the field from them.
+    pub fn to_grid(&self, [n1, n2]: [usize; 2]) -> Array2<f64> {
+        let mut values = Array2::zeros((n2, n1));
+        if values.is_empty() {
+            return values;
+        }
+        let mut planner = FftPlanner::new();
+        let mut mixed = vec![Complex64::ZERO; n1.min(self.modes() + 1) * n2];
+        for (j1, row) in self.rows().enumerate() {
+            let line = &mut mixed[j1 % n1 * n2..][..n2];
+            for (j2, value) in self.columns().zip(row) {
+                line[(j2 as isize).rem_euclid(n2 as isize) as usize] += copies(j1) * value;
+            }
+        }
+        planner.plan_fft_inverse(n2).process(&mut mixed);
+
+        let along_x = planner.plan_fft_inverse(n1);
+        let mut line = vec![Complex64::ZERO; n1];
+        let mut scratch = vec![Complex64::ZERO; along_x.get_inplace_scratch_len()];
+        for (j, row) in values.rows_mut().into_iter().enumerate() {
+            line.fill(Complex64::ZERO);
+            line.iter_mut().zip(mixed[j..].iter().step_by(n2)).for_each(|(to, from)| *to = *from);
+            along_x.process_with_scratch(&mut line, &mut scratch);
+            row.into_iter().zip(&line).for_each(|(to, from)| *to = from.re);
+        }
+        values
+    }
+}
+
+/// The discrete Fourier transform of an array of samples.
+pub(crate) struct Transform {
+    grid: [usize; 2],
+    /// Rows j₁ = 0, …, n₁/2, each over j₂ modulo n₂.
+    coefficients: Vec<Complex64>,
+    /// The largest sample in absolute value.
+    pub(crate) scale: f64,
+    /// The error of one sample that rounding its value and its coordinates explains.
+    pub(crate) rounding: f64,
+}
+
+impl Transform {
+    pub(crate) fn new(samples: ArrayView2<'_, f64>) -> Result<Self, Error> {
+        let (n2, n1) = samples.dim();
+        if samples.is_empty() {
+            return Err(Error::InvalidGrid { rows: n2, columns: n1 });
+        }
+        if let Some(((row, column), &value)) = samples.indexed_iter().find(|(_, v)| !v.is_finite())
+        {
+            return Err(Error::SampleNotFinite { row, column, value });
+        }
+        let scale = samples.fold(0.0, |largest, value| value.abs().max(largest));
+        if scale > 1e100 {
+            return Err(Error::TooLarge(scale));
+        }
+
+        let along_x = RealFftPlanner::new().plan_fft_forward(n1);
+        let (mut line, mut half) = (along_x.make_input_vec(), along_x.make_output_vec());
+        let mut coefficients = vec![Complex64::ZERO; half.len() * n2];
+        for (j, row) in samples.rows().into_iter().enumerate() {
+            line.iter_mut().zip(row).for_each(|(to, from)| *to = *from);
+            along_x.process(&mut line, &mut half).expect("the plan made both buffers");
+            for (to, from) in coefficients[j..].iter_mut().step_by(n2).zip(&half) {
+                *to = from / (n1 * n2) as f64;
+            }
+        }
+        FftPlanner::new().plan_fft_forward(n2).process(&mut coefficients);
+
+        let mut transform = Self { grid: [n1, n2], coefficients, scale, rounding: 0.0 };
+        let slope_squared: f64 = (transform.modes())
+            .map(|([j1, j2], c)| 2.0 * f64::from(j1 + j2.abs()).powi(2) * c.norm_sqr())
+            .sum();
+        transform.rounding = 2.0 * f64::EPSILON * (scale + TAU * slope_squared.sqrt());
+        Ok(transform)
+    }
+
+    /// The modes with j₁ ≥ 0. A Nyquist coefficient is shared equally between j and −j.
+    fn modes(&self) -> impl Iterator<Item = ([i32; 2], Complex64)> {
+        let [n1, n2] = self.grid.map(|n| n as i32);
+        let share = |j: i32, n: i32| if 2 * j.abs() == n { 0.5 } else { 1.0 };
+        (0..).zip(self.coefficients.chunks(self.grid[1])).flat_map(move |(j1, row)| {
+            (-(n2 / 2)..=n2 / 2).map(move |j2| {
+                let value = row[if j2 < 0 { j2 + n2 } else { j2 } as usize];
+                ([j1, j2], value * (share(j1, n1) * share(j2, n2)))
+            })
+        })
+    }
+
+    /// For each direction, the largest coefficient in the top quarter of its wavenumbers.
+    pub(crate) fn tails(&self) -> [f64; 2] {
+        let mut squares = [0.0; 2];
+        self.modes().for_each(|(mode, value)| {
+            for axis in 0..2 {
+                if 8 * mode[axis].unsigned_abs() as usize > 3 * self.grid[axis] {
+                    squares[axis] = value.norm_sqr().max(squares[axis]);
+                }
+            }
+        });
+        squares.map(f64::sqrt)
+    }
+
+    /// The field that is left when real and imaginary parts up to `floor` are set to zero.
+    pub(crate) fn field(&self, torus: Torus, floor: f64) -> Result<Field, Error> {
+        let clean = |part: f64| if part.abs() > floor { part } else { 0.0 };
+        let kept = || {
+            (self.modes())
+                .map(|(mode, value)| (mode, Complex64::new(clean(value.re), clean(value.im))))
+                .filter(|&(mode, value)| mode >= [0, 0] && value != Complex64::ZERO)
+        };
+        let modes = extent(kept());
+        if Field::bytes(modes) > 1e9f64.max(1e3 * self.coefficients.len() as f64) {
+            return Err(Error::InvalidGrid { rows: self.grid[1], columns: self.grid[0] });
+        }
+        let mut field = Field::zeros(torus, modes);
+        kept().for_each(|(mode, value)| field.set_coefficient(mode, value));
+        Ok(field)
+    }
+}

@@ -1,0 +1,209 @@
+use std::ops::Range;
+use std::sync::Arc;
+
+use eulerstab_space::{Gram, InnerProductSpace};
+use num_complex::Complex64;
+
+use crate::field::{GRAIN, copies};
+use crate::{Error, Field, Torus};
+
+/// A norm of zero-mean fields, ‖f‖² = L₁L₂ Σ weightⱼ |f̂ⱼ|².
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Norm {
+    /// Hᵐ, with the weight (1 + |k|²)ᵐ.
+    Sobolev(f64),
+    /// The weight |k|⁻². For a vorticity, ‖ω‖² = ∫|u|² is twice the kinetic energy.
+    Energy,
+}
+
+impl Norm {
+    /// L², which is H⁰. For a vorticity, ‖ω‖² is twice the enstrophy.
+    pub const L2: Self = Self::Sobolev(0.0);
+
+    /// The weight of a mode. That of the mean is zero.
+    #[inline]
+    pub fn weight(self, torus: Torus, mode: [i32; 2]) -> f64 {
+        match self {
+            _ if mode == [0, 0] => 0.0,
+            Self::Sobolev(0.0) => 1.0,
+            Self::Sobolev(order) => (1.0 + torus.wavenumber_squared(mode)).powf(order),
+            Self::Energy => torus.wavenumber_squared(mode).recip(),
+        }
+    }
+
+    /// ‖f‖. A [`Sobolev`] space, which keeps the weights, is faster for many fields.
+    pub fn of(self, field: &Field) -> f64 {
+        let torus = field.torus();
+        let rows = field.rows().enumerate().map(|(j1, row)| {
+            let terms = field.columns().zip(row);
+            let terms = terms.map(|(j2, c)| self.weight(torus, [j1 as i32, j2]) * c.norm_sqr());
+            copies(j1) * terms.sum::<f64>()
+        });
+        (torus.area() * rows.sum::<f64>()).sqrt()
+    }
+}
+
+impl From<f64> for Norm {
+    fn from(order: f64) -> Self {
+        Self::Sobolev(order)
+    }
+}
+
+/// The zero-mean fields of one torus and truncation, with ⟨f, g⟩ = ∫ f (1 − Δ)ᵐ g or with the
+/// energy product. Cloning is cheap, and sums do not depend on the number of threads.
+#[derive(Clone, Debug)]
+pub struct Sobolev {
+    torus: Torus,
+    modes: usize,
+    /// Laid out like a field. L² needs only two rows, since all but the first are equal.
+    weights: Arc<[f64]>,
+}
+
+impl Sobolev {
+    /// The space with the truncation K = `modes`. `norm` is a [`Norm`], or just the order m.
+    ///
+    /// # Errors
+    /// If m is not finite, or so large that the weights leave the range of `f64`.
+    pub fn new(torus: Torus, modes: usize, norm: impl Into<Norm>) -> Result<Self, Error> {
+        let norm = norm.into();
+        if let Norm::Sobolev(order) = norm {
+            let extreme = norm.weight(torus, [modes.max(1) as i32; 2]);
+            if !(order.is_finite() && (1e-150..=1e150).contains(&extreme)) {
+                return Err(Error::InvalidOrder { order, modes });
+            }
+        }
+        Ok(Self::tabulate(torus, modes, norm))
+    }
+
+    /// L², the plain product in which operators state their adjoints.
+    pub fn l2(torus: Torus, modes: usize) -> Self {
+        Self::tabulate(torus, modes, Norm::L2)
+    }
+
+    fn tabulate(torus: Torus, modes: usize, norm: Norm) -> Self {
+        let (rows, width) = (if norm == Norm::L2 { 2 } else { modes + 1 }, 2 * modes + 1);
+        let mode = |index: usize| [(index / width) as i32, (index % width) as i32 - modes as i32];
+        let weights = (0..rows * width).map(|index| norm.weight(torus, mode(index))).collect();
+        Self { torus, modes, weights }
+    }
+
+    /// The box of the fields.
+    pub fn torus(&self) -> Torus {
+        self.torus
+    }
+
+    /// The truncation K.
+    pub fn modes(&self) -> usize {
+        self.modes
+    }
+
+    fn width(&self) -> usize {
+        2 * self.modes + 1
+    }
+
+    fn row_weights(&self, j1: usize) -> &[f64] {
+        &self.weights[(j1 * self.width()).min(self.weights.len() - self.width())..][..self.width()]
+    }
+
+    /// Pairwise summation over a tree that depends on the size alone.
+    fn sum_rows(&self, rows: Range<usize>, x: &Field, y: &Field) -> f64 {
+        if rows.len() > 1 && rows.len() * self.width() > 2 * GRAIN {
+            let middle = rows.start.midpoint(rows.end);
+            let (low, high) = rayon::join(
+                || self.sum_rows(rows.start..middle, x, y),
+                || self.sum_rows(middle..rows.end, x, y),
+            );
+            return low + high;
+        }
+        let sums = rows.map(|j1| {
+            let [x, y] = [x, y].map(|f| &f.as_slice()[j1 * self.width()..][..self.width()]);
+            copies(j1) * weighted_dot(self.row_weights(j1), x, y)
+        });
+        sums.sum()
+    }
+
+    fn reweight(&self, x: &mut Field, factor: impl Fn(f64) -> f64) {
+        assert!(self.contains(x), "the field does not belong to the space");
+        for (j1, row) in x.as_mut_slice().chunks_mut(self.width()).enumerate() {
+            row.iter_mut().zip(self.row_weights(j1)).for_each(|(x, &weight)| *x *= factor(weight));
+        }
+        x.set_coefficient([0, 0], Complex64::ZERO);
+    }
+}
+
+/// Σ wᵢ Re(conj(xᵢ) yᵢ), in independent partial sums that the compiler vectorises.
+fn weighted_dot(weights: &[f64], x: &[Complex64], y: &[Complex64]) -> f64 {
+    const LANES: usize = 4;
+    let mut sums = [Complex64::ZERO; LANES];
+    let mut add = |weights: &[f64], x: &[Complex64], y: &[Complex64]| {
+        for (((sum, weight), x), y) in sums.iter_mut().zip(weights).zip(x).zip(y) {
+            *sum += weight * Complex64::new(x.re * y.re, x.im * y.im);
+        }
+    };
+    let (weights, weights_rest) = weights.as_chunks::<LANES>();
+    let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<LANES>(), y.as_chunks::<LANES>());
+    weights.iter().zip(x).zip(y).for_each(|((weights, x), y)| add(weights, x, y));
+    add(weights_rest, x_rest, y_rest);
+    sums.iter().map(|sum| sum.re + sum.im).sum()
+}
+
+impl InnerProductSpace for Sobolev {
+    type Scalar = f64;
+    type Vector = Field;
+
+    fn dimension(&self) -> usize {
+        self.width().pow(2) - 1
+    }
+    fn zero(&self) -> Field {
+        Field::zeros(self.torus, self.modes)
+    }
+    fn random(&self, seed: u64) -> Field {
+        self.zero().map(|mode, _| random_coefficient(seed, mode))
+    }
+    fn inner(&self, x: &Field, y: &Field) -> f64 {
+        assert!(self.contains(x) && self.contains(y), "a field does not belong to the space");
+        self.torus.area() * self.sum_rows(0..self.modes + 1, x, y)
+    }
+    fn contains(&self, x: &Field) -> bool {
+        x.modes() == self.modes && x.torus() == self.torus
+    }
+    fn add_combination(&self, coefficients: &[f64], basis: &[Field], x: &mut Field) {
+        x.update(|offset, x| {
+            for (coefficient, vector) in coefficients.iter().zip(basis) {
+                let terms = x.iter_mut().zip(&vector.as_slice()[offset..]);
+                terms.for_each(|(x, term)| *x += coefficient * term);
+            }
+        });
+    }
+}
+
+impl Gram for Sobolev {
+    fn apply_gram(&self, x: &mut Field) {
+        self.reweight(x, |weight| weight);
+    }
+    fn solve_gram(&self, x: &mut Field) {
+        self.reweight(x, f64::recip);
+    }
+}
+
+/// The coefficient of `mode` in [`Sobolev`]'s random field, with parts uniform on [−1, 1).
+///
+/// It depends on nothing else, so any part of that field can be made anywhere, at any K.
+pub fn random_coefficient(seed: u64, mode: [i32; 2]) -> Complex64 {
+    // The SplitMix64 generator's step and output function.
+    fn mix(state: u64) -> u64 {
+        let state = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let state = (state ^ (state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let state = (state ^ (state >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        state ^ (state >> 31)
+    }
+    if mode == [0, 0] {
+        return Complex64::ZERO;
+    }
+    let sign = if mode > [0, 0] { 1 } else { -1 };
+    let [j1, j2] = mode.map(|j| u64::from(j.wrapping_mul(sign).cast_unsigned()));
+    let bits = mix(mix(seed) ^ (j1 << 32 | j2));
+    let uniform = |bits: u64| (bits >> 11) as f64 * f64::EPSILON - 1.0;
+    Complex64::new(uniform(bits), f64::from(sign) * uniform(mix(bits)))
+}

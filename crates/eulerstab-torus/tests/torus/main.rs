@@ -1,0 +1,5 @@
+//! Fields and spaces against closed forms.
+
+mod functions;
+mod samples;
+mod spaces;
