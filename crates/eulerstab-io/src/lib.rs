@@ -1,16 +1,35 @@
 //! Formulas, array files, run folders and checkpoints.
 //!
-//! ```
-//! use eulerstab_io::Formula;
+//! [`read_field`] turns what a user typed, a [`Formula`] or the path of some [`Samples`], into a
+//! field. Results go into a [`RunFolder`]. Every writer is atomic: a file appears whole or not at
+//! all, and a failure leaves the earlier file intact.
 //!
-//! let psi: Formula = "-cos(x) cos(2y)".parse()?;
-//! assert_eq!(psi.eval(0.0, 0.0), -1.0);
-//! # Ok::<(), eulerstab_io::FormulaError>(())
+//! ```
+//! use eulerstab_io::{Axes, Role, read_field};
+//! use eulerstab_torus::Torus;
+//!
+//! let psi = read_field("-cos(x) cos(2y)", Torus::default(), Axes::Yx, Role::Flow)?.field;
+//! assert!((psi.coefficient([1, 2]).re + 0.25).abs() < 1e-15);
+//! # Ok::<(), eulerstab_io::Error>(())
 //! ```
 
+mod array;
+mod checkpoint;
+mod error;
+mod field;
 mod formula;
+mod npy;
+mod run;
+mod write;
 
+pub use array::{ArrayError, Axes, Note, Role, Samples};
+pub use checkpoint::{CheckpointReader, CheckpointWriter, Damage};
+pub use error::Error;
+pub use field::{FieldInput, read_field};
 pub use formula::{
     Formula, FormulaError, FormulaFault, UnaryFormula, parse_complex, parse_constant, parse_list,
     parse_tuple,
 };
+pub use npy::{NpyEntry, NpyReader, NpyWriter, write_npy};
+pub use run::{Existing, RunFolder, RunRecord};
+pub use write::{write_bytes, write_csv, write_json};

@@ -1,0 +1,87 @@
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::{ArrayError, Damage, FormulaError};
+
+/// Why an input could not be read, or an output could not be written.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A formula that cannot be read.
+    #[error("in the formula, at {0}")]
+    Formula(FormulaError),
+    /// Samples or a formula that give no field on the torus.
+    #[error(transparent)]
+    Field(#[from] eulerstab_torus::Error),
+    /// A file that does not exist.
+    #[error("there is no file `{0}`; check the path")]
+    Missing(PathBuf),
+    /// A file that the system would not read.
+    #[error("cannot read `{0}`: {1}")]
+    Read(PathBuf, io::Error),
+    /// A file that holds no usable array.
+    #[error("`{0}`: {1}")]
+    Array(PathBuf, ArrayError),
+    /// A checkpoint that cannot be trusted.
+    #[error("the checkpoint `{0}` {1}")]
+    Checkpoint(PathBuf, Damage),
+    /// An output folder that cannot be used, and why.
+    #[error("cannot use `{0}` as the output folder: {1}")]
+    Folder(PathBuf, String),
+    /// A file, or an earlier run's `run.json`, that the run would overwrite.
+    #[error("`{0}` already exists; choose another folder, or overwrite it with --force")]
+    WouldOverwrite(PathBuf),
+    /// A `run.json` that cannot be understood, and why.
+    #[error("`{0}` is not a run record that this version can read: {1}")]
+    Record(PathBuf, String),
+    /// No room for a file. An earlier file of that name is intact.
+    #[error("cannot write `{0}`: the disk is full; free some space (earlier files are intact)")]
+    DiskFull(PathBuf),
+    /// A file that the system would not write. An earlier file of that name is intact.
+    #[error("cannot write `{0}`: {1}")]
+    Write(PathBuf, io::Error),
+    /// Rows, written or asked for, that do not fit the shape of the array.
+    #[error("the rows do not fit the array of shape {1:?} in `{0}`")]
+    Rows(PathBuf, [usize; 2]),
+}
+
+impl Error {
+    /// Whether the user has to change an input, as opposed to a failure during the run.
+    pub fn is_bad_input(&self) -> bool {
+        !matches!(self, Self::DiskFull(_) | Self::Write(..) | Self::Rows(..))
+    }
+
+    pub(crate) fn reading(path: &Path) -> impl Fn(io::Error) -> Self + Copy {
+        move |cause| match cause.kind() {
+            io::ErrorKind::NotFound => Self::Missing(path.into()),
+            _ => Self::Read(path.into(), cause),
+        }
+    }
+
+    pub(crate) fn writing(path: &Path) -> impl Fn(io::Error) -> Self + Copy {
+        move |cause| match cause.kind() {
+            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
+                Self::DiskFull(path.into())
+            }
+            _ => Self::Write(path.into(), cause),
+        }
+    }
+}
+
+impl From<FormulaError> for Error {
+    fn from(error: FormulaError) -> Self {
+        Self::Formula(error)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_full_disk_is_named() {
+        let error = Error::writing(Path::new("a.npy"))(io::ErrorKind::StorageFull.into());
+        assert!(error.to_string().contains("`a.npy`: the disk is full"));
+        assert!(!error.is_bad_input());
+    }
+}

@@ -1,0 +1,154 @@
+//! The header of a `.npy` file: a magic string, a version, and a Python dictionary.
+
+use std::io::Read;
+
+use num_complex::Complex64;
+
+use crate::ArrayError;
+
+pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
+/// NumPy itself refuses headers over 10,000 bytes.
+const MAX_HEADER: usize = 1 << 16;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Float,
+    Complex,
+    Signed,
+    Unsigned,
+}
+
+/// How one entry is stored.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct DataType {
+    pub(crate) kind: Kind,
+    pub(crate) bytes: usize,
+    big_endian: bool,
+}
+
+impl DataType {
+    fn parse(descriptor: &str) -> Option<Self> {
+        let (kind, bytes) =
+            descriptor.trim_start_matches(['<', '>', '|', '=']).split_at_checked(1)?;
+        let bytes = bytes.parse().ok()?;
+        let kind = match (kind, bytes) {
+            ("f", 4 | 8) => Kind::Float,
+            ("c", 8 | 16) => Kind::Complex,
+            ("i", 1 | 2 | 4 | 8) => Kind::Signed,
+            ("u", 1 | 2 | 4 | 8) => Kind::Unsigned,
+            _ => return None,
+        };
+        Some(Self { kind, bytes, big_endian: descriptor.starts_with('>') })
+    }
+
+    pub(crate) fn decode(self, entry: &[u8]) -> Complex64 {
+        let word = |bytes: &[u8]| {
+            let append = |word: u64, &byte: &u8| word << 8 | u64::from(byte);
+            if self.big_endian {
+                bytes.iter().fold(0, append)
+            } else {
+                bytes.iter().rfold(0, append)
+            }
+        };
+        let float = |bytes: &[u8]| match bytes.len() {
+            4 => f32::from_bits(word(bytes) as u32).into(),
+            _ => f64::from_bits(word(bytes)),
+        };
+        match self.kind {
+            Kind::Float => float(entry).into(),
+            Kind::Complex => {
+                let (re, im) = entry.split_at(self.bytes / 2);
+                Complex64::new(float(re), float(im))
+            }
+            Kind::Unsigned => (word(entry) as f64).into(),
+            Kind::Signed => {
+                let unused = 64 - 8 * self.bytes;
+                (((word(entry) << unused) as i64 >> unused) as f64).into()
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Header {
+    pub(crate) data_type: DataType,
+    pub(crate) fortran_order: bool,
+    /// Without extra axes of length one.
+    pub(crate) shape: [usize; 2],
+    /// Where the data start.
+    pub(crate) offset: u64,
+}
+
+impl Header {
+    /// Reads the header, and checks that a file of `file_size` bytes holds the data it promises.
+    pub(crate) fn read(source: &mut impl Read, file_size: u64) -> Result<Self, ArrayError> {
+        let mut next = |count: usize| {
+            let mut bytes = vec![0; count];
+            source.read_exact(&mut bytes).map(|()| bytes).map_err(|_| malformed("it is cut off"))
+        };
+        let width = match next(MAGIC.len() + 2)?.strip_prefix(MAGIC) {
+            Some([1, _]) => 2,
+            Some([2 | 3, _]) => 4,
+            Some(_) => return Err(malformed("its version is unknown")),
+            None => return Err(malformed("the file does not start as .npy files do")),
+        };
+        let length = next(width)?.iter().rfold(0, |sum, &byte| sum << 8 | usize::from(byte));
+        if length > MAX_HEADER {
+            return Err(malformed("it is longer than the limit of 64 KiB"));
+        }
+        let offset = (MAGIC.len() + 2 + width + length) as u64;
+        let header = Self::parse(&String::from_utf8_lossy(&next(length)?), offset)?;
+
+        let (promised, found) = (header.data_size(), file_size.saturating_sub(offset));
+        if promised > found { Err(ArrayError::CutOff { promised, found }) } else { Ok(header) }
+    }
+
+    pub(crate) fn data_size(&self) -> u64 {
+        (self.shape.iter()).fold(self.data_type.bytes as u64, |n, &m| n.saturating_mul(m as u64))
+    }
+
+    fn parse(dictionary: &str, offset: u64) -> Result<Self, ArrayError> {
+        let dictionary = dictionary.replace('"', "'").replace(char::is_whitespace, "");
+        let after = |key: &str| dictionary.split_once(key).map(|(_, rest)| rest);
+        let between = |key: &str, end: char| Some(after(key)?.split_once(end)?.0);
+
+        let descriptor = between("'descr':'", '\'')
+            .or(after("'descr':[").map(|_| "records"))
+            .ok_or(malformed("it has no `descr`"))?;
+        let data_type = DataType::parse(descriptor)
+            .ok_or_else(|| ArrayError::DataType(descriptor.chars().take(20).collect()))?;
+        let fortran_order = match after("'fortran_order':") {
+            Some(rest) if rest.starts_with("True") => true,
+            Some(rest) if rest.starts_with("False") => false,
+            _ => return Err(malformed("it has no `fortran_order`")),
+        };
+        // Python 2 wrote long integers with an L.
+        let length = |length: &str| length.trim_end_matches('L').parse().ok();
+        let lengths: Vec<usize> = between("'shape':(", ')')
+            .and_then(|lengths| lengths.split_terminator(',').map(length).collect())
+            .ok_or(malformed("it has no valid `shape`"))?;
+        let long: Vec<usize> = lengths.iter().copied().filter(|&length| length != 1).collect();
+        match (&lengths[..], &long[..]) {
+            _ if lengths.contains(&0) => Err(ArrayError::Empty),
+            (&[rows, columns], _) | (_, &[rows, columns]) => {
+                Ok(Self { data_type, fortran_order, shape: [rows, columns], offset })
+            }
+            _ => Err(ArrayError::Shape(lengths)),
+        }
+    }
+}
+
+fn malformed(reason: &'static str) -> ArrayError {
+    ArrayError::Header(reason)
+}
+
+/// A version 1.0 header for C order, padded so that the data start at a multiple of 64.
+pub(crate) fn encode(descriptor: &str, [rows, columns]: [usize; 2]) -> Vec<u8> {
+    let dictionary = format!(
+        "{{'descr': '{descriptor}', 'fortran_order': False, 'shape': ({rows}, {columns}), }}"
+    );
+    let prelude = MAGIC.len() + 4;
+    let length = (prelude + dictionary.len() + 1).next_multiple_of(64) - prelude;
+    let padded = format!("{dictionary:<0$}\n", length - 1);
+    [MAGIC, &[1, 0], &(length as u16).to_le_bytes(), padded.as_bytes()].concat()
+}

@@ -1,0 +1,129 @@
+//! Files that appear whole or not at all.
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use tempfile::NamedTempFile;
+
+use crate::Error;
+
+/// How the names of unfinished files start.
+pub(crate) const TEMPORARY_PREFIX: &str = ".eulerstab-partial-";
+
+/// A file under a temporary name. Dropping it without `commit` removes it.
+#[derive(Debug)]
+struct AtomicFile {
+    path: PathBuf,
+    file: BufWriter<NamedTempFile>,
+}
+
+impl AtomicFile {
+    fn create(path: &Path) -> Result<Self, Error> {
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(TEMPORARY_PREFIX);
+        // Temporary files are private by default, but results should follow the umask.
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        let file = builder.tempfile_in(folder_of(path)).map_err(Error::writing(path))?;
+        Ok(Self { path: path.into(), file: BufWriter::with_capacity(1 << 18, file) })
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        self.file.write_all(bytes).map_err(Error::writing(&self.path))
+    }
+
+    fn commit(self) -> Result<(), Error> {
+        let fail = Error::writing(&self.path);
+        let file = self.file.into_inner().map_err(|error| fail(error.into_error()))?;
+        file.as_file().sync_all().map_err(fail)?;
+        file.persist(&self.path).map_err(|error| fail(error.error))?;
+        // This makes the rename survive a power cut. Not every file system can sync a folder.
+        let _ = std::fs::File::open(folder_of(&self.path)).and_then(|folder| folder.sync_all());
+        Ok(())
+    }
+}
+
+/// An [`AtomicFile`] that can be committed only with the rows that its header promised.
+#[derive(Debug)]
+pub(crate) struct RowFile {
+    file: AtomicFile,
+    shape: [usize; 2],
+    written: usize,
+}
+
+impl RowFile {
+    pub(crate) fn create(path: &Path, shape: [usize; 2], header: &[u8]) -> Result<Self, Error> {
+        let mut file = AtomicFile::create(path)?;
+        file.write(header)?;
+        Ok(Self { file, shape, written: 0 })
+    }
+
+    /// The index of the next row.
+    pub(crate) fn next_row(&self) -> usize {
+        self.written
+    }
+
+    pub(crate) fn write_row(&mut self, entries: usize, bytes: &[u8]) -> Result<(), Error> {
+        self.require(entries == self.shape[1] && self.written < self.shape[0])?;
+        self.file.write(bytes)?;
+        self.written += 1;
+        Ok(())
+    }
+
+    pub(crate) fn commit(self) -> Result<(), Error> {
+        self.require(self.written == self.shape[0])?;
+        self.file.commit()
+    }
+
+    fn require(&self, fits: bool) -> Result<(), Error> {
+        if fits { Ok(()) } else { Err(Error::Rows(self.file.path.clone(), self.shape)) }
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Writes `bytes` under a temporary name, syncs them to the disk, and renames the file to `path`.
+///
+/// # Errors
+/// [`Error::DiskFull`] or [`Error::Write`]. An earlier file at `path` is then intact.
+pub fn write_bytes(path: impl AsRef<Path>, bytes: &[u8]) -> Result<(), Error> {
+    let mut file = AtomicFile::create(path.as_ref())?;
+    file.write(bytes)?;
+    file.commit()
+}
+
+/// Writes `value` as indented JSON, in which NaN and infinity become `null`.
+///
+/// # Errors
+/// As for [`write_bytes`].
+pub fn write_json(path: impl AsRef<Path>, value: &impl Serialize) -> Result<(), Error> {
+    let path = path.as_ref();
+    let mut json = serde_json::to_vec_pretty(value).map_err(unwritable(path))?;
+    json.push(b'\n');
+    write_bytes(path, &json)
+}
+
+/// Writes a table under a line of column names. A row is an array, a tuple or a flat struct, and
+/// numbers keep all their digits.
+///
+/// # Errors
+/// As for [`write_bytes`], also if a row has another length than `columns`.
+pub fn write_csv(
+    path: impl AsRef<Path>,
+    columns: &[&str],
+    rows: impl IntoIterator<Item: Serialize>,
+) -> Result<(), Error> {
+    let path = path.as_ref();
+    let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
+    table.write_record(columns).map_err(unwritable(path))?;
+    rows.into_iter().try_for_each(|row| table.serialize(row)).map_err(unwritable(path))?;
+    write_bytes(path, &table.into_inner().map_err(unwritable(path))?)
+}
+
+/// The error for a value that the format cannot hold.
+pub(crate) fn unwritable<E: ToString>(path: &Path) -> impl Fn(E) -> Error {
+    move |cause| Error::Write(path.into(), io::Error::other(cause.to_string()))
+}

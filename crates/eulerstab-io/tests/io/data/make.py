@@ -1,0 +1,19 @@
+"""Writes the sample arrays in this folder with NumPy, independently of the code under test."""
+
+import numpy as np
+
+x, y = np.meshgrid(np.arange(6) * 2 * np.pi / 6, np.arange(5) * 2 * np.pi / 5)
+psi = np.cos(x + 0.3) * np.sin(y) + 0.5 * np.sin(2 * x)
+
+np.save("float64.npy", psi)
+np.save("float32.npy", psi.astype("<f4"))
+np.save("fortran.npy", np.asfortranarray(psi))
+np.save("big-endian.npy", psi.astype(">f8"))
+np.save("extra-axes.npy", psi[None, :, None, :])
+np.save("int16.npy", np.rint(1000 * psi).astype(">i2"))
+np.save("nearly-real.npy", np.fft.ifft2(np.fft.fft2(psi)).astype("<c8"))
+np.save("complex.npy", psi + 0.5j)
+np.savez("stored.npz", psi)
+np.savez_compressed("compressed.npz", psi=psi)
+np.savez("two.npz", psi=psi, x=x[0])
+np.savetxt("savetxt.txt", psi, header="stream function")
