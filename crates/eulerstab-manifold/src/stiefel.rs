@@ -1,0 +1,127 @@
+use eulerstab_space::{InnerProductSpace, Scalar, Vector};
+
+use crate::manifold::rescale;
+use crate::{Error, Manifold};
+
+/// The columns of a point or tangent of a [`Stiefel`] manifold.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Frame<V>(pub Vec<V>);
+
+impl<V: Vector> Vector for Frame<V> {
+    type Scalar = V::Scalar;
+
+    fn scale(&mut self, a: V::Scalar) {
+        self.0.iter_mut().for_each(|column| column.scale(a));
+    }
+    fn axpby(&mut self, a: V::Scalar, x: &Self, b: V::Scalar) {
+        self.0.iter_mut().zip(&x.0).for_each(|(column, x)| column.axpby(a, x, b));
+    }
+}
+
+/// The frames of k orthonormal vectors, X*X = I, with the metric Re Σⱼ ⟨uⱼ, vⱼ⟩.
+///
+/// The retraction is the factor Q of X + D = QR. On this manifold [`Gain`](crate::Gain) finds the
+/// k most amplified vectors at once.
+#[derive(Clone, Copy, Debug)]
+pub struct Stiefel<S> {
+    space: S,
+    columns: usize,
+}
+
+impl<S: InnerProductSpace> Stiefel<S> {
+    /// The frames of `columns` vectors of `space`.
+    ///
+    /// # Errors
+    /// Unless `columns` is between 1 and the dimension of the space.
+    pub fn new(space: S, columns: usize) -> Result<Self, Error> {
+        if (1..=space.dimension()).contains(&columns) {
+            Ok(Self { space, columns })
+        } else {
+            let requirement = "between 1 and the dimension of the space";
+            Err(Error::InvalidOption { name: "columns", requirement })
+        }
+    }
+
+    /// The space of one column.
+    pub fn space(&self) -> &S {
+        &self.space
+    }
+
+    /// (X*V + V*X)ᵢⱼ, which vanishes for a tangent V.
+    fn normal_part(&self, x: &[S::Vector], v: &[S::Vector], i: usize, j: usize) -> S::Scalar {
+        self.space.inner(&x[i], &v[j]) + self.space.inner(&v[i], &x[j])
+    }
+}
+
+impl<S: InnerProductSpace> Manifold for Stiefel<S> {
+    type Vector = Frame<S::Vector>;
+
+    fn zero(&self) -> Self::Vector {
+        Frame((0..self.columns).map(|_| self.space.zero()).collect())
+    }
+
+    fn fits(&self, x: &Self::Vector) -> bool {
+        x.0.len() == self.columns && x.0.iter().all(|column| self.space.contains(column))
+    }
+
+    fn metric(&self, _: &Self::Vector, u: &Self::Vector, v: &Self::Vector) -> f64 {
+        u.0.iter().zip(&v.0).map(|(u, v)| self.space.inner(u, v).real()).sum()
+    }
+
+    /// V ← V − X (X*V + V*X)/2.
+    fn project(&self, Frame(x): &Self::Vector, Frame(v): &mut Self::Vector) {
+        for j in 0..self.columns {
+            for i in 0..=j {
+                let part = self.normal_part(x, v, i, j).times(-0.5);
+                v[j].add_scaled(part, &x[i]);
+                if i < j {
+                    v[i].add_scaled(part.conjugate(), &x[j]);
+                }
+            }
+        }
+    }
+
+    /// Gram-Schmidt, twice over.
+    fn place(&self, Frame(x): &mut Self::Vector) -> Result<(), Error> {
+        for j in 0..self.columns {
+            let (done, rest) = x.split_at_mut(j);
+            let column = &mut rest[0];
+            let before = self.space.norm(column);
+            for earlier in done.iter().chain(done.iter()) {
+                column.add_scaled(-self.space.inner(earlier, column), earlier);
+            }
+            if self.space.norm(column) < 16.0 * S::Scalar::EPSILON * before {
+                let requirement = "linearly independent columns";
+                return Err(Error::InvalidOption { name: "start", requirement });
+            }
+            rescale(&self.space, column, 1.0)?;
+        }
+        Ok(())
+    }
+
+    /// With X + tD = QR and W = VR⁻¹, the derivative of Q is W − QU, for the upper triangular U
+    /// with a real diagonal that makes it tangent.
+    fn transport(
+        &self,
+        Frame(x): &Self::Vector,
+        Frame(d): &Self::Vector,
+        step: f64,
+        Frame(q): &Self::Vector,
+        Frame(v): &mut Self::Vector,
+    ) {
+        let r = |i: usize, j: usize| {
+            self.space.inner(&q[i], &x[j]) + self.space.inner(&q[i], &d[j]).times(step)
+        };
+        for j in 0..self.columns {
+            let (done, rest) = v.split_at_mut(j);
+            done.iter().enumerate().for_each(|(i, w)| rest[0].add_scaled(-r(i, j), w));
+            rest[0].scale(Scalar::from_real(r(j, j).real().recip()));
+        }
+        for j in 0..self.columns {
+            for i in 0..=j {
+                let part = self.normal_part(q, v, i, j).times(if i == j { -0.5 } else { -1.0 });
+                v[j].add_scaled(part, &q[i]);
+            }
+        }
+    }
+}
