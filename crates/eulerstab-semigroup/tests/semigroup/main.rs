@@ -1,0 +1,4 @@
+//! Integrators against closed forms and nalgebra's dense exponential.
+
+mod evolution;
+mod propagators;
