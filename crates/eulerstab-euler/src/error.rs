@@ -10,6 +10,9 @@ pub enum Error {
     /// An operator or a solver failed.
     #[error(transparent)]
     Operator(#[from] eulerstab_operator::Error),
+    /// A time integration failed, or was refused.
+    #[error(transparent)]
+    Integration(#[from] eulerstab_semigroup::Error),
     /// An option has a value that cannot be used.
     #[error("`{name}` must be {requirement}, but is {value}")]
     InvalidOption {
@@ -66,6 +69,7 @@ impl Error {
             Self::Operator(error) => {
                 matches!(error, DimensionMismatch { .. } | InvalidOption { .. } | NotInSpace(_))
             }
+            Self::Integration(error) => error.is_bad_input(),
             Self::Field(_)
             | Self::InvalidOption { .. }
             | Self::NotFinite(_)

@@ -22,10 +22,16 @@
 mod equilibrium;
 mod error;
 mod flow;
+mod kernels;
+mod linearised;
 pub mod memory;
+mod nonlinear;
 mod problem;
+mod rates;
 
 pub use equilibrium::Equilibrium;
 pub use error::Error;
 pub use flow::Flow;
+pub use linearised::{Kernel, Linearised};
+pub use nonlinear::Nonlinear;
 pub use problem::Problem;

@@ -1,0 +1,68 @@
+//! The inner loops of the linear and nonlinear equations.
+//!
+//! Threads share out rows or columns, and each of those is computed in the same way whoever takes
+//! it, so results do not depend on the number of threads.
+
+mod columns;
+mod fft;
+mod lanes;
+mod pseudospectral;
+mod rows;
+mod stencil;
+mod sweep;
+
+pub(crate) use lanes::Isa;
+pub(crate) use pseudospectral::{Background, Pseudospectral, Term, grid_size};
+pub(crate) use stencil::Stencil;
+
+use eulerstab_torus::Field;
+
+/// Makes the row j₁ = 0, which holds both j and −j, exactly that of a real zero-mean field.
+/// Rounding would otherwise seed a part that no real field has, and that could grow.
+fn symmetrise(field: &mut Field) {
+    field.set_coefficient([0, 0], 0.0.into());
+    for j2 in 1..=field.modes() as i32 {
+        let mean = (field.coefficient([0, j2]) + field.coefficient([0, -j2]).conj()) / 2.0;
+        field.set_coefficient([0, j2], mean);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use eulerstab_semigroup::Stage;
+    use eulerstab_space::{InnerProductSpace, Vector};
+    use eulerstab_torus::{Filter, Sobolev, Torus};
+
+    use super::*;
+    use crate::{Flow, Problem};
+
+    #[test]
+    fn every_instruction_set_agrees_with_the_portable_one() {
+        let torus = Torus::new(5.0, 7.0).unwrap();
+        let flow = Flow::from_stream_function(Sobolev::l2(torus, 2).random(1)).unwrap();
+        let problem = Problem::allowing_unsteady(&flow, 39).unwrap().with_filter(Filter::HouLi);
+        let space = Sobolev::l2(torus, 39);
+        let results = |isa| {
+            let (x, mut applied, mut stepped) = (space.random(2), space.zero(), space.random(3));
+            let mut work = [space.zero(), space.zero()];
+            Stencil::new(&problem, isa).run::<false>(
+                &[Stage::APPLY],
+                0.1,
+                &x,
+                &mut applied,
+                &mut work,
+            );
+            let mut kernel = Pseudospectral::new(&problem, 120, isa);
+            let mut background = kernel.background();
+            kernel.set_background(flow.vorticity(), &mut background);
+            kernel.step(1e-3, &mut background, &mut stepped);
+            [applied, stepped]
+        };
+        for isa in Isa::available() {
+            for (mut result, portable) in results(isa).into_iter().zip(results(Isa::Portable)) {
+                result.add_scaled(-1.0, &portable);
+                assert!(space.norm(&result) < 1e-14 * space.norm(&portable), "{isa:?}");
+            }
+        }
+    }
+}

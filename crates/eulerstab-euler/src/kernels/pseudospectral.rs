@@ -1,0 +1,248 @@
+//! Advection by transforms, in Basdevant's form.
+//!
+//! u·∇ω depends on the velocity only through u² − v² and uv, which are the parts of z² for
+//! z = u + iv. So one complex transform each way does the work of four real ones. Only the rows
+//! |j₁| ≤ K are transformed along y.
+
+use bytemuck::cast_slice_mut;
+use eulerstab_torus::Field;
+use ndarray::{ArrayViewMut2, Axis};
+use rayon::prelude::*;
+
+use super::columns::{Columns, Task};
+use super::fft::Fft;
+use super::lanes::{Aligned, Cell, Isa, Lanes, WIDEST, dispatch};
+use super::rows::{Batch, Slope};
+use super::symmetrise;
+use crate::Problem;
+
+/// Below this many points a side, waking a thread costs more than it saves.
+const SMALLEST_THREADED_GRID: usize = 160;
+
+/// The smallest grid of at least `least` points that the transforms support.
+pub(crate) fn grid_size(least: usize) -> usize {
+    let smooth = |size: &usize| {
+        let strip = |mut rest: usize, factor| {
+            while rest.is_multiple_of(factor) {
+                rest /= factor;
+            }
+            rest
+        };
+        [2, 3, 5].into_iter().fold(*size, strip) == 1
+    };
+    let start = least.next_multiple_of(WIDEST);
+    (start..).step_by(WIDEST).find(smooth).expect("a power of two qualifies")
+}
+
+/// What is computed for a perturbation with velocity z about a background with velocity z_b.
+#[derive(Clone, Copy)]
+pub(crate) enum Term {
+    /// The advection of z (2z_b + z). The background's own part, z_b², never enters, so its
+    /// rounding cannot drown a small perturbation.
+    Nonlinear,
+    /// The advection of 2z_b z.
+    Linear,
+    /// The adjoint of that.
+    Adjoint,
+}
+
+/// Twice the complex velocity of a flow on the grid, in the order that the transforms leave it.
+pub(crate) struct Background(Aligned);
+
+/// The wavenumbers and filter factors of one direction.
+pub(super) struct Direction {
+    pub(super) wavenumbers: Vec<f64>,
+    pub(super) filter: Vec<f64>,
+}
+
+impl Direction {
+    /// The tables for `count` modes from j = `first`. Beyond K the filter is zero.
+    pub(super) fn new(problem: &Problem, axis: usize, first: isize, count: usize) -> Self {
+        let indices = (first..).take(count).map(|j| j as f64);
+        let factor = |j: f64| {
+            let kept = j.abs() <= problem.modes() as f64;
+            if kept { problem.filter().factor([j, 0.0], problem.modes()) } else { 0.0 }
+        };
+        let wavenumbers = indices.clone().map(|j| problem.torus().wavevector([j; 2])[axis]);
+        Self { wavenumbers: wavenumbers.collect(), filter: indices.map(factor).collect() }
+    }
+}
+
+/// What the passes share and never change.
+pub(super) struct Plan {
+    pub(super) modes: usize,
+    pub(super) grid: usize,
+    pub(super) fft: Fft,
+    pub(super) rows: Direction,
+    pub(super) columns: Direction,
+}
+
+impl Plan {
+    /// That of the transforms, and the ½ of a real part.
+    pub(super) fn normalisation(&self) -> f64 {
+        0.5 / (self.grid as f64).powi(2)
+    }
+
+    /// The cells from one line to the next. The spare one keeps lines from sharing cache sets.
+    fn line_stride(&self) -> usize {
+        self.grid + 1
+    }
+}
+
+/// What a pass over the rows does, and the field that it reads or writes.
+enum RowTask<'a> {
+    Open { adjoint: bool, from: &'a Field },
+    Close { adjoint: bool, viscosity: f64 },
+    Turn(Slope),
+}
+
+/// The transforms of one problem on one grid, with their work arrays.
+pub(crate) struct Pseudospectral {
+    isa: Isa,
+    plan: Plan,
+    state: Aligned,
+    sum: Aligned,
+    /// Coefficients over j₁ of values over y: what the two directions hand each other.
+    lines: Aligned,
+    scratch: Vec<Aligned>,
+}
+
+impl Pseudospectral {
+    /// The memory of a kernel with one background.
+    pub(crate) fn bytes(modes: usize, grid: usize) -> f64 {
+        2.0 * Field::bytes(modes) + 16.0 * grid as f64 * (grid + 2 * modes) as f64
+    }
+
+    /// `grid` comes from [`grid_size`], and exceeds 2K.
+    pub(crate) fn new(problem: &Problem, grid: usize, isa: Isa) -> Self {
+        let modes = problem.modes();
+        let rows = (modes + 1).next_multiple_of(isa.width());
+        let plan = Plan {
+            modes,
+            grid,
+            fft: Fft::new(grid),
+            rows: Direction::new(problem, 0, 0, rows),
+            columns: Direction::new(problem, 1, -(modes as isize), 2 * modes + 1),
+        };
+        let threads = if grid < SMALLEST_THREADED_GRID { 1 } else { rayon::current_num_threads() };
+        Self {
+            isa,
+            state: Aligned::zeros(2 * rows * (2 * modes + 1)),
+            sum: Aligned::zeros(2 * rows * (2 * modes + 1)),
+            lines: Aligned::zeros(4 * rows * plan.line_stride()),
+            scratch: (0..threads).map(|_| Aligned::zeros(2 * isa.width() * grid)).collect(),
+            plan,
+        }
+    }
+
+    /// A background at rest.
+    pub(crate) fn background(&self) -> Background {
+        Background(Aligned::zeros(2 * self.plan.grid.pow(2)))
+    }
+
+    /// Makes `background` the flow with this vorticity. It allocates unless that has the same K.
+    pub(crate) fn set_background(&mut self, vorticity: &Field, background: &mut Background) {
+        if vorticity.modes() != self.plan.modes {
+            return self.set_background(&vorticity.resampled(self.plan.modes), background);
+        }
+        self.rows(&RowTask::Open { adjoint: false, from: vorticity }, None);
+        self.columns(Task::Store, background);
+    }
+
+    /// y ← the filtered right-hand side for x, or its adjoint.
+    pub(crate) fn apply(
+        &mut self,
+        term: Term,
+        background: &mut Background,
+        viscosity: f64,
+        x: &Field,
+        y: &mut Field,
+    ) {
+        let adjoint = matches!(term, Term::Adjoint);
+        self.rows(&RowTask::Open { adjoint, from: x }, None);
+        self.columns(Task::Multiply(term), background);
+        self.rows(&RowTask::Close { adjoint, viscosity }, Some(y));
+    }
+
+    /// One inviscid nonlinear step of RK4. Its stages never leave the layout of the transforms.
+    pub(crate) fn step(&mut self, h: f64, background: &mut Background, x: &mut Field) {
+        self.rows(&RowTask::Open { adjoint: false, from: x }, None);
+        for slope in [
+            Slope::First { weight: h / 6.0, reach: h / 2.0 },
+            Slope::Middle { weight: h / 3.0, reach: h / 2.0 },
+            Slope::Middle { weight: h / 3.0, reach: h },
+            Slope::Last { weight: h / 6.0 },
+        ] {
+            self.columns(Task::Multiply(Term::Nonlinear), background);
+            self.rows(&RowTask::Turn(slope), matches!(slope, Slope::Last { .. }).then_some(x));
+        }
+    }
+
+    /// The largest c₁|u| + c₂|v| on the grid, for the background and x together.
+    pub(crate) fn speed(
+        &mut self,
+        weights: [f64; 2],
+        background: &mut Background,
+        x: &Field,
+    ) -> f64 {
+        self.rows(&RowTask::Open { adjoint: false, from: x }, None);
+        self.columns(Task::Speed(weights), background)
+    }
+
+    fn rows(&mut self, task: &RowTask<'_>, mut output: Option<&mut Field>) {
+        dispatch!(self.isa, simd => self.rows_with(simd, task, output.as_deref_mut()));
+        output.map(symmetrise);
+    }
+
+    fn rows_with<S: Lanes>(&mut self, simd: S, task: &RowTask<'_>, output: Option<&mut Field>) {
+        let plan = &self.plan;
+        let (width, stride) = (2 * plan.modes + 1, plan.line_stride());
+        let [state, sum, lines] = [&mut self.state, &mut self.sum, &mut self.lines]
+            .map(|array| cast_slice_mut::<f64, Cell<S>>(array));
+        let batches = (
+            state.par_chunks_mut(width),
+            sum.par_chunks_mut(width),
+            lines.par_chunks_mut(2 * stride),
+        )
+            .into_par_iter()
+            .with_min_len(if self.scratch.len() == 1 { usize::MAX } else { 1 })
+            .enumerate()
+            .map(|(index, (state, sum, lines))| {
+                let (upper, lower) = lines.split_at_mut(stride);
+                let lines = [&mut upper[..plan.grid], &mut lower[..plan.grid]];
+                let mut batch = Batch { simd, plan, first: index * S::WIDTH, state, sum, lines };
+                task.perform(&mut batch);
+                batch
+            });
+        match output {
+            Some(field) => (batches.zip(field.as_mut_slice().par_chunks_mut(S::WIDTH * width)))
+                .for_each(|(batch, rows)| batch.store(rows)),
+            None => batches.for_each(drop),
+        }
+    }
+
+    fn columns(&mut self, task: Task, Background(background): &mut Background) -> f64 {
+        let (plan, cell) = (&self.plan, 2 * self.isa.width());
+        let stride = cell * plan.line_stride();
+        let lines = ArrayViewMut2::from_shape((self.lines.len() / stride, stride), &mut self.lines)
+            .expect("the array holds whole lines");
+        let columns =
+            Columns { plan, lines: lines.split_at(Axis(1), cell * plan.grid).0, background };
+        dispatch!(self.isa, simd => columns.run(simd, task, &mut self.scratch))
+    }
+}
+
+impl RowTask<'_> {
+    fn perform<S: Lanes>(&self, batch: &mut Batch<'_, S>) {
+        match *self {
+            Self::Open { adjoint, from } => {
+                let rows = &from.as_slice()[batch.first * batch.state.len()..];
+                batch.load(&rows[..rows.len().min(S::WIDTH * batch.state.len())]);
+                if adjoint { batch.open::<true>() } else { batch.open::<false>() }
+            }
+            Self::Close { adjoint: true, viscosity } => batch.close::<true>(viscosity),
+            Self::Close { adjoint: false, viscosity } => batch.close::<false>(viscosity),
+            Self::Turn(slope) => batch.turn(slope),
+        }
+    }
+}

@@ -1,0 +1,232 @@
+use eulerstab_operator::{Adjoint, Error as OperatorError, LinearOperator};
+use eulerstab_semigroup::{AdjointGenerator, Bounds, Generator, Method, Propagator, Stage};
+use eulerstab_space::Vector;
+use eulerstab_torus::{Field, Norm, Sobolev};
+
+use crate::kernels::{Background, Isa, Pseudospectral, Stencil, Term, grid_size};
+use crate::rates::Damping;
+use crate::{Error, Problem, memory};
+
+type Applied = Result<(), OperatorError>;
+
+/// How the linearised operator is applied. The two agree to rounding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kernel {
+    /// A sum over the modes of the flow, whose cost grows with their number.
+    Stencil,
+    /// Transforms on a grid fine enough to avoid aliasing, whose cost does not.
+    Fft,
+}
+
+enum Engine {
+    Stencil(Stencil),
+    Fft(Pseudospectral, Background),
+}
+
+/// The operator F(L + νΔ) of a [`Problem`], matrix-free, with its exact adjoint in L².
+///
+/// ```
+/// use eulerstab_euler::{Flow, Problem};
+/// use eulerstab_operator::LinearOperator;
+/// use eulerstab_torus::{Field, Torus};
+///
+/// let psi = Field::from_fn(Torus::default(), |_, y| y.cos())?;
+/// let problem = Problem::new(&Flow::from_stream_function(psi)?, 8)?;
+///
+/// // With u = sin y, the perturbation cos 2x changes at the rate (3/2) sin 2x sin y.
+/// let w = Field::from_fn(Torus::default(), |x, _| (2.0 * x).cos())?.resampled(8);
+/// let mut rate = w.clone();
+/// problem.operator()?.apply(&w, &mut rate)?;
+/// assert!((rate.at(0.5, 1.0) - 1.5 * 1f64.sin().powi(2)).abs() < 1e-14);
+/// # Ok::<(), eulerstab_euler::Error>(())
+/// ```
+pub struct Linearised {
+    problem: Problem,
+    engine: Engine,
+    bounds: Bounds,
+    damping: Damping,
+}
+
+impl Problem {
+    /// The linearised operator, with the [`Kernel`] that costs less for this flow.
+    ///
+    /// # Errors
+    /// If it would not fit in memory.
+    pub fn operator(&self) -> Result<Linearised, Error> {
+        // A point of the grid costs about as much as this many terms of the stencil for one mode.
+        const TERMS_PER_POINT: f64 = 12.0;
+        let refinement = self.linear_grid() as f64 / self.modes() as f64;
+        let few = self.flow().coefficients().len() as f64 <= TERMS_PER_POINT * refinement.powi(2);
+        self.operator_with(if few { Kernel::Stencil } else { Kernel::Fft })
+    }
+
+    /// The linearised operator with a given kernel.
+    ///
+    /// # Errors
+    /// If it would not fit in memory.
+    pub fn operator_with(&self, kernel: Kernel) -> Result<Linearised, Error> {
+        let fields = 3.0 * Field::bytes(self.modes());
+        let engine = match kernel {
+            Kernel::Stencil => {
+                memory::check(fields)?;
+                Engine::Stencil(Stencil::new(self, Isa::best()))
+            }
+            Kernel::Fft => {
+                let (kernel, background) = self.pseudospectral(self.linear_grid(), fields)?;
+                Engine::Fft(kernel, background)
+            }
+        };
+        Ok(Linearised {
+            problem: self.clone(),
+            engine,
+            bounds: self.bounds(),
+            damping: Damping::new(self),
+        })
+    }
+
+    /// exp(tF(L + νΔ)) for t = `time`, as a linear operator with an adjoint.
+    ///
+    /// # Errors
+    /// If it would not fit in memory, a step is unstable, or t < 0 with viscosity.
+    pub fn propagator(
+        &self,
+        time: f64,
+        method: Method,
+    ) -> Result<Propagator<Linearised, Sobolev>, Error> {
+        let operator = self.operator()?;
+        let krylov = matches!(method.resolve(operator.bounds), Method::Krylov { .. });
+        memory::check(if krylov { 34.0 } else { 6.0 } * Field::bytes(self.modes()))?;
+        Ok(Propagator::new(operator, self.space(Norm::L2)?, time, method)?)
+    }
+
+    /// The grid on which a product of the flow and a perturbation has no aliasing within K.
+    pub(crate) fn linear_grid(&self) -> usize {
+        grid_size(2 * self.modes() + self.flow().modes() + 1)
+    }
+
+    /// The transforms on a grid, with the flow as their background, if `extra` bytes fit as well.
+    pub(crate) fn pseudospectral(
+        &self,
+        grid: usize,
+        extra: f64,
+    ) -> Result<(Pseudospectral, Background), Error> {
+        memory::check(Pseudospectral::bytes(self.modes(), grid) + extra)?;
+        let mut kernel = Pseudospectral::new(self, grid, Isa::best());
+        let mut background = kernel.background();
+        kernel.set_background(self.flow().vorticity(), &mut background);
+        Ok((kernel, background))
+    }
+
+    /// Succeeds if all the fields have the torus and the truncation of this problem.
+    pub(crate) fn check_operands<'a>(
+        &self,
+        fields: impl IntoIterator<Item = &'a Field>,
+    ) -> Applied {
+        let fits = |field: &Field| (field.torus(), field.modes()) == (self.torus(), self.modes());
+        if fields.into_iter().all(fits) { Ok(()) } else { Err(OperatorError::NotInSpace("field")) }
+    }
+}
+
+impl Linearised {
+    /// The kernel in use.
+    pub fn kernel(&self) -> Kernel {
+        match self.engine {
+            Engine::Stencil(_) => Kernel::Stencil,
+            Engine::Fft(..) => Kernel::Fft,
+        }
+    }
+
+    fn product<const ADJOINT: bool>(
+        &mut self,
+        viscosity: f64,
+        x: &Field,
+        y: &mut Field,
+    ) -> Applied {
+        self.problem.check_operands([x, y])?;
+        match &mut self.engine {
+            Engine::Stencil(stencil) => {
+                stencil.run::<ADJOINT>(&[Stage::APPLY], viscosity, x, y, &mut [])
+            }
+            Engine::Fft(kernel, background) => {
+                let term = if ADJOINT { Term::Adjoint } else { Term::Linear };
+                kernel.apply(term, background, viscosity, x, y);
+            }
+        }
+        Ok(())
+    }
+
+    fn recurrence<const ADJOINT: bool>(
+        &mut self,
+        stages: &[Stage],
+        x: &Field,
+        y: &mut Field,
+        work: &mut [Field; 2],
+    ) -> Applied {
+        self.problem.check_operands([x, y, &work[0], &work[1]])?;
+        let viscosity = self.problem.viscosity();
+        match &mut self.engine {
+            _ if stages.is_empty() => y.copy_from(x),
+            Engine::Stencil(stencil) => stencil.run::<ADJOINT>(stages, viscosity, x, y, work),
+            Engine::Fft(..) => {
+                Stage::run(stages, x, y, work, |x, y| self.product::<ADJOINT>(viscosity, x, y))?;
+                y.set_coefficient([0, 0], 0.0.into());
+            }
+        }
+        Ok(())
+    }
+}
+
+impl LinearOperator for Linearised {
+    type Vector = Field;
+
+    fn apply(&mut self, x: &Field, y: &mut Field) -> Applied {
+        self.product::<false>(self.problem.viscosity(), x, y)
+    }
+}
+
+impl Adjoint for Linearised {
+    fn apply_adjoint(&mut self, x: &Field, y: &mut Field) -> Applied {
+        self.product::<true>(self.problem.viscosity(), x, y)
+    }
+}
+
+/// The stiff part is the viscous term.
+impl Generator for Linearised {
+    fn bounds(&self) -> Bounds {
+        self.bounds
+    }
+    fn undamped_bounds(&self) -> Bounds {
+        self.bounds.dissipation(0.0)
+    }
+    fn apply_undamped(&mut self, x: &Field, y: &mut Field) -> Applied {
+        self.product::<false>(0.0, x, y)
+    }
+    fn damp(&mut self, time: f64, x: &mut Field) {
+        self.damping.apply(time, x);
+    }
+    fn apply_stages(
+        &mut self,
+        stages: &[Stage],
+        x: &Field,
+        y: &mut Field,
+        work: &mut [Field; 2],
+    ) -> Applied {
+        self.recurrence::<false>(stages, x, y, work)
+    }
+}
+
+impl AdjointGenerator for Linearised {
+    fn apply_undamped_adjoint(&mut self, x: &Field, y: &mut Field) -> Applied {
+        self.product::<true>(0.0, x, y)
+    }
+    fn apply_stages_adjoint(
+        &mut self,
+        stages: &[Stage],
+        x: &Field,
+        y: &mut Field,
+        work: &mut [Field; 2],
+    ) -> Applied {
+        self.recurrence::<true>(stages, x, y, work)
+    }
+}
