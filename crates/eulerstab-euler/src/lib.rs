@@ -21,6 +21,7 @@
 
 mod equilibrium;
 mod error;
+pub mod evolution;
 mod flow;
 mod kernels;
 mod linearised;

@@ -1,5 +1,7 @@
 //! The Euler equations against closed forms, second methods and reference values.
 
+mod allocation;
+mod evolution;
 mod linearised;
 mod problem;
 
