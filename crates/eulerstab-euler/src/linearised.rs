@@ -113,8 +113,7 @@ impl Problem {
     ) -> Result<(Pseudospectral, Background), Error> {
         memory::check(Pseudospectral::bytes(self.modes(), grid) + extra)?;
         let mut kernel = Pseudospectral::new(self, grid, Isa::best());
-        let mut background = kernel.background();
-        kernel.set_background(self.flow().vorticity(), &mut background);
+        let background = kernel.flow_background(self.flow());
         Ok((kernel, background))
     }
 

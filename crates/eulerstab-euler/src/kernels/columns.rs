@@ -4,8 +4,9 @@
 use bytemuck::{bytes_of, cast_slice, cast_slice_mut};
 use ndarray::{ArrayViewMut2, Axis};
 
-use super::lanes::{Aligned, Cell, Lanes, WIDEST};
-use super::pseudospectral::{Plan, Term};
+use super::lanes::{Cell, Lanes, WIDEST};
+use super::pseudospectral::{Plan, Term, Wave};
+use super::storage::{Ahead, Aligned};
 
 /// What happens to the complex velocity z on the grid, where the background holds b.
 #[derive(Clone, Copy)]
@@ -22,28 +23,28 @@ pub(super) enum Task {
 pub(super) struct Columns<'a> {
     pub(super) plan: &'a Plan,
     pub(super) lines: ArrayViewMut2<'a, f64>,
+    pub(super) waves: Option<&'a [Wave]>,
     pub(super) background: &'a mut [f64],
 }
 
 impl Columns<'_> {
     /// Does the task with one thread for each scratch line, and returns the speed if it asks for it.
     pub(super) fn run<S: Lanes>(mut self, simd: S, task: Task, scratch: &mut [Aligned]) -> f64 {
-        let (plan, tile) = (self.plan, 2 * S::WIDTH * S::WIDTH);
-        let (batches, per_batch) = (self.lines.ncols() / tile, 2 * S::WIDTH * plan.grid);
+        let Self { plan, waves, .. } = self;
+        let tile = 2 * S::WIDTH * S::WIDTH;
+        let batches = self.lines.ncols() / tile;
+        let per_batch = 2 * S::WIDTH * waves.map_or(plan.grid, <[Wave]>::len);
         if scratch.len() > 1 {
             let half = batches * (scratch.len() / 2) / scratch.len();
             let scratch = scratch.split_at_mut(scratch.len() / 2);
             let lines = self.lines.split_at(Axis(1), half * tile);
             let background = self.background.split_at_mut(half * per_batch);
+            let part = |lines, background, scratch| {
+                Self { plan, lines, waves, background }.run(simd, task, scratch)
+            };
             let speeds = rayon::join(
-                || {
-                    Columns { plan, lines: lines.0, background: background.0 }
-                        .run(simd, task, scratch.0)
-                },
-                || {
-                    Columns { plan, lines: lines.1, background: background.1 }
-                        .run(simd, task, scratch.1)
-                },
+                || part(lines.0, background.0, scratch.0),
+                || part(lines.1, background.1, scratch.1),
             );
             return speeds.0.max(speeds.1);
         }
@@ -51,11 +52,22 @@ impl Columns<'_> {
         let line: &mut [Cell<S>] = cast_slice_mut(&mut scratch[0]);
         let back = matches!(task, Task::Multiply(_));
         let mut speed = 0.0f64;
-        for (batch, background) in self.background.chunks_exact_mut(per_batch).enumerate() {
-            let background: &mut [Cell<S>] = cast_slice_mut(background);
+        for batch in 0..batches {
+            let background: &mut [Cell<S>] =
+                cast_slice_mut(&mut self.background[batch * per_batch..][..per_batch]);
             exchange::<S, false>(simd, plan, &mut self.lines, batch, line);
-            plan.fft.visit_grid(simd, line, back, &mut |offset, block| {
-                speed = speed.max(on_grid(simd, task, block, &mut background[offset..]));
+            if let (Task::Store, Some(waves)) = (task, waves) {
+                for (coefficient, wave) in background.iter_mut().zip(waves) {
+                    *coefficient = simd.complex(line[wave.index]).scaled(simd.splat(2.0)).cell();
+                }
+                continue;
+            }
+            let first_line = self.lines.row(0).to_slice().expect("lines are contiguous");
+            let next_tiles = Ahead::of(&first_line[..tile])
+                .shifted((batch + 1) * tile * size_of::<f64>())
+                .repeated(self.lines.nrows(), plan.line_stride() * size_of::<Cell<S>>());
+            plan.fft.visit_grid(simd, line, back, next_tiles, &mut |offset, block| {
+                speed = speed.max(on_grid(simd, task, offset, block, waves, background));
             });
             if back {
                 exchange::<S, true>(simd, plan, &mut self.lines, batch, line);
@@ -84,11 +96,8 @@ fn exchange<S: Lanes, const BACK: bool>(
             let size = 2 * S::WIDTH * S::WIDTH;
             for (index, row) in lines.rows_mut().into_iter().enumerate() {
                 let row = row.into_slice().expect("lines are contiguous");
-                let (tile, ahead) = row[batch * size..].split_at_mut(size);
-                if let (true, Some(next)) = (BACK, ahead.get(..size)) {
-                    next.iter().step_by(WIDEST).for_each(|value| simd.prefetch(value));
-                }
-                let (tile, first) = (cast_slice_mut(tile), index / 2 * S::WIDTH);
+                let tile = cast_slice_mut(&mut row[batch * size..][..size]);
+                let first = index / 2 * S::WIDTH;
                 if index % 2 == 0 {
                     exchange_tile::<S, BACK, false>(simd, tile, first, modes, line);
                 } else {
@@ -139,20 +148,34 @@ fn exchange_tile<S: Lanes, const BACK: bool, const LOWER: bool>(
     }
 }
 
+/// Does the task for the values in `block`, which start at `offset` in their line.
 fn on_grid<S: Lanes>(
     simd: S,
     task: Task,
+    offset: usize,
     block: &mut [Cell<S>],
+    waves: Option<&[Wave]>,
     background: &mut [Cell<S>],
 ) -> f64 {
     simd.run(
         #[inline(always)]
         move || {
             let mut fastest = simd.splat(0.0);
-            for (value, background) in block.iter_mut().zip(background) {
-                let (z, b) = (simd.complex(*value), simd.complex(*background));
+            for (x, value) in (offset..).zip(block) {
+                let (z, mut b) = (simd.complex(*value), simd.zero());
+                if let Some(waves) = waves {
+                    for (wave, coefficient) in waves.iter().zip(&*background) {
+                        let (phase, c) = (wave.values[x], simd.complex(*coefficient));
+                        b = b
+                            .plus(simd.splat(phase.re), c)
+                            .plus_minus_i_times(simd.splat(phase.im), c)
+                            .0;
+                    }
+                } else {
+                    b = simd.complex(background[x]);
+                }
                 match task {
-                    Task::Store => *background = (z + z).cell(),
+                    Task::Store => background[x] = (z + z).cell(),
                     Task::Speed([c1, c2]) => {
                         let total = z.plus(simd.splat(0.5), b);
                         let u = (total.re * simd.splat(c1)).max(total.re * simd.splat(-c1));

@@ -9,6 +9,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 use num_complex::Complex64;
 
 use super::lanes::{Cell, Complex, Lanes};
+use super::storage::Ahead;
 
 /// A block of this many bytes stays in the first-level cache through all its passes.
 const CACHED_BYTES: usize = 24 << 10;
@@ -42,25 +43,31 @@ impl Fft {
         Self { passes: passes.collect() }
     }
 
-    /// From coefficients to grid values.
-    pub(super) fn synthesise<S: Lanes>(&self, simd: S, line: &mut [Cell<S>]) {
-        walk(simd, &self.passes, line, 0, [true, false], &mut |_, _| {});
+    /// From coefficients to grid values. Like the other transforms, it fetches `ahead` meanwhile.
+    pub(super) fn synthesise<S: Lanes>(&self, simd: S, line: &mut [Cell<S>], ahead: Ahead) {
+        self.visit_grid(simd, line, false, ahead, &mut |_, _| {});
     }
 
     /// From grid values to coefficients.
-    pub(super) fn analyse<S: Lanes>(&self, simd: S, line: &mut [Cell<S>]) {
-        walk(simd, &self.passes, line, 0, [false, true], &mut |_, _| {});
+    pub(super) fn analyse<S: Lanes>(&self, simd: S, line: &mut [Cell<S>], ahead: Ahead) {
+        let on_grid = &mut |_, _: &mut [Cell<S>]| {};
+        Walk { simd, synthesise: false, analyse: true, ahead, on_grid }.enter(
+            &self.passes,
+            line,
+            0,
+        );
     }
 
-    /// Synthesises, lets `on_grid` at each block while it is in cache, and if `back`, analyses.
+    /// Synthesises, lets `on_grid` at each block while it is in cache, and analyses if asked to.
     pub(super) fn visit_grid<S: Lanes>(
         &self,
         simd: S,
         line: &mut [Cell<S>],
-        back: bool,
+        analyse: bool,
+        ahead: Ahead,
         on_grid: OnGrid<'_, S>,
     ) {
-        walk(simd, &self.passes, line, 0, [true, back], on_grid);
+        Walk { simd, synthesise: true, analyse, ahead, on_grid }.enter(&self.passes, line, 0);
     }
 }
 
@@ -85,64 +92,70 @@ fn radices(length: usize) -> Vec<usize> {
     [vec![8; eights / 2], middle, vec![8; eights.div_ceil(2)]].concat()
 }
 
-/// Depth first, so that each block is finished while it is in cache.
-fn walk<S: Lanes>(
+/// The passes over one line, depth first, so that each block is finished while it is in cache.
+struct Walk<'a, S: Lanes> {
     simd: S,
-    passes: &[Pass],
-    block: &mut [Cell<S>],
-    offset: usize,
-    [synthesise, analyse]: [bool; 2],
-    on_grid: OnGrid<'_, S>,
-) {
-    let cached = size_of_val(block) <= CACHED_BYTES;
-    let (now, later) = passes.split_at(if cached { passes.len() } else { 1 });
-    if synthesise {
-        now.iter().for_each(|pass| pass.apply::<S, false>(simd, block));
-    }
-    if cached {
-        on_grid(offset, block);
-    } else {
-        for (index, part) in block.chunks_exact_mut(now[0].stride).enumerate() {
-            walk(simd, later, part, offset + index * part.len(), [synthesise, analyse], on_grid);
-        }
-    }
-    if analyse {
-        now.iter().rev().for_each(|pass| pass.apply::<S, true>(simd, block));
-    }
+    synthesise: bool,
+    analyse: bool,
+    ahead: Ahead,
+    on_grid: OnGrid<'a, S>,
 }
 
-impl Pass {
-    fn apply<S: Lanes, const ANALYSE: bool>(&self, simd: S, data: &mut [Cell<S>]) {
-        match self.radix {
-            2 => self.butterflies::<S, 2, ANALYSE>(simd, data),
-            3 => self.butterflies::<S, 3, ANALYSE>(simd, data),
-            4 => self.butterflies::<S, 4, ANALYSE>(simd, data),
-            5 => self.butterflies::<S, 5, ANALYSE>(simd, data),
-            _ => self.butterflies::<S, 8, ANALYSE>(simd, data),
+impl<S: Lanes> Walk<'_, S> {
+    fn enter(&mut self, passes: &[Pass], block: &mut [Cell<S>], offset: usize) {
+        let cached = size_of_val(block) <= CACHED_BYTES;
+        let (now, later) = passes.split_at(if cached { passes.len() } else { 1 });
+        if self.synthesise {
+            now.iter().for_each(|pass| self.apply::<false>(pass, block));
+        }
+        if cached {
+            (self.on_grid)(offset, block);
+        } else {
+            for (index, part) in block.chunks_exact_mut(now[0].stride).enumerate() {
+                self.enter(later, part, offset + index * part.len());
+            }
+        }
+        if self.analyse {
+            now.iter().rev().for_each(|pass| self.apply::<true>(pass, block));
         }
     }
 
-    fn butterflies<S: Lanes, const R: usize, const ANALYSE: bool>(
-        &self,
-        simd: S,
+    fn apply<const ANALYSE: bool>(&mut self, pass: &Pass, data: &mut [Cell<S>]) {
+        match pass.radix {
+            2 => self.butterflies::<2, ANALYSE>(pass, data),
+            3 => self.butterflies::<3, ANALYSE>(pass, data),
+            4 => self.butterflies::<4, ANALYSE>(pass, data),
+            5 => self.butterflies::<5, ANALYSE>(pass, data),
+            _ => self.butterflies::<8, ANALYSE>(pass, data),
+        }
+    }
+
+    fn butterflies<const R: usize, const ANALYSE: bool>(
+        &mut self,
+        pass: &Pass,
         data: &mut [Cell<S>],
     ) {
-        simd.run(
+        let (simd, ahead, stride, twiddles) =
+            (self.simd, self.ahead, pass.stride, &pass.twiddles[..]);
+        self.ahead = simd.run(
             #[inline(always)]
             move || {
-                let stride = self.stride;
+                let (mut ahead, lines) = (ahead, if R == 8 { 4 } else { 2 });
                 if stride == 1 {
                     for block in data.chunks_exact_mut(R) {
+                        ahead.fetch(simd, lines);
                         butterfly::<S, R, ANALYSE>(simd, block, 1, &[]);
                     }
-                    return;
+                    return ahead;
                 }
                 for block in data.chunks_exact_mut(R * stride) {
-                    for (j, twiddles) in self.twiddles.chunks_exact(R - 1).enumerate() {
+                    for (j, twiddles) in twiddles.chunks_exact(R - 1).enumerate() {
+                        ahead.fetch(simd, lines);
                         let entries = &mut block[j..=j + (R - 1) * stride];
                         butterfly::<S, R, ANALYSE>(simd, entries, stride, twiddles);
                     }
                 }
+                ahead
             },
         );
     }

@@ -2,7 +2,7 @@
 //!
 //! Everything here must be inlined into [`Lanes::run`], which enables the instructions.
 
-use std::ops::{Add, Deref, DerefMut, Div, Mul, Sub};
+use std::ops::{Add, Div, Mul, Sub};
 
 use bytemuck::Pod;
 #[cfg(target_arch = "x86_64")]
@@ -83,8 +83,8 @@ pub(super) trait Lanes: Copy + Send + Sync {
     fn raw_mul_sub(self, a: Self::Raw, b: Self::Raw, c: Self::Raw) -> Self::Raw;
     /// Transposes the square matrix in the first `WIDTH` registers.
     fn transpose(self, rows: &mut [Self::Raw; WIDEST]);
-    /// Hints that `data` will soon be used.
-    fn prefetch(self, _data: &f64) {}
+    /// Hints that an address will soon be used.
+    fn prefetch(self, _address: usize) {}
 
     #[inline(always)]
     fn real(self, raw: Self::Raw) -> Real<Self> {
@@ -104,6 +104,7 @@ pub(super) trait Lanes: Copy + Send + Sync {
     }
 }
 
+#[cfg(target_arch = "x86_64")]
 macro_rules! forward {
     ($($name:ident($($operand:ident),*) = $target:ident;)*) => {$(
         #[inline(always)]
@@ -128,9 +129,9 @@ macro_rules! through_pulp {
             pulp::Simd::splat_f64s(self, value)
         }
         #[inline(always)]
-        fn prefetch(self, data: &f64) {
+        fn prefetch(self, address: usize) {
             self.sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(
-                std::ptr::from_ref(data).cast(),
+                std::ptr::without_provenance(address),
             );
         }
         forward! {
@@ -354,36 +355,5 @@ impl<S: Lanes> Mul for Complex<S> {
     #[inline(always)]
     fn mul(self, z: Self) -> Self {
         self.scaled(z.re).plus_minus_i_times(z.im, self).0
-    }
-}
-
-/// Numbers that start on a cache line, and at zero. Pages that are never touched cost no memory.
-pub(super) struct Aligned(Vec<f64>);
-
-impl Aligned {
-    pub(super) fn zeros(length: usize) -> Self {
-        Self(vec![0.0; length + WIDEST])
-    }
-
-    fn range(&self) -> std::ops::Range<usize> {
-        let start = self.0.as_ptr().addr().wrapping_neg() / size_of::<f64>() % WIDEST;
-        start..start + self.0.len() - WIDEST
-    }
-}
-
-impl Deref for Aligned {
-    type Target = [f64];
-
-    #[inline]
-    fn deref(&self) -> &[f64] {
-        &self.0[self.range()]
-    }
-}
-
-impl DerefMut for Aligned {
-    #[inline]
-    fn deref_mut(&mut self) -> &mut [f64] {
-        let range = self.range();
-        &mut self.0[range]
     }
 }

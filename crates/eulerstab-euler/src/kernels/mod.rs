@@ -9,7 +9,9 @@ mod lanes;
 mod pseudospectral;
 mod rows;
 mod stencil;
+mod storage;
 mod sweep;
+mod taps;
 
 pub(crate) use lanes::Isa;
 pub(crate) use pseudospectral::{Background, Pseudospectral, Term, grid_size};
@@ -53,8 +55,7 @@ mod tests {
                 &mut work,
             );
             let mut kernel = Pseudospectral::new(&problem, 120, isa);
-            let mut background = kernel.background();
-            kernel.set_background(flow.vorticity(), &mut background);
+            let mut background = kernel.flow_background(&flow);
             kernel.step(1e-3, &mut background, &mut stepped);
             [applied, stepped]
         };

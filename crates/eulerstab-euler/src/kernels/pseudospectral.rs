@@ -4,18 +4,24 @@
 //! z = u + iv. So one complex transform each way does the work of four real ones. Only the rows
 //! |j₁| ≤ K are transformed along y.
 
+use std::collections::BTreeSet;
+
 use bytemuck::cast_slice_mut;
 use eulerstab_torus::Field;
 use ndarray::{ArrayViewMut2, Axis};
+use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::columns::{Columns, Task};
 use super::fft::Fft;
-use super::lanes::{Aligned, Cell, Isa, Lanes, WIDEST, dispatch};
+use super::lanes::{Cell, Isa, Lanes, Portable, WIDEST, dispatch};
 use super::rows::{Batch, Slope};
+use super::storage::{Ahead, Aligned, load_lanes, store_lanes};
 use super::symmetrise;
-use crate::Problem;
+use crate::{Flow, Problem};
 
+/// A flow with more values of j₁ than this is kept on the grid.
+const MOST_WAVES: usize = 5;
 /// Below this many points a side, waking a thread costs more than it saves.
 const SMALLEST_THREADED_GRID: usize = 160;
 
@@ -47,7 +53,18 @@ pub(crate) enum Term {
 }
 
 /// Twice the complex velocity of a flow on the grid, in the order that the transforms leave it.
-pub(crate) struct Background(Aligned);
+pub(crate) struct Background {
+    /// For each batch of y, the values over x, or else the coefficient of each wave.
+    values: Aligned,
+    /// Summing a few waves in x is faster than reading a whole grid from memory.
+    waves: Option<Vec<Wave>>,
+}
+
+/// exp(ik₁x) on the grid, and the place of its coefficient in a line.
+pub(super) struct Wave {
+    pub(super) index: usize,
+    pub(super) values: Vec<Complex64>,
+}
 
 /// The wavenumbers and filter factors of one direction.
 pub(super) struct Direction {
@@ -56,16 +73,21 @@ pub(super) struct Direction {
 }
 
 impl Direction {
-    /// The tables for `count` modes from j = `first`. Beyond K the filter is zero.
+    /// The tables for `count` modes from j = `first`.
     pub(super) fn new(problem: &Problem, axis: usize, first: isize, count: usize) -> Self {
         let indices = (first..).take(count).map(|j| j as f64);
-        let factor = |j: f64| {
-            let kept = j.abs() <= problem.modes() as f64;
-            if kept { problem.filter().factor([j, 0.0], problem.modes()) } else { 0.0 }
-        };
         let wavenumbers = indices.clone().map(|j| problem.torus().wavevector([j; 2])[axis]);
-        Self { wavenumbers: wavenumbers.collect(), filter: indices.map(factor).collect() }
+        Self {
+            wavenumbers: wavenumbers.collect(),
+            filter: indices.map(|j| filter_factor(problem, j)).collect(),
+        }
     }
+}
+
+/// The filter's factor for one direction, or zero beyond K.
+pub(super) fn filter_factor(problem: &Problem, j: f64) -> f64 {
+    let kept = j.abs() <= problem.modes() as f64;
+    if kept { problem.filter().factor([j, 0.0], problem.modes()) } else { 0.0 }
 }
 
 /// What the passes share and never change.
@@ -83,9 +105,9 @@ impl Plan {
         0.5 / (self.grid as f64).powi(2)
     }
 
-    /// The cells from one line to the next. The spare one keeps lines from sharing cache sets.
-    fn line_stride(&self) -> usize {
-        self.grid + 1
+    /// The cells from one line to the next. The spare ones keep lines from sharing cache sets.
+    pub(super) fn line_stride(&self) -> usize {
+        self.grid + WIDEST
     }
 }
 
@@ -137,14 +159,35 @@ impl Pseudospectral {
 
     /// A background at rest.
     pub(crate) fn background(&self) -> Background {
-        Background(Aligned::zeros(2 * self.plan.grid.pow(2)))
+        Background { values: Aligned::zeros(2 * self.plan.grid.pow(2)), waves: None }
     }
 
-    /// Makes `background` the flow with this vorticity. It allocates unless that has the same K.
+    /// The background of a flow whose modes lie within K.
+    pub(crate) fn flow_background(&mut self, flow: &Flow) -> Background {
+        let rows: BTreeSet<_> = flow.coefficients().iter().map(|([j1, _], _)| *j1).collect();
+        let mut background = if rows.len() <= MOST_WAVES {
+            let waves = rows.iter().map(|&j1| self.wave(j1)).collect();
+            Background {
+                values: Aligned::zeros(2 * rows.len() * self.plan.grid),
+                waves: Some(waves),
+            }
+        } else {
+            self.background()
+        };
+        self.set_background(&flow.vorticity().resampled(self.plan.modes), &mut background);
+        background
+    }
+
+    fn wave(&self, j1: i32) -> Wave {
+        let index = j1.rem_euclid(self.plan.grid as i32) as usize;
+        let mut line = vec![[[0.0; 2]; 2]; self.plan.grid];
+        line[index][0][0] = 1.0;
+        self.plan.fft.synthesise(Portable, &mut line, Ahead::default());
+        Wave { index, values: line.iter().map(|[re, im]| Complex64::new(re[0], im[0])).collect() }
+    }
+
+    /// Makes `background` the flow with this vorticity.
     pub(crate) fn set_background(&mut self, vorticity: &Field, background: &mut Background) {
-        if vorticity.modes() != self.plan.modes {
-            return self.set_background(&vorticity.resampled(self.plan.modes), background);
-        }
         self.rows(&RowTask::Open { adjoint: false, from: vorticity }, None);
         self.columns(Task::Store, background);
     }
@@ -216,18 +259,19 @@ impl Pseudospectral {
             });
         match output {
             Some(field) => (batches.zip(field.as_mut_slice().par_chunks_mut(S::WIDTH * width)))
-                .for_each(|(batch, rows)| batch.store(rows)),
+                .for_each(|(batch, rows)| store_lanes(simd, batch.state, rows)),
             None => batches.for_each(drop),
         }
     }
 
-    fn columns(&mut self, task: Task, Background(background): &mut Background) -> f64 {
+    fn columns(&mut self, task: Task, background: &mut Background) -> f64 {
         let (plan, cell) = (&self.plan, 2 * self.isa.width());
         let stride = cell * plan.line_stride();
         let lines = ArrayViewMut2::from_shape((self.lines.len() / stride, stride), &mut self.lines)
             .expect("the array holds whole lines");
-        let columns =
-            Columns { plan, lines: lines.split_at(Axis(1), cell * plan.grid).0, background };
+        let lines = lines.split_at(Axis(1), cell * plan.grid).0;
+        let (waves, background) = (background.waves.as_deref(), &mut background.values);
+        let columns = Columns { plan, lines, waves, background };
         dispatch!(self.isa, simd => columns.run(simd, task, &mut self.scratch))
     }
 }
@@ -237,7 +281,7 @@ impl RowTask<'_> {
         match *self {
             Self::Open { adjoint, from } => {
                 let rows = &from.as_slice()[batch.first * batch.state.len()..];
-                batch.load(&rows[..rows.len().min(S::WIDTH * batch.state.len())]);
+                load_lanes(batch.simd, rows, batch.state);
                 if adjoint { batch.open::<true>() } else { batch.open::<false>() }
             }
             Self::Close { adjoint: true, viscosity } => batch.close::<true>(viscosity),

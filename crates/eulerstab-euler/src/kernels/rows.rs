@@ -6,11 +6,11 @@
 //! z is complex, so it has rows −j₁ too. A stored row j₁ gives two lines: that of z itself, and
 //! the conjugate of the line −j₁, whose coefficients are conj(m(−k))ŵ(k) for a multiplier m.
 
-use bytemuck::{bytes_of, bytes_of_mut, cast_slice, cast_slice_mut};
-use num_complex::Complex64;
+use bytemuck::cast_slice;
 
-use super::lanes::{Cell, Complex, Lanes, Real, WIDEST};
+use super::lanes::{Cell, Complex, Lanes, Real};
 use super::pseudospectral::Plan;
+use super::storage::Ahead;
 
 /// The rows `first`, …, `first + WIDTH − 1` of all the arrays that a pass works on.
 pub(super) struct Batch<'a, S: Lanes> {
@@ -84,56 +84,6 @@ impl<S: Lanes> Wave<S> {
 }
 
 impl<S: Lanes> Batch<'_, S> {
-    /// Reads `state` from the rows of a field. Lanes beyond the last row get zeros.
-    pub(super) fn load(&mut self, rows: &[Complex64]) {
-        let (simd, state, rows) = (self.simd, &mut *self.state, cast_slice::<_, f64>(rows));
-        simd.run(
-            #[inline(always)]
-            move || {
-                let (width, state) = (2 * state.len(), state.as_flattened_mut());
-                for (index, piece) in state.chunks_mut(S::WIDTH).enumerate() {
-                    let mut square = [simd.raw_splat(0.0); WIDEST];
-                    let whole = piece.len() == S::WIDTH && rows.len() == S::WIDTH * width;
-                    if whole {
-                        for (lane, raw) in square[..S::WIDTH].iter_mut().enumerate() {
-                            *raw =
-                                cast_slice(&rows[lane * width + index * S::WIDTH..][..S::WIDTH])[0];
-                        }
-                        simd.transpose(&mut square);
-                        piece[..S::WIDTH].copy_from_slice(&square[..S::WIDTH]);
-                    } else {
-                        load_ragged::<S>(piece, &rows[index * S::WIDTH..], width);
-                    }
-                }
-            },
-        );
-    }
-
-    /// Writes `state` to the rows of a field.
-    pub(super) fn store(&self, rows: &mut [Complex64]) {
-        let (simd, state, rows) = (self.simd, &*self.state, cast_slice_mut::<_, f64>(rows));
-        simd.run(
-            #[inline(always)]
-            move || {
-                let width = 2 * state.len();
-                for (index, piece) in state.as_flattened().chunks(S::WIDTH).enumerate() {
-                    if piece.len() == S::WIDTH && rows.len() == S::WIDTH * width {
-                        let mut square = [simd.raw_splat(0.0); WIDEST];
-                        square[..S::WIDTH].copy_from_slice(&piece[..S::WIDTH]);
-                        simd.transpose(&mut square);
-                        for (lane, raw) in square[..S::WIDTH].iter().enumerate() {
-                            cast_slice_mut(
-                                &mut rows[lane * width + index * S::WIDTH..][..S::WIDTH],
-                            )[0] = *raw;
-                        }
-                    } else {
-                        store_ragged::<S>(piece, &mut rows[index * S::WIDTH..], width);
-                    }
-                }
-            },
-        );
-    }
-
     /// Turns `state` into lines over y: its velocity, or what the adjoint starts from.
     pub(super) fn open<const ADJOINT: bool>(&mut self) {
         self.for_each_mode(
@@ -201,14 +151,19 @@ impl<S: Lanes> Batch<'_, S> {
     }
 
     fn analyse(&mut self) {
-        self.lines.iter_mut().for_each(|line| self.plan.fft.analyse(self.simd, line));
+        let [upper, lower] = &mut self.lines;
+        let to_sum = self.sum.as_ptr().addr().wrapping_sub(self.state.as_ptr().addr());
+        self.plan.fft.analyse(self.simd, upper, Ahead::of(lower));
+        self.plan.fft.analyse(self.simd, lower, Ahead::of(self.state).repeated(2, to_sum));
     }
 
     fn synthesise(&mut self) {
         let Plan { modes, grid, .. } = *self.plan;
-        for line in &mut self.lines {
+        let to_next_batch = 2 * self.plan.line_stride() * size_of::<Cell<S>>();
+        let next = Ahead::of(self.lines[0]).shifted(to_next_batch);
+        for (line, ahead) in self.lines.iter_mut().zip([Ahead::default(), next]) {
             bytemuck::fill_zeroes(&mut line[modes + 1..grid - modes]);
-            self.plan.fft.synthesise(self.simd, line);
+            self.plan.fft.synthesise(self.simd, line, ahead);
         }
     }
 
@@ -239,21 +194,5 @@ impl<S: Lanes> Batch<'_, S> {
                 }
             },
         );
-    }
-}
-
-/// The transposition of [`Batch::load`] where rows or columns are missing.
-fn load_ragged<S: Lanes>(piece: &mut [S::Raw], rows: &[f64], width: usize) {
-    for (column, raw) in piece.iter_mut().enumerate() {
-        for (lane, value) in cast_slice_mut(bytes_of_mut(raw)).iter_mut().enumerate() {
-            *value = rows.get(lane * width + column).copied().unwrap_or(0.0);
-        }
-    }
-}
-
-fn store_ragged<S: Lanes>(piece: &[S::Raw], rows: &mut [f64], width: usize) {
-    for (column, raw) in piece.iter().enumerate() {
-        let slots = rows[column..].iter_mut().step_by(width);
-        slots.zip(cast_slice(bytes_of(raw))).for_each(|(slot, value)| *slot = *value);
     }
 }

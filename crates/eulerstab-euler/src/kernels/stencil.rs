@@ -6,12 +6,13 @@
 use std::mem::swap;
 
 use eulerstab_semigroup::Stage;
-use eulerstab_torus::Field;
+use eulerstab_torus::{Field, Filter};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::lanes::{Isa, WIDEST, dispatch};
-use super::pseudospectral::Direction;
+use super::lanes::{Isa, dispatch};
+use super::pseudospectral::{Direction, filter_factor};
+use super::storage::Aligned;
 use super::sweep::{Scratch, Sweep};
 use super::symmetrise;
 use crate::Problem;
@@ -20,8 +21,6 @@ use crate::Problem;
 const CACHED_BYTES: usize = 640 << 10;
 /// Fewer coefficients than this are not worth a thread.
 const SMALLEST_STRIP: usize = 4096;
-/// Rows are padded to a multiple of this many modes.
-pub(super) const CHUNK: usize = 4 * WIDEST;
 
 /// One mode p of the flow.
 pub(super) struct Coupling {
@@ -36,16 +35,19 @@ pub(super) struct Plan {
     pub(super) couplings: Vec<Coupling>,
     /// The largest |p₁|: how many rows each stage lags behind the one before.
     pub(super) reach: usize,
-    /// The zeros on either side of a row, which stand for the modes beyond K.
+    /// The largest |p₂|: the cells on either side of a row that the stencil reads.
     pub(super) margin: usize,
-    /// The length of a row with its padding and margins.
-    pub(super) length: usize,
+    /// The modes of a row in each lane.
+    pub(super) run: usize,
     /// Over j₁ = −K, …, K.
     pub(super) rows: Direction,
-    /// Over a whole padded row.
-    pub(super) columns: Direction,
-    /// 1 for the columns within K, and 0 for the rest.
-    pub(super) kept: Vec<f64>,
+    /// k₂ for j₂ = 1.
+    pub(super) spacing: f64,
+    /// j₂, k₂² and the filter's factor, laid out like a row with its margins.
+    pub(super) indices: Aligned,
+    pub(super) squares: Aligned,
+    pub(super) filter: Aligned,
+    pub(super) is_filtered: bool,
     /// The most stages in one sweep.
     pub(super) depth: usize,
 }
@@ -67,13 +69,19 @@ impl Stencil {
                 Coupling { shift: p.map(|j| j as isize), wavevector, psi }
             })
             .collect();
-        let [reach, sideways] = [0, 1]
+        let [reach, margin] = [0, 1]
             .map(|axis| couplings.iter().map(|p| p.shift[axis].unsigned_abs()).max().unwrap_or(0));
-        let margin = sideways.next_multiple_of(WIDEST);
-        let length = (2 * modes + 1).next_multiple_of(CHUNK) + 2 * margin;
-        let rows = Direction::new(problem, 0, -(modes as isize), 2 * modes + 1);
-        let columns = Direction::new(problem, 1, -((modes + margin) as isize), length);
-        let kept = columns.filter.iter().map(|&factor| f64::from(factor > 0.0)).collect();
+        let (lanes, spacing) = (isa.width(), torus.wavevector([0.0, 1.0])[1]);
+        let run = (2 * modes + 1).div_ceil(lanes).max(margin);
+        let length = (run + 2 * margin) * lanes;
+        let table = |entry: &dyn Fn(f64) -> f64| {
+            let mut table = Aligned::zeros(length);
+            for (index, slot) in table.iter_mut().enumerate() {
+                *slot =
+                    entry((index % lanes * run + index / lanes) as f64 - (modes + margin) as f64);
+            }
+            table
+        };
 
         // A deep sweep saves memory traffic, but recomputes a margin of depth × reach rows.
         let bytes_per_stage = (7 * reach + 2) * length * size_of::<f64>();
@@ -82,7 +90,20 @@ impl Stencil {
         let strips = ((modes + 1) * (2 * modes + 1) / SMALLEST_STRIP)
             .min(modes / (2 * depth * reach).max(1))
             .clamp(1, rayon::current_num_threads());
-        let plan = Plan { modes, couplings, reach, margin, length, rows, columns, kept, depth };
+        let plan = Plan {
+            modes,
+            couplings,
+            reach,
+            margin,
+            run,
+            spacing,
+            depth,
+            rows: Direction::new(problem, 0, -(modes as isize), 2 * modes + 1),
+            indices: table(&|j2| j2),
+            squares: table(&|j2| (spacing * j2).powi(2)),
+            filter: table(&|j2| filter_factor(problem, j2)),
+            is_filtered: problem.filter() != Filter::None,
+        };
         let scratch = (0..strips).map(|_| Scratch::new(&plan)).collect();
         Self { isa, plan, scratch, spare: Field::zeros(torus, modes) }
     }

@@ -8,71 +8,84 @@ use eulerstab_semigroup::Stage;
 use eulerstab_torus::Field;
 use num_complex::Complex64;
 
-use super::lanes::{Aligned, Complex, Lanes, Real};
+use super::lanes::{Cell, Lanes};
 use super::stencil::Plan;
+use super::storage::{Ahead, Aligned, load_lanes, store_lanes};
+use super::taps::{GROUP, Row, Tap};
 
-/// The registers of real parts, and as many of imaginary parts, that gather sums at once.
-const UNROLL: usize = 4;
-
-/// The last `rows` rows of one vector. Each takes `size` numbers: its real parts and then its
-/// imaginary parts, if it has any.
+/// Where the last `rows` rows of one vector are, counted in rows.
 #[derive(Clone, Copy)]
 struct Ring {
     start: usize,
     rows: usize,
-    size: usize,
-}
-
-impl Ring {
-    fn row(self, j1: isize) -> usize {
-        self.start + (j1 as i32).rem_euclid(self.rows as i32) as usize * self.size
-    }
-
-    fn followed_by(self, rows: usize, size: usize) -> Self {
-        Self { start: self.start + self.rows * self.size, rows, size }
-    }
-}
-
-/// The contribution of one mode p of the flow to one row: for each k, the coefficient of k − p
-/// times ψₚ (p × k) (1 − |p|²/|q|²), where q is k − p, or k for the adjoint.
-struct Tap {
-    source: usize,
-    /// Where 1/|q|² is.
-    inverse: usize,
-    /// The column of the source's first mode.
-    column: usize,
-    /// p × k, with the real factors, is `intercept` + `slope`·k₂.
-    intercept: f64,
-    slope: f64,
-    shell: f64,
-    /// ψₚ, unless it is real and therefore among those factors.
-    phase: Option<Complex64>,
 }
 
 /// The work arrays of one thread.
 pub(super) struct Scratch {
-    numbers: Aligned,
-    inverses: Ring,
-    input: Ring,
-    /// The vectors b₋₁, b₀, b₁, … of a sweep, each stored after all that it depends on.
-    levels: Vec<Ring>,
+    /// The rings of x and of the vectors b₋₁, b₀, b₁, …, each after all that it depends on.
+    rings: Aligned,
+    /// 1/|k|², in a ring like that of x.
+    inverses: Aligned,
+    mirrored: Vec<Complex64>,
     taps: Vec<Tap>,
 }
 
 impl Scratch {
     pub(super) fn new(plan: &Plan) -> Self {
-        let long = (plan.depth + 1) * plan.reach + 1;
-        let inverses = Ring { start: 0, rows: long, size: plan.length };
-        let input = inverses.followed_by(long, 2 * plan.length);
-        let mut ring = input;
-        let levels = (0..plan.depth + 2).map(|level| {
-            ring = ring
-                .followed_by(if level > plan.depth { 1 } else { 2 * plan.reach + 1 }, ring.size);
-            ring
-        });
-        let levels = levels.collect();
-        let numbers = Aligned::zeros(ring.followed_by(0, 0).start);
-        Self { numbers, inverses, input, levels, taps: Vec::with_capacity(plan.couplings.len()) }
+        Self {
+            rings: Aligned::zeros(2 * (plan.ring(plan.depth + 1).start + 1) * plan.squares.len()),
+            inverses: Aligned::zeros(plan.input_ring().rows * plan.squares.len()),
+            mirrored: vec![Complex64::ZERO; 2 * plan.modes + 1],
+            taps: Vec::with_capacity(plan.couplings.len() + GROUP),
+        }
+    }
+}
+
+impl Plan {
+    fn input_ring(&self) -> Ring {
+        Ring { start: 0, rows: (self.depth + 1) * self.reach + 1 }
+    }
+
+    /// The ring of b₋₁ for `level` 0, and so on. The deepest is written out at once.
+    fn ring(&self, level: usize) -> Ring {
+        let rows = 2 * self.reach + 1;
+        Ring {
+            start: self.input_ring().rows + level * rows,
+            rows: if level > self.depth { 1 } else { rows },
+        }
+    }
+
+    /// The register or cell where the row j₁ of a ring starts, margin included.
+    fn locate(&self, ring: Ring, j1: isize) -> usize {
+        (ring.start + (j1 as i32).rem_euclid(ring.rows as i32) as usize)
+            * (self.run + 2 * self.margin)
+    }
+
+    /// k₁ and the filter's factor for a row.
+    fn row_tables(&self, j1: isize) -> (f64, f64) {
+        let index = self.modes.wrapping_add_signed(j1);
+        (self.rows.wavenumbers[index], self.rows.filter[index])
+    }
+
+    /// Zeroes the mode j₂ = `column` − K of a row.
+    fn clear<S: Lanes>(&self, row: &mut [Cell<S>], column: usize) {
+        let (lane, cell) = (column as u32 / self.run as u32, column as u32 % self.run as u32);
+        let numbers = cast_slice_mut::<_, f64>(&mut row[self.margin + cell as usize]);
+        (numbers[lane as usize], numbers[S::WIDTH + lane as usize]) = (0.0, 0.0);
+    }
+
+    /// Makes a row ready to be read: zeros just beyond K, and margins copied from the next lanes.
+    fn finish<S: Lanes>(&self, row: &mut [Cell<S>]) {
+        let (margin, run, width) = (self.margin, self.run, 2 * self.modes + 1);
+        (width..(width + margin).min(run * S::WIDTH))
+            .for_each(|column| self.clear::<S>(row, column));
+        let numbers = cast_slice_mut::<_, f64>(row);
+        let across = 2 * run * S::WIDTH;
+        for left in (0..2 * margin).map(|register| register * S::WIDTH) {
+            let first = left + 2 * margin * S::WIDTH;
+            numbers.copy_within(left + across..left + across + S::WIDTH - 1, left + 1);
+            numbers.copy_within(first + 1..first + S::WIDTH, first + across);
+        }
     }
 }
 
@@ -85,17 +98,6 @@ pub(super) struct Sweep<'a> {
     pub(super) earlier: Option<[&'a Field; 2]>,
 }
 
-/// One row of one stage: its terms and where they are.
-#[derive(Clone, Copy)]
-struct Row<'a> {
-    j1: isize,
-    stage: Stage,
-    taps: &'a [Tap],
-    input: usize,
-    current: usize,
-    previous: usize,
-}
-
 impl Sweep<'_> {
     /// Fills `last`, and `before` if given, with the last two vectors from the row `first` on.
     pub(super) fn run<S: Lanes, const ADJOINT: bool>(
@@ -104,240 +106,165 @@ impl Sweep<'_> {
         first: usize,
         last: &mut [Complex64],
         mut before: Option<&mut [Complex64]>,
-        Scratch { numbers, inverses, input, levels, taps }: &mut Scratch,
+        scratch: &mut Scratch,
     ) {
         let (plan, depth) = (self.plan, self.stages.len());
         let (modes, reach, width) = (plan.modes as isize, plan.reach as isize, 2 * plan.modes + 1);
         let (first, lag) = (first as isize, depth as isize * reach);
-        let level = |index: usize| {
-            if index == 1 && self.earlier.is_none() { *input } else { levels[index] }
-        };
-
         for lead in first - lag..first + (last.len() / width) as isize + lag {
             if lead.abs() <= modes {
-                self.invert(simd, lead, &mut numbers[inverses.row(lead)..]);
-                self.load(simd, self.x, lead, &mut numbers[input.row(lead)..]);
-                for (field, ring) in self.earlier.into_iter().flatten().zip([level(1), level(0)]) {
-                    self.load(simd, field, lead, &mut numbers[ring.row(lead)..]);
-                }
+                self.load(simd, lead, scratch);
             }
-            for (index, mut stage) in self.stages.iter().copied().enumerate() {
+            let done = usize::try_from(lead - lag - first).ok();
+            for index in 0..depth {
+                // Each stage fetches half of a row that is about to be written or read.
+                let (array, row) = match (index / 2, self.earlier) {
+                    (0, _) => (&*last, done.unwrap_or(0)),
+                    (field @ (2 | 3), Some(earlier)) => {
+                        (earlier[field - 2].as_slice(), (lead + 1).unsigned_abs())
+                    }
+                    _ => (self.x.as_slice(), (lead + 1).unsigned_abs()),
+                };
+                let half = (row * width + index % 2 * plan.modes) * size_of::<Complex64>();
+                let ahead = Ahead::of(&array[..=plan.modes]).shifted(half);
+
                 let behind = (index + 1) as isize * reach;
                 let j1 = lead - behind;
-                if j1.abs() > modes || j1 < first - (lag - behind) {
-                    continue;
+                if j1.abs() <= modes && j1 >= first - (lag - behind) {
+                    self.compute::<S, ADJOINT>(simd, index, j1, ahead, scratch);
                 }
-                if index == 0 && self.earlier.is_none() {
-                    stage.previous = 0.0;
-                }
-                self.find_taps::<ADJOINT>(j1, level(index + 1), *inverses, taps);
-                let [input, current, previous] =
-                    [*input, level(index + 1), level(index)].map(|ring| ring.row(j1));
-                let (sources, target) = numbers.split_at_mut(level(index + 2).row(j1));
-                let row = Row { j1, stage, taps, input, current, previous };
-                self.compute::<S, ADJOINT>(simd, &row, sources, target);
             }
-            if let Ok(done) = usize::try_from(lead - lag - first) {
+            if let Some(done) = done {
                 let outputs = [Some(&mut *last), before.as_deref_mut()].into_iter().flatten();
-                for (output, ring) in outputs.zip([level(depth + 1), level(depth)]) {
-                    self.store(
-                        simd,
-                        &numbers[ring.row(lead - lag)..],
-                        &mut output[done * width..][..width],
-                    );
+                for (output, level) in outputs.zip([depth + 1, depth]) {
+                    let start = plan.locate(self.ring(level), lead - lag) + plan.margin;
+                    let cells = &cast_slice(&scratch.rings)[start..][..plan.run];
+                    store_lanes(simd, cells, &mut output[done * width..][..width]);
                 }
             }
         }
     }
 
-    /// k₁ and the filter's factor for a row.
-    fn row_tables(&self, j1: isize) -> (f64, f64) {
-        let index = self.plan.modes.wrapping_add_signed(j1);
-        (self.plan.rows.wavenumbers[index], self.plan.rows.filter[index])
+    /// At the start of a recurrence, b₀ is x itself.
+    fn ring(&self, level: usize) -> Ring {
+        if level == 1 && self.earlier.is_none() {
+            self.plan.input_ring()
+        } else {
+            self.plan.ring(level)
+        }
     }
 
-    fn find_taps<const ADJOINT: bool>(
+    /// Brings the row j₁ of every input into its ring, and tabulates 1/|k|² for it.
+    fn load<S: Lanes>(
         &self,
+        simd: S,
         j1: isize,
-        source: Ring,
-        inverses: Ring,
-        taps: &mut Vec<Tap>,
+        Scratch { rings, inverses, mirrored, .. }: &mut Scratch,
     ) {
-        let (k1, own_filter) = self.row_tables(j1);
-        let inside = self
-            .plan
-            .couplings
-            .iter()
-            .filter(|p| (j1 - p.shift[0]).unsigned_abs() <= self.plan.modes);
-        taps.clear();
-        taps.extend(inside.map(|p| {
-            let (q1, [p1, p2]) = (j1 - p.shift[0], p.wavevector);
-            let column = self.plan.margin.wrapping_add_signed(-p.shift[1]);
-            let (filter, inverse) = if ADJOINT {
-                (-self.row_tables(q1).1, inverses.row(j1) + self.plan.margin)
-            } else {
-                (own_filter, inverses.row(q1) + column)
-            };
-            let phase = (p.psi.im != 0.0).then_some(p.psi);
-            let factor = filter * if phase.is_some() { 1.0 } else { p.psi.re };
-            let (intercept, slope, shell) = (-factor * p2 * k1, factor * p1, p1 * p1 + p2 * p2);
-            Tap { source: source.row(q1) + column, inverse, column, intercept, slope, shell, phase }
-        }));
+        let (plan, width) = (self.plan, mirrored.len());
+        let fields = [self.x].into_iter().chain(self.earlier.into_iter().flatten());
+        for (field, ring) in fields.zip([plan.input_ring(), plan.ring(1), plan.ring(0)]) {
+            let mut values = &field.as_slice()[j1.unsigned_abs() * width..][..width];
+            if j1 < 0 {
+                mirrored
+                    .iter_mut()
+                    .zip(values.iter().rev())
+                    .for_each(|(to, from)| *to = from.conj());
+                values = mirrored;
+            }
+            let row = &mut cast_slice_mut(rings)[plan.locate(ring, j1)..];
+            load_lanes(simd, values, &mut row[plan.margin..][..plan.run]);
+            if j1 == 0 {
+                plan.clear::<S>(row, plan.modes);
+            }
+            plan.finish::<S>(row);
+        }
+
+        let row = &mut inverses[plan.locate(plan.input_ring(), j1) * S::WIDTH..];
+        // The mean gets a huge but finite value, which only ever multiplies zero.
+        let k1_squared = plan.row_tables(j1).0.powi(2).max(1e-100);
+        simd.run(
+            #[inline(always)]
+            move || {
+                row.iter_mut()
+                    .zip(&*plan.squares)
+                    .for_each(|(x, k2)| *x = (k1_squared + k2).recip())
+            },
+        );
     }
 
+    /// The row j₁ of the stage with this `index`.
     fn compute<S: Lanes, const ADJOINT: bool>(
         &self,
         simd: S,
-        row: &Row<'_>,
-        sources: &[f64],
-        target: &mut [f64],
+        index: usize,
+        j1: isize,
+        mut ahead: Ahead,
+        Scratch { rings, inverses, taps, .. }: &mut Scratch,
     ) {
-        let Plan { margin, length, ref columns, ref kept, .. } = *self.plan;
-        let (Row { stage, taps, .. }, (k1, row_filter)) = (*row, self.row_tables(row.j1));
-        let (damping, origins) =
-            (-stage.operator * self.viscosity * row_filter, [row.input, row.previous]);
-        let (current, wavenumbers, filter) =
-            (row.current, &columns.wavenumbers[..], &columns.filter[..]);
-        let target_filter = if ADJOINT { &kept[..] } else { filter };
-        simd.run(
-            #[inline(always)]
-            move || {
-                for offset in (0..length - 2 * margin).step_by(UNROLL * S::WIDTH) {
-                    let at = margin + offset;
-                    let k2 = reals(simd, wavenumbers, at);
-                    let mut sums = [simd.zero(); UNROLL];
-                    for tap in taps {
-                        let values = complexes(simd, sources, tap.source + offset, length);
-                        let inverses = reals(simd, sources, tap.inverse + offset);
-                        let mut weights = [simd.splat(0.0); UNROLL];
-                        for u in 0..UNROLL {
-                            let cross =
-                                simd.splat(tap.intercept).plus(simd.splat(tap.slope), k2[u]);
-                            weights[u] =
-                                cross * simd.splat(1.0).minus(simd.splat(tap.shell), inverses[u]);
-                        }
-                        if ADJOINT {
-                            let factors = reals(simd, filter, tap.column + offset);
-                            for u in 0..UNROLL {
-                                weights[u] = weights[u] * factors[u];
-                            }
-                        }
-                        if let Some(psi) = tap.phase {
-                            let psi = Complex { re: simd.splat(psi.re), im: simd.splat(psi.im) };
-                            for u in 0..UNROLL {
-                                sums[u] = sums[u].plus(weights[u], psi * values[u]);
-                            }
-                        } else {
-                            for u in 0..UNROLL {
-                                sums[u] = sums[u].plus(weights[u], values[u]);
-                            }
-                        }
-                    }
+        let (plan, stage) = (self.plan, self.stages[index]);
+        let at = |ring| plan.locate(ring, j1) + plan.margin;
+        let (sources, target) =
+            cast_slice_mut(rings).split_at_mut(plan.locate(self.ring(index + 2), j1));
+        let inverses = cast_slice(inverses);
+        let mut row =
+            Row { simd, plan, sources, inverses, target: &mut target[plan.margin..][..plan.run] };
 
-                    let factors = reals(simd, target_filter, at);
-                    for u in 0..UNROLL {
-                        sums[u] = sums[u].scaled(simd.splat(stage.operator) * factors[u]);
-                    }
-                    for (factor, origin) in
-                        [(stage.input, origins[0]), (stage.previous, origins[1])]
-                    {
-                        if factor != 0.0 {
-                            let values = complexes(simd, sources, origin + at, length);
-                            for u in 0..UNROLL {
-                                sums[u] = sums[u].plus(simd.splat(factor), values[u]);
-                            }
-                        }
-                    }
-                    if damping != 0.0 || stage.current != 0.0 {
-                        let (values, factors) = (
-                            complexes(simd, sources, current + at, length),
-                            reals(simd, filter, at),
-                        );
-                        for u in 0..UNROLL {
-                            let squared = simd.splat(k1 * k1).plus(k2[u], k2[u]);
-                            let diagonal = simd
-                                .splat(stage.current)
-                                .plus(simd.splat(damping) * factors[u], squared);
-                            sums[u] = sums[u].plus(diagonal, values[u]);
-                        }
-                    }
-                    for part in 0..2 {
-                        let slots =
-                            cast_slice_mut(&mut target[part * length + at..][..UNROLL * S::WIDTH]);
-                        for u in 0..UNROLL {
-                            slots[u] = sums[u].cell()[part];
-                        }
-                    }
-                }
-            },
-        );
+        let previous = if index == 0 && self.earlier.is_none() { 0.0 } else { stage.previous };
+        let mut rows =
+            Some([(stage.input, at(plan.input_ring())), (previous, at(self.ring(index)))]);
+        self.find_taps::<ADJOINT>(j1, stage.operator, self.ring(index + 1), taps);
+        for group in taps.as_chunks().0 {
+            row.gather::<ADJOINT>(group, rows.take(), std::mem::take(&mut ahead));
+        }
+        if self.viscosity != 0.0 || stage.current != 0.0 {
+            let (k1, filter) = plan.row_tables(j1);
+            let viscous = -stage.operator * self.viscosity * filter;
+            row.add_diagonal(at(self.ring(index + 1)), stage.current, viscous, k1);
+        }
+        plan.finish::<S>(target);
     }
 
-    /// Tabulates 1/|k|² for a row, with 0 for the mean.
-    fn invert(&self, simd: impl Lanes, j1: isize, row: &mut [f64]) {
-        let (k1, mean) = (self.row_tables(j1).0, self.plan.margin + self.plan.modes);
-        simd.run(
-            #[inline(always)]
-            move || {
-                for (inverse, k2) in row.iter_mut().zip(&self.plan.columns.wavenumbers) {
-                    *inverse = (k1 * k1 + k2 * k2).recip();
-                }
-                if j1 == 0 {
-                    row[mean] = 0.0;
-                }
-            },
-        );
+    /// The taps of `scale` times the operator, padded to whole groups with taps of weight zero.
+    fn find_taps<const ADJOINT: bool>(
+        &self,
+        j1: isize,
+        scale: f64,
+        source: Ring,
+        taps: &mut Vec<Tap>,
+    ) {
+        let plan = self.plan;
+        let (k1, own_filter) = plan.row_tables(j1);
+        let own_inverse = plan.locate(plan.input_ring(), j1) + plan.margin;
+        let inside =
+            plan.couplings.iter().filter(|p| (j1 - p.shift[0]).unsigned_abs() <= plan.modes);
+        taps.clear();
+        taps.extend(inside.map(|p| {
+            let (q1, [p1, p2]) = (j1 - p.shift[0], p.wavevector);
+            let column = plan.margin.wrapping_add_signed(-p.shift[1]);
+            let (filter, inverse) = if ADJOINT {
+                (-plan.row_tables(q1).1, own_inverse)
+            } else {
+                (own_filter, plan.locate(plan.input_ring(), q1) + column)
+            };
+            let (size, phase) =
+                if p.psi.im == 0.0 { (p.psi.re, Complex64::ONE) } else { (1.0, p.psi) };
+            let factor = scale * filter * size;
+            let (intercept, slope) = (-factor * p2 * k1, factor * p1 * plan.spacing);
+            let (source, shell) = (plan.locate(source, q1) + column, p1 * p1 + p2 * p2);
+            Tap { source, inverse, column, intercept, slope, shell, phase }
+        }));
+        let (source, column, phase) =
+            (plan.locate(source, j1) + plan.margin, plan.margin, Complex64::ONE);
+        let idle = Tap {
+            source,
+            inverse: own_inverse,
+            column,
+            intercept: 0.0,
+            slope: 0.0,
+            shell: 0.0,
+            phase,
+        };
+        taps.resize(taps.len().max(1).next_multiple_of(GROUP), idle);
     }
-
-    fn load(&self, simd: impl Lanes, field: &Field, j1: isize, row: &mut [f64]) {
-        let Plan { modes, margin, length, .. } = *self.plan;
-        let values = &field.as_slice()[j1.unsigned_abs() * (2 * modes + 1)..][..2 * modes + 1];
-        let (re, im) = row[margin..].split_at_mut(length);
-        simd.run(
-            #[inline(always)]
-            move || {
-                let (re, im) = (&mut re[..values.len()], &mut im[..values.len()]);
-                if j1 >= 0 {
-                    for (j, value) in values.iter().enumerate() {
-                        (re[j], im[j]) = (value.re, value.im);
-                    }
-                } else {
-                    for (j, value) in values.iter().rev().enumerate() {
-                        (re[j], im[j]) = (value.re, -value.im);
-                    }
-                }
-                if j1 == 0 {
-                    (re[modes], im[modes]) = (0.0, 0.0);
-                }
-            },
-        );
-    }
-
-    fn store(&self, simd: impl Lanes, row: &[f64], values: &mut [Complex64]) {
-        let (re, im) = row[self.plan.margin..].split_at(self.plan.length);
-        simd.run(
-            #[inline(always)]
-            move || {
-                for ((value, &re), &im) in values.iter_mut().zip(re).zip(im) {
-                    *value = Complex64::new(re, im);
-                }
-            },
-        );
-    }
-}
-
-#[inline(always)]
-fn reals<S: Lanes>(simd: S, numbers: &[f64], at: usize) -> [Real<S>; UNROLL] {
-    let raw: &[S::Raw] = cast_slice(&numbers[at..at + UNROLL * S::WIDTH]);
-    [simd.real(raw[0]), simd.real(raw[1]), simd.real(raw[2]), simd.real(raw[3])]
-}
-
-#[inline(always)]
-fn complexes<S: Lanes>(simd: S, numbers: &[f64], at: usize, length: usize) -> [Complex<S>; UNROLL] {
-    let (re, im) = (reals(simd, numbers, at), reals(simd, numbers, at + length));
-    let mut values = [simd.zero(); UNROLL];
-    for u in 0..UNROLL {
-        values[u] = Complex { re: re[u], im: im[u] };
-    }
-    values
 }

@@ -1,0 +1,145 @@
+//! Work arrays, and moving data between them and memory.
+
+use std::alloc::{Layout, handle_alloc_error};
+use std::ops::{Deref, DerefMut};
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use memmap2::MmapMut;
+use num_complex::Complex64;
+
+use super::lanes::{Cell, Lanes, WIDEST};
+
+const CACHE_LINE: usize = 64;
+
+/// Numbers that start on a page, and at zero. Pages that are never touched cost no memory.
+pub(super) struct Aligned(MmapMut);
+
+impl Aligned {
+    pub(super) fn zeros(length: usize) -> Self {
+        let Ok(map) = MmapMut::map_anon(length * size_of::<f64>()) else {
+            handle_alloc_error(Layout::array::<f64>(length).unwrap_or(Layout::new::<f64>()))
+        };
+        // A transposition touches a page for every row. Huge pages are a hint that may be refused.
+        #[cfg(target_os = "linux")]
+        let _ = map.advise(memmap2::Advice::HugePage);
+        Self(map)
+    }
+}
+
+impl Deref for Aligned {
+    type Target = [f64];
+
+    #[inline]
+    fn deref(&self) -> &[f64] {
+        cast_slice(&self.0)
+    }
+}
+
+impl DerefMut for Aligned {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        cast_slice_mut(&mut self.0)
+    }
+}
+
+/// Memory that will be needed next, to be fetched a little at a time during arithmetic.
+///
+/// It holds addresses rather than a borrow. They are only ever hints, and need not be valid.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Ahead {
+    address: usize,
+    end: usize,
+    /// The bytes of a piece, and from one piece to the next.
+    length: usize,
+    stride: usize,
+    pieces: usize,
+}
+
+impl Ahead {
+    pub(super) fn of<T>(data: &[T]) -> Self {
+        let (address, length) = (data.as_ptr().addr(), size_of_val(data));
+        Self { address, end: address + length, length, stride: 0, pieces: 1 }
+    }
+
+    /// The same, `bytes` further on.
+    pub(super) fn shifted(self, bytes: usize) -> Self {
+        Self { address: self.address + bytes, end: self.end + bytes, ..self }
+    }
+
+    /// The same, and more pieces like it at intervals of `stride` bytes.
+    pub(super) fn repeated(self, pieces: usize, stride: usize) -> Self {
+        Self { pieces, stride, ..self }
+    }
+
+    #[inline(always)]
+    pub(super) fn fetch(&mut self, simd: impl Lanes, lines: usize) {
+        if self.pieces > 0 {
+            for line in 0..lines {
+                simd.prefetch(self.address + line * CACHE_LINE);
+            }
+            self.address += lines * CACHE_LINE;
+            if self.address >= self.end {
+                self.end = self.end.wrapping_add(self.stride);
+
+                self.address = self.end.wrapping_sub(self.length);
+                self.pieces -= 1;
+            }
+        }
+    }
+}
+
+/// Cuts `values` into runs as long as `cells`, and puts one in each lane. Zeros fill the rest.
+pub(super) fn load_lanes<S: Lanes>(simd: S, values: &[Complex64], cells: &mut [Cell<S>]) {
+    let (values, registers) = (cast_slice::<_, f64>(values), cells.as_flattened_mut());
+    simd.run(
+        #[inline(always)]
+        move || {
+            let run = registers.len();
+            for (index, piece) in registers.chunks_mut(S::WIDTH).enumerate() {
+                let mut square = [simd.raw_splat(0.0); WIDEST];
+                for (lane, raw) in square[..S::WIDTH].iter_mut().enumerate() {
+                    let start = lane * run + index * S::WIDTH;
+                    if let Some(whole) = values.get(start..start + S::WIDTH) {
+                        *raw = cast_slice(whole)[0];
+                    } else if start < values.len() {
+                        let mut padded = [0.0; WIDEST];
+                        padded[..values.len() - start].copy_from_slice(&values[start..]);
+                        *raw = cast_slice(&padded)[0];
+                    }
+                }
+                simd.transpose(&mut square);
+                for (column, raw) in square[..S::WIDTH].iter().enumerate() {
+                    if let Some(register) = piece.get_mut(column) {
+                        *register = *raw;
+                    }
+                }
+            }
+        },
+    );
+}
+
+/// The inverse of [`load_lanes`].
+pub(super) fn store_lanes<S: Lanes>(simd: S, cells: &[Cell<S>], values: &mut [Complex64]) {
+    let (values, registers) = (cast_slice_mut::<_, f64>(values), cells.as_flattened());
+    simd.run(
+        #[inline(always)]
+        move || {
+            for (index, piece) in registers.chunks(S::WIDTH).enumerate() {
+                let mut square = [simd.raw_splat(0.0); WIDEST];
+                for (column, raw) in square[..S::WIDTH].iter_mut().enumerate() {
+                    *raw = piece.get(column).copied().unwrap_or(*raw);
+                }
+                simd.transpose(&mut square);
+                for (lane, &raw) in square[..S::WIDTH].iter().enumerate() {
+                    let start = lane * registers.len() + index * S::WIDTH;
+                    let count = piece.len().min(values.len().saturating_sub(start));
+                    if count == S::WIDTH {
+                        cast_slice_mut(&mut values[start..start + S::WIDTH])[0] = raw;
+                    } else if count > 0 {
+                        values[start..start + count].copy_from_slice(&cast_slice(&[raw])[..count]);
+                    }
+                }
+            }
+        },
+    );
+}
