@@ -161,33 +161,65 @@ fn on_grid<S: Lanes>(
         #[inline(always)]
         move || {
             let mut fastest = simd.splat(0.0);
-            for (x, value) in (offset..).zip(block) {
-                let (z, mut b) = (simd.complex(*value), simd.zero());
-                if let Some(waves) = waves {
-                    for (wave, coefficient) in waves.iter().zip(&*background) {
-                        let (phase, c) = (wave.values[x], simd.complex(*coefficient));
-                        b = b
-                            .plus(simd.splat(phase.re), c)
-                            .plus_minus_i_times(simd.splat(phase.im), c)
-                            .0;
-                    }
+            let mut sums = [simd.zero().cell(); WIDEST];
+            for (index, values) in block.chunks_mut(WIDEST).enumerate() {
+                let start = offset + index * WIDEST;
+                let backgrounds = if let Some(waves) = waves {
+                    sum_waves(simd, waves, background, start, &mut sums);
+                    &mut sums[..]
                 } else {
-                    b = simd.complex(background[x]);
-                }
+                    &mut background[start..]
+                };
+                let pairs = values.iter_mut().zip(backgrounds);
                 match task {
-                    Task::Store => background[x] = (z + z).cell(),
-                    Task::Speed([c1, c2]) => {
-                        let total = z.plus(simd.splat(0.5), b);
-                        let u = (total.re * simd.splat(c1)).max(total.re * simd.splat(-c1));
-                        let v = (total.im * simd.splat(c2)).max(total.im * simd.splat(-c2));
-                        fastest = fastest.max(u + v);
+                    Task::Store => {
+                        for (z, b) in pairs {
+                            *b = simd.complex(*z).scaled(simd.splat(2.0)).cell();
+                        }
                     }
-                    Task::Multiply(Term::Nonlinear) => *value = (z * (b + z)).cell(),
-                    Task::Multiply(Term::Linear) => *value = (z * b).cell(),
-                    Task::Multiply(Term::Adjoint) => *value = z.times_conj(b).cell(),
+                    Task::Speed([c1, c2]) => {
+                        for (z, b) in pairs {
+                            let total = simd.complex(*z).plus(simd.splat(0.5), simd.complex(*b));
+                            let u = (total.re * simd.splat(c1)).max(total.re * simd.splat(-c1));
+                            let v = (total.im * simd.splat(c2)).max(total.im * simd.splat(-c2));
+                            fastest = fastest.max(u + v);
+                        }
+                    }
+                    Task::Multiply(term) => {
+                        for (value, b) in pairs {
+                            let (z, b) = (simd.complex(*value), simd.complex(*b));
+                            *value = match term {
+                                Term::Nonlinear => z * (b + z),
+                                Term::Linear => z * b,
+                                Term::Adjoint => z.times_conj(b),
+                            }
+                            .cell();
+                        }
+                    }
                 }
             }
             cast_slice(bytes_of(&fastest.raw)).iter().copied().fold(0.0, f64::max)
         },
     )
+}
+
+/// The background at a few points from x = `start`.
+#[inline(always)]
+fn sum_waves<S: Lanes>(
+    simd: S,
+    waves: &[Wave],
+    coefficients: &[Cell<S>],
+    start: usize,
+    sums: &mut [Cell<S>; WIDEST],
+) {
+    let mut partial = [simd.zero(); WIDEST];
+    for (wave, &coefficient) in waves.iter().zip(coefficients) {
+        let c = simd.complex(coefficient);
+        for (sum, phase) in partial.iter_mut().zip(&wave.values[start..start + WIDEST]) {
+            *sum = sum.plus(simd.splat(phase.re), c).plus_minus_i_times(simd.splat(phase.im), c).0;
+        }
+    }
+    for (sum, partial) in sums.iter_mut().zip(partial) {
+        *sum = partial.cell();
+    }
 }

@@ -10,6 +10,9 @@ use num_complex::Complex64;
 use super::lanes::{Cell, Lanes, WIDEST};
 
 const CACHE_LINE: usize = 64;
+/// Adding and subtracting this zeroes numbers far below it, and changes none whose square is
+/// representable. A decaying spectrum would otherwise reach subnormals, which are very slow.
+const NEGLIGIBLE: f64 = 1e-200;
 
 /// Numbers that start on a page, and at zero. Pages that are never touched cost no memory.
 pub(super) struct Aligned(MmapMut);
@@ -71,6 +74,13 @@ impl Ahead {
         Self { pieces, stride, ..self }
     }
 
+    /// Fetches one cache line, counted from the start.
+    #[inline(always)]
+    pub(super) fn fetch_line(self, simd: impl Lanes, line: usize) {
+        simd.prefetch(self.address + line * CACHE_LINE);
+    }
+
+    /// Fetches the next few cache lines.
     #[inline(always)]
     pub(super) fn fetch(&mut self, simd: impl Lanes, lines: usize) {
         if self.pieces > 0 {
@@ -94,7 +104,7 @@ pub(super) fn load_lanes<S: Lanes>(simd: S, values: &[Complex64], cells: &mut [C
     simd.run(
         #[inline(always)]
         move || {
-            let run = registers.len();
+            let (run, negligible) = (registers.len(), simd.splat(NEGLIGIBLE));
             for (index, piece) in registers.chunks_mut(S::WIDTH).enumerate() {
                 let mut square = [simd.raw_splat(0.0); WIDEST];
                 for (lane, raw) in square[..S::WIDTH].iter_mut().enumerate() {
@@ -110,7 +120,7 @@ pub(super) fn load_lanes<S: Lanes>(simd: S, values: &[Complex64], cells: &mut [C
                 simd.transpose(&mut square);
                 for (column, raw) in square[..S::WIDTH].iter().enumerate() {
                     if let Some(register) = piece.get_mut(column) {
-                        *register = *raw;
+                        *register = ((simd.real(*raw) + negligible) - negligible).raw;
                     }
                 }
             }

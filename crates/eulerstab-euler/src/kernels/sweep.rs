@@ -199,7 +199,7 @@ impl Sweep<'_> {
         simd: S,
         index: usize,
         j1: isize,
-        mut ahead: Ahead,
+        ahead: Ahead,
         Scratch { rings, inverses, taps, .. }: &mut Scratch,
     ) {
         let (plan, stage) = (self.plan, self.stages[index]);
@@ -215,7 +215,7 @@ impl Sweep<'_> {
             Some([(stage.input, at(plan.input_ring())), (previous, at(self.ring(index)))]);
         self.find_taps::<ADJOINT>(j1, stage.operator, self.ring(index + 1), taps);
         for group in taps.as_chunks().0 {
-            row.gather::<ADJOINT>(group, rows.take(), std::mem::take(&mut ahead));
+            row.gather::<ADJOINT>(group, rows.take(), ahead);
         }
         if self.viscosity != 0.0 || stage.current != 0.0 {
             let (k1, filter) = plan.row_tables(j1);

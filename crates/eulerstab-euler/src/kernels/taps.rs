@@ -69,7 +69,7 @@ impl<S: Lanes> Row<'_, S> {
         simd.run(
             #[inline(always)]
             move || {
-                let (count, mut ahead) = (target.len(), ahead);
+                let count = target.len();
                 let filter: &[S::Raw] = cast_slice(&plan.filter);
                 let own_filter = &filter[plan.margin..][..count];
                 let mut values = [&sources[..count]; GROUP];
@@ -83,14 +83,15 @@ impl<S: Lanes> Row<'_, S> {
                 let has_phase = GENERAL && taps.iter().any(|tap| tap.phase.im != 0.0);
                 let [(a, first), (b, second)] = rows.unwrap_or_default();
                 let (first, second) = (&sources[first..][..count], &sources[second..][..count]);
+                let has_second = b.to_bits() != 0;
                 let mut j2 = simd.real(cast_slice(&plan.indices)[plan.margin]);
                 for i in 0..count {
-                    ahead.fetch(simd, 1);
+                    ahead.fetch_line(simd, i);
                     let mut sum = simd.complex(if rows.is_some() { first[i] } else { target[i] });
                     if rows.is_some() {
                         sum = sum.scaled(simd.splat(a));
                     }
-                    if b != 0.0 {
+                    if has_second {
                         sum = sum.plus(simd.splat(b), simd.complex(second[i]));
                     }
                     for (t, tap) in taps.iter().enumerate() {

@@ -1,7 +1,7 @@
-use eulerstab_euler::{Kernel, Problem};
+use eulerstab_euler::{Flow, Kernel, Problem};
 use eulerstab_operator::{Adjoint, LinearOperator};
-use eulerstab_semigroup::{Method, Propagator};
-use eulerstab_space::InnerProductSpace;
+use eulerstab_semigroup::{Dynamics, Method, Propagator};
+use eulerstab_space::{InnerProductSpace, Vector};
 use eulerstab_torus::{Field, Filter, Norm};
 use num_complex::Complex64;
 
@@ -33,6 +33,7 @@ fn both_kernels_match_the_definition_and_have_exact_adjoints() {
         (cellular_flow(), 16),
         (flow(|_, y| (9.0 * y).sin()), 11),
         (flow(|_, _| 0.0), 3),
+        (flow(|x, y| (5.0 * x).cos() + (4.0 * x - 3.0 * y).sin() + (3.0 * x + 4.0 * y).cos()), 30),
     ];
     let simple = simple.map(|(flow, modes)| Problem::new(&flow, modes).unwrap());
     let generic = [3, 7, 17, 33, 58, 100, 158].map(generic_problem);
@@ -50,6 +51,18 @@ fn both_kernels_match_the_definition_and_have_exact_adjoints() {
             assert!(mismatch.abs() < rounding * space.norm(&y), "{kernel:?} {problem:?}");
         }
     }
+}
+
+/// About a flow at rest, −u·∇w is half of the operator linearised about w, applied to w.
+#[test]
+fn the_nonlinear_term_matches_the_definition() {
+    let at_rest = Problem::new(&flow(|_, _| 0.0), 13).unwrap();
+    let w = at_rest.space(Norm::L2).unwrap().random(1);
+    let about = Problem::allowing_unsteady(&Flow::from_vorticity(w.clone()).unwrap(), 13).unwrap();
+    let mut rate = w.clone();
+    at_rest.nonlinear().unwrap().rate(&w, &mut rate).unwrap();
+    rate.scale(2.0);
+    assert!(distance(&rate, &by_definition(&about, &w)) < 1e-14 * Norm::L2.of(&rate));
 }
 
 #[test]
