@@ -108,9 +108,11 @@ def main():
             label = f"nonlinear, K = {modes} ({grid}²), {count} thread(s)"
             compare(label, seconds, f"fluidsim ({backend})", theirs)
 
+    theirs = float("inf")
     for count in counts:
         seconds, _, _ = time_eulerstab(binary, "stencil", linear, 200, count)
-        theirs = time_fftw(2 * linear, 15, count)
+        # Threads can slow FFTW down, so it gets its best time on up to this many.
+        theirs = min(theirs, time_fftw(2 * linear, 15, count))
         compare(f"linear, K = {linear}, {count} thread(s)", seconds, "16 FFTW transforms", theirs)
 
 
