@@ -48,4 +48,12 @@ impl Error {
     pub fn check_dimension(expected: usize, found: usize) -> Result<(), Self> {
         if expected == found { Ok(()) } else { Err(Self::DimensionMismatch { expected, found }) }
     }
+
+    pub(crate) fn check_option(
+        valid: bool,
+        name: &'static str,
+        requirement: &'static str,
+    ) -> Result<(), Self> {
+        if valid { Ok(()) } else { Err(Self::InvalidOption { name, requirement }) }
+    }
 }
