@@ -1,0 +1,28 @@
+//! Assembled operators: sparse matrices, their whole spectrum, and their shifted inverses.
+//!
+//! A [`SparseMatrix`] implements [`ShiftedSolve`](eulerstab_operator::ShiftedSolve), so the
+//! shift-invert and Cayley transforms of `eulerstab-operator` work on it. If its unknowns have
+//! [positions](SparseMatrix::with_positions) in a plane, it is factorised by a threaded multifrontal
+//! nested dissection; otherwise by faer's general sparse LU.
+//!
+//! ```
+//! use eulerstab_operator::{EigenOptions, eigenpairs_near};
+//! use eulerstab_space::Euclidean;
+//! use eulerstab_sparse::SparseMatrix;
+//!
+//! let mut matrix = SparseMatrix::from_entries(1000, (0..1000).map(|i| (i, i, i as f64)))?;
+//! let report = eigenpairs_near(&Euclidean::new(1000), &mut matrix, 500.2, EigenOptions::default())?;
+//! assert!((report.pairs[0].value.re - 500.0).abs() < 1e-9);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod dense;
+mod error;
+mod general;
+mod inverse;
+mod matrix;
+mod multifrontal;
+
+pub use error::Error;
+pub use inverse::ShiftInvert;
+pub use matrix::{Entry, SparseMatrix};
