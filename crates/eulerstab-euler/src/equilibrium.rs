@@ -19,4 +19,13 @@ pub trait Equilibrium {
     fn fourier_series(&self) -> Result<Field, Error> {
         Ok(Field::from_fn(self.torus(), |x, y| self.stream_function(x, y))?)
     }
+
+    /// The error of ψ's Fourier coefficients, relative to the largest. A symmetry that holds to
+    /// within it is taken as exact. The default suits a formula; override it for measured data.
+    fn precision(&self) -> f64 {
+        ROUNDING
+    }
 }
+
+/// What rounding leaves of the accuracy of a series computed in double precision.
+pub(crate) const ROUNDING: f64 = 1e-13;

@@ -48,6 +48,9 @@ pub enum Error {
         /// The smallest one that works.
         needed: usize,
     },
+    /// The resolvent was asked for where it does not exist.
+    #[error("z = {0} is an eigenvalue, where the resolvent is infinite; choose another point")]
+    OnEigenvalue(num_complex::Complex64),
     /// The computation would not fit in memory.
     #[error(
         "this needs about {} of memory, but the machine has {}; use fewer `modes`",
@@ -59,6 +62,12 @@ pub enum Error {
         /// The limit, in bytes.
         available: f64,
     },
+}
+
+impl From<eulerstab_sparse::Error> for Error {
+    fn from(error: eulerstab_sparse::Error) -> Self {
+        Self::Operator(error.into())
+    }
 }
 
 impl Error {
@@ -76,6 +85,7 @@ impl Error {
             | Self::VorticityMean(_)
             | Self::NotSteady { .. }
             | Self::TooFewModes { .. }
+            | Self::OnEigenvalue(_)
             | Self::OutOfMemory { .. } => true,
         }
     }

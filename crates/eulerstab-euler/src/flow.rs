@@ -3,11 +3,15 @@ use std::sync::{Arc, OnceLock};
 use eulerstab_torus::{Field, Norm, Torus};
 use num_complex::Complex64;
 
+use crate::equilibrium::ROUNDING;
 use crate::{Equilibrium, Error};
 
 /// A base flow as a finite Fourier series. Cloning is cheap.
 #[derive(Clone, Debug)]
-pub struct Flow(Arc<Series>);
+pub struct Flow {
+    series: Arc<Series>,
+    precision: f64,
+}
 
 #[derive(Debug)]
 struct Series {
@@ -23,7 +27,8 @@ impl Flow {
     /// # Errors
     /// If its stream function is not finite, or not periodic.
     pub fn new(equilibrium: &(impl Equilibrium + ?Sized)) -> Result<Self, Error> {
-        Self::from_stream_function(equilibrium.fourier_series()?)
+        let flow = Self::from_stream_function(equilibrium.fourier_series()?)?;
+        Ok(flow.with_precision(equilibrium.precision()))
     }
 
     /// The flow with the stream function ψ, whose mean is dropped.
@@ -50,17 +55,24 @@ impl Flow {
         psi.set_coefficient([0, 0], Complex64::ZERO);
         let psi = psi.trimmed();
         let (vorticity, coefficients) = (psi.laplacian(), psi.nonzero_modes().collect());
-        Self(Arc::new(Series { psi, vorticity, coefficients, steadiness: OnceLock::new() }))
+        let series = Series { psi, vorticity, coefficients, steadiness: OnceLock::new() };
+        Self { series: Arc::new(series), precision: ROUNDING }
+    }
+
+    /// The same flow with another [`precision`](Equilibrium::precision), no finer than rounding.
+    #[must_use]
+    pub fn with_precision(self, precision: f64) -> Self {
+        Self { precision: precision.max(ROUNDING), ..self }
     }
 
     /// The periodic box.
     pub fn torus(&self) -> Torus {
-        self.0.psi.torus()
+        self.series.psi.torus()
     }
 
     /// The smallest K that holds every mode of the flow.
     pub fn modes(&self) -> usize {
-        self.0.psi.modes()
+        self.series.psi.modes()
     }
 
     /// The smallest K that drops at most 10⁻⁴ of the vorticity, in L². A [`Problem`] needs it.
@@ -72,22 +84,22 @@ impl Flow {
 
     /// The stream function ψ.
     pub fn psi(&self) -> &Field {
-        &self.0.psi
+        &self.series.psi
     }
 
     /// The vorticity ω = Δψ.
     pub fn vorticity(&self) -> &Field {
-        &self.0.vorticity
+        &self.series.vorticity
     }
 
     /// Every (p, ψₚ) with ψₚ ≠ 0, for both signs of p.
     pub fn coefficients(&self) -> &[([i32; 2], Complex64)] {
-        &self.0.coefficients
+        &self.series.coefficients
     }
 
     /// The relative residual rms(u·∇ω) / (rms u · rms ∇ω), which is zero for a steady flow.
     pub fn steadiness(&self) -> f64 {
-        *self.0.steadiness.get_or_init(|| {
+        *self.series.steadiness.get_or_init(|| {
             // 4K + 1 points integrate the squared residual exactly; beyond the cap they sample it.
             let grid = [(4 * self.modes() + 1).min(625); 2];
             let [u, w] = [self.psi(), self.vorticity()].map(|field| {
@@ -104,7 +116,7 @@ impl Flow {
         if modes >= self.modes() {
             self.clone()
         } else {
-            Self::from_finite(self.psi().resampled(modes))
+            Self::from_finite(self.psi().resampled(modes)).with_precision(self.precision)
         }
     }
 }
@@ -118,6 +130,9 @@ impl Equilibrium for Flow {
     }
     fn fourier_series(&self) -> Result<Field, Error> {
         Ok(self.psi().clone())
+    }
+    fn precision(&self) -> f64 {
+        self.precision
     }
 }
 

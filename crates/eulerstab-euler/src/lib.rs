@@ -29,6 +29,9 @@ pub mod memory;
 mod nonlinear;
 mod problem;
 mod rates;
+mod resolvent;
+mod sector;
+mod spectrum;
 
 pub use equilibrium::Equilibrium;
 pub use error::Error;
@@ -36,3 +39,9 @@ pub use flow::Flow;
 pub use linearised::{Kernel, Linearised};
 pub use nonlinear::Nonlinear;
 pub use problem::Problem;
+pub use resolvent::{Pseudospectrum, Resolvent};
+pub use sector::{Sector, SectorBasis};
+pub use spectrum::{
+    BlochSweep, Coverage, CriticalViscosity, Eigenvalue, Spectrum, SpectrumOptions,
+    SpectrumProgress, Status,
+};

@@ -118,6 +118,13 @@ impl<A: Adjoint, S: Gram<Vector = A::Vector>> AdjointIn<A, S> {
         self.work.copy_from(x);
         Ok(())
     }
+
+    fn apply_to_work(&mut self, y: &mut A::Vector) -> Result<(), Error> {
+        self.space.apply_gram(&mut self.work);
+        self.operator.apply_adjoint(&self.work, y)?;
+        self.space.solve_gram(y);
+        Ok(())
+    }
 }
 
 impl<A: Adjoint, S: Gram<Vector = A::Vector>> LinearOperator for AdjointIn<A, S> {
@@ -125,10 +132,7 @@ impl<A: Adjoint, S: Gram<Vector = A::Vector>> LinearOperator for AdjointIn<A, S>
 
     fn apply(&mut self, x: &A::Vector, y: &mut A::Vector) -> Result<(), Error> {
         self.load(x)?;
-        self.space.apply_gram(&mut self.work);
-        self.operator.apply_adjoint(&self.work, y)?;
-        self.space.solve_gram(y);
-        Ok(())
+        self.apply_to_work(y)
     }
 }
 
@@ -139,5 +143,17 @@ impl<A: Adjoint, S: Gram<Vector = A::Vector>> Adjoint for AdjointIn<A, S> {
         self.operator.apply(&self.work, y)?;
         self.space.apply_gram(y);
         Ok(())
+    }
+}
+
+/// A*A in a chosen space, from [`Adjoint::normal_in`].
+pub struct NormalIn<A: LinearOperator, S>(pub(crate) AdjointIn<A, S>);
+
+impl<A: Adjoint, S: Gram<Vector = A::Vector>> LinearOperator for NormalIn<A, S> {
+    type Vector = A::Vector;
+
+    fn apply(&mut self, x: &A::Vector, y: &mut A::Vector) -> Result<(), Error> {
+        self.0.operator.apply(x, &mut self.0.work)?;
+        self.0.apply_to_work(y)
     }
 }

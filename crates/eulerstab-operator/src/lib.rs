@@ -33,7 +33,7 @@ mod operator;
 mod stop;
 mod transform;
 
-pub use algebra::{AdjointIn, Product, Scaled, Shifted, Sum};
+pub use algebra::{AdjointIn, NormalIn, Product, Scaled, Shifted, Sum};
 pub use arnoldi::orthogonalise;
 pub use closure::{FromFn, from_fn};
 pub use eigen::{

@@ -1,6 +1,6 @@
 use eulerstab_space::{Gram, InnerProductSpace, Vector};
 
-use crate::{AdjointIn, Error, Product, Scaled, Shifted, Sum};
+use crate::{AdjointIn, Error, NormalIn, Product, Scaled, Shifted, Sum};
 
 /// The scalar type of the vectors that the operator `A` acts on.
 pub type ScalarOf<A> = <<A as LinearOperator>::Vector as Vector>::Scalar;
@@ -72,6 +72,15 @@ pub trait Adjoint: LinearOperator {
         S: Gram<Vector = Self::Vector>,
     {
         AdjointIn { work: space.zero(), operator: self, space }
+    }
+
+    /// A*A, which is self-adjoint in `space`. Its largest eigenvalue is ‖A‖² there.
+    fn normal_in<S>(self, space: S) -> NormalIn<Self, S>
+    where
+        Self: Sized,
+        S: Gram<Vector = Self::Vector>,
+    {
+        NormalIn(self.adjoint_in(space))
     }
 }
 

@@ -4,6 +4,8 @@ mod allocation;
 mod evolution;
 mod linearised;
 mod problem;
+mod sectors;
+mod spectrum;
 
 use eulerstab_euler::{Flow, Problem};
 use eulerstab_operator::LinearOperator;

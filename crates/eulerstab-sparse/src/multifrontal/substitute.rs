@@ -149,7 +149,8 @@ impl<T: Entry> Panels<'_, T> {
     #[inline(always)]
     fn solve_lower_adjoint(self, x: &mut [T]) {
         for (j, column) in self.left.chunks_exact(x.len().max(1)).enumerate().rev() {
-            x[j] = x[j] - inner(&column[j + 1..], &x[j + 1..]);
+            let known = inner(&column[j + 1..], &x[j + 1..]);
+            x[j] -= known;
         }
     }
 }

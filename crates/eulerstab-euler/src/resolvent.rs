@@ -1,0 +1,235 @@
+//! The response to harmonic forcing: ‖(z − L)⁻¹‖, and its map over the complex plane.
+
+use std::ops::{ControlFlow, RangeInclusive};
+
+use eulerstab_operator::{
+    Adjoint, EigenOptions, Error as OperatorError, KrylovSchur, LinearOperator, Selection,
+    ShiftedSolve, Stop,
+};
+use eulerstab_space::{Complexified, InnerProductSpace, Vector, Weighted};
+use eulerstab_torus::{Field, Norm};
+use ndarray::{Array1, Array2};
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use crate::sector::{Block, Coordinates, Sector, Symmetry};
+use crate::{Error, Problem, memory};
+
+/// The outcome of [`Problem::resolvent`].
+#[derive(Clone, Debug)]
+#[must_use = "the iteration may not have converged"]
+#[non_exhaustive]
+pub struct Resolvent {
+    /// ‖(z − L)⁻¹‖.
+    pub norm: f64,
+    /// The vorticity forcing f of norm 1 that is amplified most.
+    pub forcing: Complexified<Field>,
+    /// (z − L)⁻¹f, so that f e^{zt} drives this field times e^{zt}.
+    pub response: Complexified<Field>,
+    /// Whether Lanczos' method met its tolerance. If not, `norm` is a lower bound.
+    pub converged: bool,
+}
+
+/// The outcome of [`Problem::pseudospectrum`].
+#[derive(Clone, Debug)]
+#[must_use = "the iteration may not have converged"]
+#[non_exhaustive]
+pub struct Pseudospectrum {
+    /// The values of Re z.
+    pub re: Array1<f64>,
+    /// The values of Im z.
+    pub im: Array1<f64>,
+    /// ‖(z − L)⁻¹‖ to about three digits, indexed [Im z, Re z]; infinite on an eigenvalue. The
+    /// ε-pseudospectrum is where it exceeds 1/ε. Rows that an observer cut off are NaN.
+    pub norms: Array2<f64>,
+    /// Whether Lanczos' method met its tolerance at every point.
+    pub converged: bool,
+}
+
+/// How hard Lanczos' method tries.
+#[derive(Clone, Copy)]
+struct Effort {
+    /// The relative residual of ‖R‖² as an eigenvalue of R*R. The error is about its square.
+    tolerance: f64,
+    /// The steps after which a sector that is clearly behind may be dropped.
+    least_steps: usize,
+}
+
+/// The largest singular value found so far.
+struct Peak {
+    norm: f64,
+    converged: bool,
+}
+
+impl Problem {
+    /// The norm of the resolvent (z − L)⁻¹ at z = `point`, in a [`Norm`] or for a Sobolev order m,
+    /// with the forcing that attains it.
+    ///
+    /// ```
+    /// use eulerstab_euler::{Flow, Problem};
+    /// use eulerstab_torus::{Field, Torus};
+    ///
+    /// // At rest L = νΔ, whose eigenvalue nearest to z = 1 is −ν.
+    /// let rest = Flow::from_stream_function(Field::zeros(Torus::default(), 1))?;
+    /// let resolvent = Problem::new(&rest, 4)?.with_viscosity(1.0)?.resolvent(0.0, 1.0.into())?;
+    /// assert!((resolvent.norm - 0.5).abs() < 1e-12);
+    /// # Ok::<(), eulerstab_euler::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If z is not finite or is an eigenvalue, or the factorisations would not fit in memory.
+    pub fn resolvent(&self, norm: impl Into<Norm>, point: Complex64) -> Result<Resolvent, Error> {
+        let norm = norm.into();
+        check_finite("at", point.norm())?;
+        memory::check(4.0 * Field::bytes(self.modes()))?;
+        let mut peak = Peak { norm: 0.0, converged: true };
+        let mut best = None;
+        for sector in self.resolvent_sectors(norm)? {
+            let block = Block::new(&sector)?;
+            let space = block.basis().space(norm)?;
+            for copy in distinct_copies(&sector, point) {
+                let effort = Effort { tolerance: 1e-7, least_steps: 20 };
+                let vectors = peak.challenge(&block, &space, copy.scalar(point), effort);
+                match vectors {
+                    Ok(Some(vectors)) => best = Some((block.basis().clone(), copy, vectors)),
+                    Ok(None) => {}
+                    Err(OperatorError::Singular) => return Err(Error::OnEigenvalue(point)),
+                    Err(error) => return Err(error.into()),
+                }
+            }
+        }
+        let (basis, copy, [forcing, response]) = best.ok_or(Error::NotFinite("resolvent"))?;
+        Ok(Resolvent {
+            norm: peak.norm,
+            forcing: basis.field_of_copy(&forcing, &copy)?,
+            response: basis.field_of_copy(&response, &copy)?,
+            converged: peak.converged,
+        })
+    }
+
+    /// The norm of the resolvent on a grid of `points` × `points` values of z.
+    ///
+    /// The observer hears the share of the grid that is done, and can stop the rest.
+    ///
+    /// # Errors
+    /// If a range is not finite and rising, `points` is below 2, or memory is short.
+    pub fn pseudospectrum(
+        &self,
+        norm: impl Into<Norm>,
+        [re, im]: [RangeInclusive<f64>; 2],
+        points: usize,
+        mut observer: impl FnMut(f64) -> ControlFlow<()>,
+    ) -> Result<Pseudospectrum, Error> {
+        let norm = norm.into();
+        check_points(points)?;
+        for width in [&re, &im].map(|range| range.end() - range.start()) {
+            check_finite("region", width)?;
+            if width <= 0.0 {
+                let requirement = "wider and taller than zero";
+                return Err(Error::InvalidOption { name: "region", requirement, value: width });
+            }
+        }
+        let sectors = self.resolvent_sectors(norm)?;
+        let bytes: f64 = sectors.iter().map(Sector::factorisation_bytes).sum();
+        memory::check(bytes * rayon::current_num_threads() as f64)?;
+        let prepare = |sector| Block::new(sector).and_then(|b| Ok((b.basis().space(norm)?, b)));
+        let blocks = sectors.iter().map(prepare).collect::<Result<Vec<_>, _>>()?;
+
+        let at = |point: Complex64| {
+            let mut peak = Peak { norm: 0.0, converged: true };
+            for (space, block) in &blocks {
+                for copy in distinct_copies(block.basis().sector(), point) {
+                    let effort = Effort { tolerance: 1e-2, least_steps: 5 };
+                    match peak.challenge(block, space, copy.scalar(point), effort) {
+                        Err(OperatorError::Singular) => peak.norm = f64::INFINITY,
+                        outcome => drop(outcome?),
+                    }
+                }
+            }
+            Ok::<_, Error>(peak)
+        };
+        let [re, im] = [re, im].map(|range| Array1::linspace(*range.start(), *range.end(), points));
+        let (mut norms, mut converged) = (Array2::from_elem((points, points), f64::NAN), true);
+        for (row, &im) in im.iter().enumerate() {
+            if observer(row as f64 / points as f64).is_break() {
+                converged = false;
+                break;
+            }
+            let peaks =
+                (0..points).into_par_iter().map(|column| at(Complex64::new(re[column], im)));
+            for (column, peak) in peaks.collect::<Result<Vec<_>, _>>()?.into_iter().enumerate() {
+                norms[(row, column)] = peak.norm;
+                converged &= peak.converged;
+            }
+        }
+        Ok(Pseudospectrum { re, im, norms, converged })
+    }
+
+    /// The sectors, with those that can be unstable, and so are likely to respond most, in front.
+    fn resolvent_sectors(&self, norm: Norm) -> Result<Vec<Sector>, Error> {
+        let mut sectors = self.checked_sectors([0.0; 2])?;
+        sectors.iter().try_for_each(|sector| memory::check(sector.factorisation_bytes()))?;
+        self.space(norm)?;
+        sectors.sort_by_cached_key(|sector| sector.unstable_bound() == Some(0));
+        Ok(sectors)
+    }
+}
+
+fn check_finite(name: &'static str, value: f64) -> Result<(), Error> {
+    let error = Error::InvalidOption { name, requirement: "finite", value };
+    if (value * value).is_finite() { Ok(()) } else { Err(error) }
+}
+
+/// Succeeds if a square grid can have this many points along a side.
+pub(crate) fn check_points(points: usize) -> Result<(), Error> {
+    let requirement = "from 2 to 4096";
+    let error = Error::InvalidOption { name: "points", requirement, value: points as f64 };
+    if (2..=4096).contains(&points) { Ok(()) } else { Err(error) }
+}
+
+/// The sector itself, and a conjugate copy if that responds differently at `point`.
+fn distinct_copies(sector: &Sector, point: Complex64) -> impl Iterator<Item = Symmetry> {
+    let copies = sector.copy_maps();
+    let conjugate = copies.iter().find(|copy| copy.conjugates && point.im != 0.0);
+    [copies[0]].into_iter().chain(conjugate.copied())
+}
+
+impl Peak {
+    /// Raises the peak if this block responds more, and then returns the forcing and the response.
+    fn challenge(
+        &mut self,
+        block: &Block,
+        space: &Weighted<Coordinates>,
+        point: Complex64,
+        effort: Effort,
+    ) -> Result<Option<[Coordinates; 2]>, OperatorError> {
+        let mut inverse = block.shift_invert(point)?;
+        let gram = (&mut inverse).normal_in(space);
+        let options = EigenOptions::default().selection(Selection::LargestReal).find_repeats(false);
+        let options = options.tolerance(effort.tolerance).max_applications(3000);
+        let mut solver = KrylovSchur::lanczos(space, gram, options)?;
+        let stop = loop {
+            if let Some(stop) = solver.step()? {
+                break stop;
+            }
+            let progress = solver.progress();
+            let ceiling = progress.leading.map(|(value, residual)| value.re + 3.0 * residual);
+            let is_behind = ceiling.is_some_and(|ceiling| ceiling < self.norm * self.norm);
+            if is_behind && progress.applications >= effort.least_steps {
+                return Ok(None);
+            }
+        };
+        self.converged &= stop == Stop::Converged;
+        let Some(pair) = solver.approximations()?.pop() else { return Ok(None) };
+        drop(solver);
+
+        let mut response = space.zero();
+        inverse.apply(&pair.vector, &mut response)?;
+        // The block inverts L − z.
+        response.scale(-Complex64::ONE);
+        let norm = space.norm(&response);
+        let is_higher = norm > self.norm;
+        self.norm = self.norm.max(norm);
+        Ok(is_higher.then_some([pair.vector, response]))
+    }
+}

@@ -1,0 +1,151 @@
+use eulerstab_torus::{Filter, Torus};
+use num_complex::Complex64;
+
+use super::group::{symmetries, symmetrised};
+use super::lattice::Lattice;
+use super::{Mode, Symmetry};
+use crate::Problem;
+
+/// One mode of the stream function.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Term {
+    pub(crate) mode: Mode,
+    pub(crate) wavevector: [f64; 2],
+    pub(crate) psi: Complex64,
+}
+
+impl Term {
+    pub(crate) fn wavenumber_squared(&self) -> f64 {
+        self.wavevector[0].powi(2) + self.wavevector[1].powi(2)
+    }
+}
+
+/// The entries of F(L + νΔ) between Fourier modes, at any truncation, and the structure they have.
+#[derive(Clone, Debug)]
+pub(crate) struct Coupling {
+    pub(crate) torus: Torus,
+    pub(crate) terms: Vec<Term>,
+    pub(crate) viscosity: f64,
+    pub(crate) filter: Filter,
+    pub(crate) bloch: [f64; 2],
+    pub(crate) lattice: Lattice,
+    /// Every map that commutes with the operator and keeps the truncation, up to translations.
+    pub(super) group: Vec<Symmetry>,
+}
+
+impl Coupling {
+    /// The coupling of perturbations exp(ik·x) with k = 2π (j + `bloch`)/L.
+    pub(crate) fn new(problem: &Problem, bloch: [f64; 2]) -> Self {
+        let flow = problem.flow();
+        let lattice = Lattice::generated_by(flow.coefficients().iter().map(|term| term.0));
+        let rigid = symmetries(flow, &lattice);
+        let conjugating = rigid.iter().map(|symmetry| Symmetry::CONJUGATION.after(symmetry));
+        let group = rigid.iter().copied().chain(conjugating);
+        let group = group.filter(|symmetry| symmetry.turned(bloch) == bloch).collect();
+        Self { bloch, lattice, group, ..Self::from_terms(problem, &symmetrised(flow, &rigid)) }
+    }
+
+    /// The coupling with all modes in one block, and no symmetry used.
+    pub(super) fn without_structure(problem: &Problem) -> Self {
+        Self::from_terms(problem, problem.flow().coefficients())
+    }
+
+    fn from_terms(problem: &Problem, terms: &[(Mode, Complex64)]) -> Self {
+        let torus = problem.torus();
+        let term = |&(mode, psi): &(Mode, Complex64)| Term {
+            mode,
+            wavevector: torus.wavevector(mode.map(f64::from)),
+            psi,
+        };
+        Self {
+            torus,
+            terms: terms.iter().map(term).collect(),
+            viscosity: problem.viscosity(),
+            filter: problem.filter(),
+            bloch: [0.0; 2],
+            lattice: Lattice::generated_by_axes(),
+            group: vec![Symmetry::IDENTITY],
+        }
+    }
+
+    #[inline]
+    pub(crate) fn wavevector(&self, mode: Mode) -> [f64; 2] {
+        self.torus.wavevector([0, 1].map(|axis| f64::from(mode[axis]) + self.bloch[axis]))
+    }
+
+    #[inline]
+    pub(crate) fn wavenumber_squared(&self, mode: Mode) -> f64 {
+        self.wavevector(mode).iter().map(|k| k * k).sum()
+    }
+
+    /// The filter's factor for a mode at the truncation K = `modes`.
+    pub(crate) fn damping(&self, mode: Mode, modes: usize) -> f64 {
+        self.filter.factor([0, 1].map(|axis| f64::from(mode[axis]) + self.bloch[axis]), modes)
+    }
+
+    /// The nonzero (k, entry) of one row, from L eₖ = Σₚ ψₚ (p × k) (1 − |p|²/|k|²) eₖ₊ₚ.
+    /// Some k may lie beyond the truncation.
+    pub(super) fn row(
+        &self,
+        target: Mode,
+        modes: usize,
+    ) -> impl Iterator<Item = (Mode, Complex64)> {
+        let advection = self.terms.iter().filter_map(move |term| {
+            let source = [target[0] - term.mode[0], target[1] - term.mode[1]];
+            let ([p1, p2], [k1, k2]) = (term.wavevector, self.wavevector(source));
+            let (cross, square) = (p1 * k2 - p2 * k1, k1 * k1 + k2 * k2);
+            let stretch = 1.0 - term.wavenumber_squared() / square;
+            // On the flow's own shell the entry is exactly zero, which rounding must not blur.
+            let counts = square > 0.0 && stretch.abs() > 8.0 * f64::EPSILON;
+            counts.then(|| (source, term.psi * (cross * stretch)))
+        });
+        let diffusion = (self.viscosity > 0.0)
+            .then(|| (target, Complex64::from(-self.viscosity * self.wavenumber_squared(target))));
+        let damping = self.damping(target, modes);
+        advection.chain(diffusion).map(move |(source, entry)| (source, damping * entry))
+    }
+
+    /// κ², if every mode of the flow has |p| = κ.
+    pub(super) fn shell(&self) -> Option<f64> {
+        let squares = || self.terms.iter().map(Term::wavenumber_squared);
+        let largest = squares().fold(0.0, f64::max);
+        squares().all(|square| square >= largest * (1.0 - 1e-13)).then_some(largest)
+    }
+
+    /// A truncation that holds every mode with |k| up to the flow's largest wavenumber.
+    pub(super) fn shell_extent(&self) -> usize {
+        let largest = self.terms.iter().map(Term::wavenumber_squared).fold(0.0, f64::max);
+        let shift = self.bloch[0].abs().max(self.bloch[1].abs());
+        (self.index_radius(largest.sqrt()) + shift).ceil() as usize
+    }
+
+    /// The rms vorticity of the flow, which is the scale of its growth rates.
+    pub(crate) fn rate(&self) -> f64 {
+        self.moment(2).sqrt()
+    }
+
+    /// The peak of a single wave with the flow's rms ψ: a speed times a length.
+    pub(crate) fn stream_scale(&self) -> f64 {
+        (2.0 * self.moment(0)).sqrt()
+    }
+
+    /// The greatest of the images of a mode under the symmetries, conjugation included.
+    pub(crate) fn greatest_image(&self, mode: Mode) -> Mode {
+        self.group.iter().map(|symmetry| symmetry.image(mode)).fold(mode, Mode::max)
+    }
+
+    /// The K of the flow's typical wavenumber rms ∇ω / rms ω, along the longer side of the box.
+    pub(crate) fn bandwidth(&self) -> f64 {
+        self.index_radius((self.moment(3) / self.moment(2).max(f64::MIN_POSITIVE)).sqrt())
+    }
+
+    /// Σ |p|²ⁿ |ψₚ|².
+    fn moment(&self, power: i32) -> f64 {
+        self.terms.iter().map(|t| t.wavenumber_squared().powi(power) * t.psi.norm_sqr()).sum()
+    }
+
+    fn index_radius(&self, wavenumber: f64) -> f64 {
+        let [k1, k2] = self.torus.wavevector([1.0; 2]);
+        wavenumber / k1.min(k2)
+    }
+}

@@ -1,0 +1,73 @@
+//! The growth rate over the Brillouin zone.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+
+use ndarray::{Array1, Array2};
+use rayon::prelude::*;
+
+use super::SpectrumOptions;
+use crate::resolvent::check_points;
+use crate::sector::Coupling;
+use crate::{Error, Problem};
+
+/// The outcome of [`Problem::bloch_sweep`].
+#[derive(Clone, Debug)]
+#[must_use = "a search may not have converged"]
+#[non_exhaustive]
+pub struct BlochSweep {
+    /// The values of b₁, and of b₂, from −½ to ½.
+    pub shifts: Array1<f64>,
+    /// The largest Re λ, or 0 where the flow is stable, indexed [b₂, b₁]. Points that an observer
+    /// cut off are NaN.
+    pub growth_rates: Array2<f64>,
+    /// Whether every search converged.
+    pub converged: bool,
+}
+
+impl Problem {
+    /// The largest growth rate for each of `points` × `points`
+    /// [Bloch shifts](SpectrumOptions::bloch), which cover perturbations of every wavelength.
+    ///
+    /// Shifts that a symmetry of the flow relates are solved once. The observer hears the share
+    /// that is done, and can stop the rest.
+    ///
+    /// # Errors
+    /// If `points` is below 2, or as for [`Self::spectrum`].
+    pub fn bloch_sweep(
+        &self,
+        points: usize,
+        mut observer: impl FnMut(f64) -> ControlFlow<()>,
+    ) -> Result<BlochSweep, Error> {
+        check_points(points)?;
+        // A shift is held as the integers 2(points − 1)b, on which the symmetries act exactly.
+        let last = points as i32 - 1;
+        let shift = |scaled: i32| f64::from(scaled) / f64::from(2 * last);
+        let coupling = Coupling::new(self, [0.0; 2]);
+        let leaders = Array2::from_shape_fn((points, points), |(row, column)| {
+            coupling.greatest_image([column, row].map(|index| 2 * index as i32 - last))
+        });
+        let mut rates: BTreeMap<_, _> = leaders.iter().map(|&leader| (leader, f64::NAN)).collect();
+
+        let mut work: Vec<_> = rates.iter_mut().collect();
+        let (batch, total, mut converged) = (2 * rayon::current_num_threads(), work.len(), true);
+        for (index, work) in work.chunks_mut(batch).enumerate() {
+            if observer((index * batch) as f64 / total as f64).is_break() {
+                converged = false;
+                break;
+            }
+            let searches = work.par_iter_mut().map(|(leader, rate)| {
+                let options = SpectrumOptions::default().bloch(leader.map(shift)).count(1);
+                let spectrum = self.spectrum(options)?;
+                **rate = spectrum.eigenvalues.first().map_or(0.0, |leading| leading.value.re);
+                Ok::<_, Error>(spectrum.converged)
+            });
+            converged &= searches.try_reduce(|| true, |a, b| Ok(a && b))?;
+        }
+        Ok(BlochSweep {
+            shifts: (0..=last).map(|index| shift(2 * index - last)).collect(),
+            growth_rates: leaders.map(|leader| rates[leader]),
+            converged,
+        })
+    }
+}

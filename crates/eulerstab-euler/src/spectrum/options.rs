@@ -1,0 +1,57 @@
+use num_complex::Complex64;
+
+use crate::{Error, Problem};
+
+/// The settings of [`Problem::spectrum`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SpectrumOptions {
+    count: Option<usize>,
+    pub(super) near: Option<Complex64>,
+    pub(super) bloch: [f64; 2],
+}
+
+impl SpectrumOptions {
+    /// The most eigenvalues to list, or one more rather than split a conjugate pair.
+    /// The default is 50 unstable ones, or 6 near a point.
+    #[must_use]
+    pub fn count(self, count: usize) -> Self {
+        Self { count: Some(count), ..self }
+    }
+
+    /// Lists the eigenvalues nearest to `point`, stable or not, in place of the unstable ones.
+    #[must_use]
+    pub fn near(self, point: Complex64) -> Self {
+        Self { near: Some(point), ..self }
+    }
+
+    /// The Bloch shift b. Perturbations then have the wavevectors 2π (j + b)/L, so that they can be
+    /// longer than the box. The default is none.
+    #[must_use]
+    pub fn bloch(self, bloch: [f64; 2]) -> Self {
+        Self { bloch, ..self }
+    }
+
+    pub(super) fn most(&self) -> usize {
+        self.count.unwrap_or(if self.near.is_some() { 6 } else { 50 })
+    }
+
+    /// Whether the list may run one over [`Self::most`] to keep a pair whole.
+    pub(super) fn may_exceed(&self) -> bool {
+        self.count.is_some() || self.near.is_some()
+    }
+
+    pub(super) fn validate(&self, problem: &Problem) -> Result<(), Error> {
+        let invalid =
+            |name, requirement, value| Err(Error::InvalidOption { name, requirement, value });
+        let is_inside = |shift: &f64| shift.abs() <= problem.modes() as f64;
+        if self.count == Some(0) {
+            invalid("count", "at least 1", 0.0)
+        } else if let Some(point) = self.near.filter(|point| !point.norm_sqr().is_finite()) {
+            invalid("near", "finite", point.norm())
+        } else if let Some(shift) = self.bloch.into_iter().find(|shift| !is_inside(shift)) {
+            invalid("bloch", "finite and no larger than `modes`", shift)
+        } else {
+            Ok(())
+        }
+    }
+}

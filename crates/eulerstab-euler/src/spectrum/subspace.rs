@@ -1,0 +1,207 @@
+//! Finding the unstable eigenvalues of one block, one after another.
+//!
+//! Neutral eigenvalues crowd the imaginary axis, often nearer to a guess than the wanted one. The
+//! Cayley transform ranks every unstable eigenvalue above all of them. Those already found are
+//! projected out, so that no two guesses end on one eigenvector.
+
+use eulerstab_operator::{
+    Cayley, EigenOptions, Eigenpair, Error as OperatorError, KrylovSchur, LinearOperator, Stop,
+    orthogonalise, rayleigh_ritz,
+};
+use eulerstab_space::{Euclidean, InnerProductSpace};
+use num_complex::Complex64;
+
+use crate::Error;
+use crate::sector::{Block, Coordinates};
+
+/// Growth rates below this share of the rms vorticity are rounding.
+pub(super) const NEUTRAL: f64 = 1e-7;
+/// Rounding spreads a defective neutral eigenvalue up to about this far, in the same units.
+pub(super) const DOUBTFUL: f64 = 1e-3;
+
+/// A growing orthonormal basis of an invariant subspace whose eigenvalues are all unstable.
+pub(super) struct UnstableSubspace {
+    block: Block,
+    basis: Vec<Coordinates>,
+    /// The scale of the flow's growth rates.
+    rate: f64,
+    /// How many searches have been made, which seeds the next.
+    searches: u64,
+    pub(super) converged: bool,
+}
+
+impl UnstableSubspace {
+    pub(super) fn new(block: Block) -> Self {
+        let rate = block.basis().sector().coupling().rate();
+        Self { block, basis: Vec::new(), rate, searches: 0, converged: true }
+    }
+
+    pub(super) fn block(&self) -> &Block {
+        &self.block
+    }
+
+    /// Whether theory, or the dimension, leaves no room for another unstable eigenvalue.
+    pub(super) fn is_full(&self) -> bool {
+        let bound = self.block.basis().sector().unstable_bound();
+        self.basis.len() >= bound.unwrap_or(self.block.space().dimension())
+    }
+
+    /// Adds the unstable eigenvalue that `guess` leads to, if there is one, and in a self-conjugate
+    /// sector its conjugate too. Returns how many were added.
+    pub(super) fn follow(
+        &mut self,
+        mut guess: Complex64,
+        mut start: Option<Coordinates>,
+    ) -> Result<usize, Error> {
+        const SHIFTS: usize = 4;
+        const SOLVES_PER_SHIFT: usize = 24;
+
+        let options = EigenOptions::default().max_applications(SOLVES_PER_SHIFT);
+        let mut is_settling = false;
+        for _ in 0..SHIFTS {
+            if self.is_full() {
+                return Ok(0);
+            }
+            // Just off the guess, so that the system is regular even if the guess is exact.
+            let (pairs, stop) = self.iterate(guess + 1e-3 * guess.re, start.take(), options)?;
+            let Some((value, vector)) = pairs.into_iter().next() else { return Ok(0) };
+            // A value that rounding has split from a defective one differs each time it is found.
+            let moved = (value - guess).norm() / value.re;
+            if stop == Stop::Converged && (value.re > DOUBTFUL * self.rate || moved < 1e-3) {
+                return Ok(self.add(value, vector));
+            }
+            is_settling = value.re > DOUBTFUL * self.rate && moved < 1e-2;
+            (guess, start) = (value, Some(vector));
+        }
+        self.converged &= !is_settling;
+        Ok(0)
+    }
+
+    /// Looks over the whole right half-plane for eigenvalues that no guess has led to.
+    pub(super) fn survey(&mut self) -> Result<(), Error> {
+        const ROUNDS: usize = 4;
+        const CANDIDATES: usize = 12;
+        const SOLVES: usize = 150;
+
+        let options = EigenOptions::default().count(CANDIDATES).basis_size(50);
+        for _ in 0..ROUNDS {
+            if self.is_full() {
+                break;
+            }
+            let (shift, found) = ((0.6 * self.rate).into(), self.basis.len());
+            let (pairs, _) = self.iterate(shift, None, options.max_applications(SOLVES))?;
+            let is_mirror = |z: Complex64| z.im < -DOUBTFUL * self.rate && self.is_self_conjugate();
+            // Ritz values of the neutral spectrum stray outside the unit circle, but not far.
+            let is_clear = |z: Complex64| (z + shift).norm() > 1.01 * (z - shift).norm();
+            let candidates =
+                pairs.into_iter().filter(|pair| is_clear(pair.0) && !is_mirror(pair.0));
+            for (value, vector) in candidates.collect::<Vec<_>>() {
+                self.follow(value, Some(vector))?;
+            }
+            if self.basis.len() == found {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The eigenpairs in the subspace, with their true residuals.
+    pub(super) fn eigenpairs(&mut self) -> Result<Vec<Eigenpair<Coordinates>>, Error> {
+        Ok(rayleigh_ritz(&self.block.space(), &mut self.block, &self.basis, 1e-9 * self.rate)?)
+    }
+
+    pub(super) fn is_self_conjugate(&self) -> bool {
+        self.block.basis().sector().is_self_conjugate()
+    }
+
+    /// Krylov-Schur on the Cayley transform outside the subspace. Gives the unstable Ritz pairs.
+    fn iterate(
+        &mut self,
+        shift: Complex64,
+        start: Option<Coordinates>,
+        options: EigenOptions,
+    ) -> Result<(Vec<(Complex64, Coordinates)>, Stop), Error> {
+        self.searches += 1;
+        let mut cayley = Cayley::new(&self.block, shift)?;
+        let complement = Complement { whole: self.block.space(), removed: &self.basis };
+        let operator = Deflated { operator: &mut cayley, complement: &complement };
+        let options = options.find_repeats(false).tolerance(1e-11).seed(self.searches);
+        let mut solver = KrylovSchur::new(&complement, operator, options)?;
+        if let Some(mut start) = start
+            && orthogonalise(&complement, &self.basis, &mut start, &mut vec![], &mut vec![]) > 1e-3
+        {
+            solver = solver.start_from(&start)?;
+        }
+        let stop = loop {
+            if let Some(stop) = solver.step()? {
+                break stop;
+            }
+        };
+        let pairs = solver.approximations()?;
+        let pairs = pairs.into_iter().map(|pair| (cayley.preimage(pair.value), pair.vector));
+        Ok((pairs.filter(|pair| pair.0.re > NEUTRAL * self.rate).collect(), stop))
+    }
+
+    fn add(&mut self, value: Complex64, vector: Coordinates) -> usize {
+        let is_complex = value.im.abs() > 1e-6 * self.rate;
+        let mirror = is_complex.then(|| self.block.basis().conjugate(&vector)).flatten();
+        let found = self.basis.len();
+        for mut vector in [vector].into_iter().chain(mirror) {
+            let space = self.block.space();
+            if orthogonalise(&space, &self.basis, &mut vector, &mut vec![], &mut vec![]) > 1e-7 {
+                self.basis.push(vector);
+            }
+        }
+        self.basis.len() - found
+    }
+}
+
+/// The vectors that are orthogonal to some orthonormal ones.
+struct Complement<'a> {
+    whole: Euclidean<Coordinates>,
+    removed: &'a [Coordinates],
+}
+
+impl Complement<'_> {
+    fn project(&self, x: &mut Coordinates) {
+        // Twice, because a shift near a removed eigenvalue makes the first pass cancel.
+        for removed in self.removed.iter().chain(self.removed) {
+            let component = -self.whole.inner(removed, x);
+            eulerstab_space::Vector::add_scaled(x, component, removed);
+        }
+    }
+}
+
+impl InnerProductSpace for Complement<'_> {
+    type Scalar = Complex64;
+    type Vector = Coordinates;
+
+    fn dimension(&self) -> usize {
+        self.whole.dimension() - self.removed.len()
+    }
+    fn zero(&self) -> Coordinates {
+        self.whole.zero()
+    }
+    fn random(&self, seed: u64) -> Coordinates {
+        let mut vector = self.whole.random(seed);
+        self.project(&mut vector);
+        vector
+    }
+    fn inner(&self, x: &Coordinates, y: &Coordinates) -> Complex64 {
+        self.whole.inner(x, y)
+    }
+}
+
+/// An operator followed by the projection on a [`Complement`] of one of its invariant subspaces.
+struct Deflated<'a, A> {
+    operator: A,
+    complement: &'a Complement<'a>,
+}
+
+impl<A: LinearOperator<Vector = Coordinates>> LinearOperator for Deflated<'_, A> {
+    type Vector = Coordinates;
+
+    fn apply(&mut self, x: &Coordinates, y: &mut Coordinates) -> Result<(), OperatorError> {
+        self.operator.apply(x, y).map(|()| self.complement.project(y))
+    }
+}
