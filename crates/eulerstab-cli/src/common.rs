@@ -1,0 +1,129 @@
+//! The arguments that every command takes, and the frame in which every command runs.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, ValueEnum};
+use eulerstab::Error;
+use eulerstab::io::{Axes, Existing, parse_constant, parse_tuple};
+use eulerstab::run::{Output, Setup, Source};
+use eulerstab::torus::{Filter, Torus};
+
+use crate::report::{self, Report};
+use crate::terminal::Terminal;
+
+#[derive(Args)]
+#[group(required = true, multiple = false)]
+struct FlowArguments {
+    /// A flow from the catalogue, such as taylor-green
+    flow: Option<String>,
+    /// The stream function: a formula in x and y, or a file of samples
+    #[arg(long, value_name = "FIELD", allow_hyphen_values = true)]
+    psi: Option<String>,
+    /// The vorticity: a formula in x and y, or a file of samples
+    #[arg(long, value_name = "FIELD", allow_hyphen_values = true)]
+    vorticity: Option<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Common options")]
+pub(crate) struct Common {
+    #[command(flatten)]
+    flow: FlowArguments,
+    /// Keep the Fourier modes with |j1|, |j2| ≤ K [default: a K that answers in seconds]
+    #[arg(long, value_name = "K", allow_hyphen_values = true)]
+    modes: Option<usize>,
+    /// The periodic box, such as 4pi,2pi [default: the flow's own, or 2pi,2pi]
+    #[arg(long, value_name = "L1,L2", allow_hyphen_values = true, value_parser = parse_torus)]
+    size: Option<Torus>,
+    /// The kinematic viscosity; a body force holds the flow steady
+    #[arg(long, value_name = "NU", default_value = "0", allow_hyphen_values = true)]
+    #[arg(value_parser = parse_constant)]
+    viscosity: f64,
+    /// The filter on the right-hand side
+    #[arg(long, value_enum, default_value_t = FilterName::None)]
+    filter: FilterName,
+    /// The order of the indices in input files
+    #[arg(long, value_enum, default_value_t = AxesName::Yx)]
+    axes: AxesName,
+    /// Go on with a flow that is not steady
+    #[arg(long)]
+    allow_unsteady: bool,
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Print one JSON object in place of the table
+    #[arg(long)]
+    json: bool,
+    /// Write run.json, fields and figures into this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Overwrite an earlier run in the output folder
+    #[arg(long)]
+    force: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum FilterName {
+    /// The exact Galerkin truncation
+    None,
+    /// Hou and Li's smooth filter, without dealiasing
+    HouLi,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum AxesName {
+    /// [y, x]: a row runs along x
+    Yx,
+    /// [x, y]: a row runs along y
+    Xy,
+}
+
+fn parse_torus(text: &str) -> Result<Torus, Error> {
+    let [l1, l2] = parse_tuple(text)?;
+    Ok(Torus::new(l1, l2)?)
+}
+
+impl Common {
+    /// Runs one library call on the threads asked for, and reports its outcome.
+    pub(crate) fn run<R: Report>(
+        &self,
+        call: impl FnOnce(&Setup, Option<&Output>, &mut Terminal) -> Result<R, Error> + Send,
+    ) -> ExitCode {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
+        if let Err(error) = pool.build_global() {
+            return report::fail(&format_args!("cannot start the threads: {error}"), false);
+        }
+        // On a worker, parallel loops start without a hand-over from an outside thread.
+        let outcome =
+            rayon::scope(|_| call(&self.setup(), self.output().as_ref(), &mut Terminal::new()));
+        match outcome {
+            Ok(summary) => report::print(&summary, self.json),
+            Err(error) => report::fail(&error, error.is_bad_input()),
+        }
+    }
+
+    fn setup(&self) -> Setup {
+        let FlowArguments { flow, psi, vorticity } = &self.flow;
+        let field = psi.clone().map(Source::Psi).or(vorticity.clone().map(Source::Vorticity));
+        Setup::new(field.unwrap_or_else(|| Source::Catalogue(flow.clone().unwrap_or_default())))
+            .modes(self.modes)
+            .torus(self.size)
+            .viscosity(self.viscosity)
+            .allow_unsteady(self.allow_unsteady)
+            .filter(match self.filter {
+                FilterName::None => Filter::None,
+                FilterName::HouLi => Filter::HouLi,
+            })
+            .axes(match self.axes {
+                AxesName::Yx => Axes::Yx,
+                AxesName::Xy => Axes::Xy,
+            })
+    }
+
+    fn output(&self) -> Option<Output> {
+        let existing = if self.force { Existing::Force } else { Existing::Refuse };
+        self.out.as_ref().map(|folder| Output::new(folder).existing(existing))
+    }
+}

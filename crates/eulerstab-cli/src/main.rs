@@ -1,0 +1,41 @@
+//! The `eulerstab` command: arguments in, one library call, a report out.
+
+mod common;
+mod report;
+mod resolvent;
+mod spectrum;
+mod terminal;
+mod threshold;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// The stability of steady two-dimensional Euler flows on a torus.
+#[derive(Parser)]
+#[command(name = "eulerstab", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// List the unstable eigenvalues, and how far each is from converged
+    Spectrum(spectrum::Arguments),
+    /// Measure the response to harmonic forcing, or map the pseudospectrum
+    Resolvent(resolvent::Arguments),
+    /// Map the growth rate over all Bloch shifts
+    Bloch(threshold::BlochArguments),
+    /// Find the viscosity at which the flow turns stable
+    Critical(threshold::CriticalArguments),
+}
+
+fn main() -> ExitCode {
+    match Arguments::parse().command {
+        Command::Spectrum(arguments) => arguments.run(),
+        Command::Resolvent(arguments) => arguments.run(),
+        Command::Bloch(arguments) => arguments.run(),
+        Command::Critical(arguments) => arguments.run(),
+    }
+}

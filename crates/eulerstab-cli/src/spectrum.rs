@@ -1,0 +1,113 @@
+//! `eulerstab spectrum`.
+
+use std::fmt;
+use std::process::ExitCode;
+
+use clap::Args;
+use eulerstab::euler::{Coverage, Status};
+use eulerstab::io::{parse_complex, parse_tuple};
+use eulerstab::run::{self, EigenvalueSummary, SpectrumRequest, SpectrumSummary};
+use eulerstab::space::Complex64;
+
+use crate::common::Common;
+use crate::report::Report;
+
+/// The decimals to which the eigenvalues of a truncation are computed.
+const DECIMALS: usize = 11;
+
+#[derive(Args)]
+pub(crate) struct Arguments {
+    /// List the eigenvalues nearest to this point, such as 0.5+0.3i, stable or not
+    #[arg(long, value_name = "Z", allow_hyphen_values = true, value_parser = parse_complex)]
+    near: Option<Complex64>,
+    /// The most eigenvalues to list [default: 50, or 6 with --near]
+    #[arg(long, value_name = "C", allow_hyphen_values = true)]
+    count: Option<usize>,
+    /// Shift every mode j to j + b, for perturbations longer than the box
+    #[arg(long, value_name = "B1,B2", allow_hyphen_values = true, value_parser = parse_tuple::<2>)]
+    bloch: Option<[f64; 2]>,
+    #[command(flatten)]
+    common: Common,
+}
+
+impl Arguments {
+    pub(crate) fn run(&self) -> ExitCode {
+        let request = SpectrumRequest::default().near(self.near).count(self.count);
+        let request = request.bloch(self.bloch.unwrap_or_default());
+        self.common.run(|setup, output, terminal| run::spectrum(setup, &request, output, terminal))
+    }
+}
+
+impl Report for SpectrumSummary {
+    fn table(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // Values that were asked for by their place are shown whatever their status.
+        let is_local = self.coverage == Coverage::Local;
+        let (rows, spurious): (Vec<&EigenvalueSummary>, Vec<_>) =
+            self.eigenvalues.iter().partition(|e| is_local || e.status != Status::Spurious);
+        if self.eigenvalues.is_empty() && !is_local {
+            writeln!(out, "No unstable eigenvalue at K = {}.", self.modes)?;
+        }
+        if !rows.is_empty() {
+            write_rows(out, &rows, self.modes)?;
+        }
+        if let Some(largest) = spurious.first() {
+            let (count, re) = (spurious.len(), largest.re);
+            writeln!(
+                out,
+                "{count} spurious, with Re λ up to {re:.1e}: they move with K (see --json)."
+            )?;
+        }
+        if self.omitted > 0 {
+            writeln!(out, "{} more unstable eigenvalues left out: raise --count.", self.omitted)?;
+        }
+        if let Coverage::Coarse { dense, arnoldi } = self.coverage {
+            let further =
+                if arnoldi > dense { format!(", Arnoldi to K = {arnoldi}") } else { String::new() };
+            writeln!(
+                out,
+                "That there are no others rests on a coarse search (dense to K = {dense}{further})."
+            )?;
+        }
+        Ok(())
+    }
+
+    fn shortfall(&self) -> Option<String> {
+        let advice = "the eigenvalue iteration did not converge, so the list may be incomplete";
+        (!self.converged).then(|| advice.into())
+    }
+}
+
+fn write_rows(
+    out: &mut fmt::Formatter<'_>,
+    rows: &[&EigenvalueSummary],
+    modes: usize,
+) -> fmt::Result {
+    // The last decimal kept is at least twice the drift.
+    let supported = |e: &EigenvalueSummary| {
+        complex(e, (-(2.0 * e.drift).log10()).clamp(0.0, DECIMALS as f64) as usize)
+    };
+    let width = rows.iter().map(|row| supported(row).len()).fold("eigenvalue".len(), usize::max);
+    writeln!(out, "{:width$}  drift    status      residual  [at K = {modes}]", "eigenvalue")?;
+    for row in rows {
+        let (EigenvalueSummary { drift, status, residual, .. }, all) =
+            (row, complex(row, DECIMALS));
+        writeln!(
+            out,
+            "{:width$}  {drift:<7.1e}  {status:10}  {residual:<8.1e}  [{all}]",
+            supported(row)
+        )?;
+    }
+    writeln!(
+        out,
+        "The drift is the change from half this K. Digits below it, in [ ], are not converged."
+    )
+}
+
+fn complex(value: &EigenvalueSummary, decimals: usize) -> String {
+    let (re, im) = (value.re, value.im.abs());
+    match value.im {
+        0.0 => format!("{re:.decimals$}"),
+        ..0.0 => format!("{re:.decimals$} - {im:.decimals$}i"),
+        _ => format!("{re:.decimals$} + {im:.decimals$}i"),
+    }
+}

@@ -1,0 +1,40 @@
+//! The binary, run as a user runs it.
+
+mod refusals;
+mod response;
+mod spectrum;
+
+use std::process::{Command, Output};
+
+use serde_json::Value;
+
+/// The command with these arguments, which are split at spaces.
+fn command(arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_eulerstab"));
+    command.args(arguments.split_whitespace());
+    command
+}
+
+/// The standard output of a run that must succeed.
+#[track_caller]
+fn stdout(command: &mut Command) -> String {
+    let Output { status, stdout, stderr } = command.output().unwrap();
+    assert!(status.success(), "{status}: {}", String::from_utf8_lossy(&stderr));
+    String::from_utf8(stdout).unwrap()
+}
+
+/// The JSON of a run that must succeed and print nothing else.
+#[track_caller]
+fn json(command: &mut Command) -> Value {
+    serde_json::from_str(&stdout(command.arg("--json"))).unwrap()
+}
+
+/// Asserts status 2, no output, and a message that holds every one of `phrases`.
+#[track_caller]
+fn assert_refused(command: &mut Command, phrases: &[&str]) {
+    let Output { status, stdout, stderr } = command.output().unwrap();
+    let message = String::from_utf8(stderr).unwrap();
+    assert_eq!(status.code(), Some(2), "{command:?}: {message}");
+    assert!(stdout.is_empty());
+    assert!(phrases.iter().all(|phrase| message.contains(phrase)), "{command:?}: {message}");
+}

@@ -1,0 +1,43 @@
+use crate::{assert_refused, command, json};
+
+#[test]
+fn bad_flows_and_options_are_refused_with_their_cause_and_no_file() {
+    let long = format!("--psi {}x", "1+".repeat(40_000));
+    let deep = format!("--psi {}x{}", "(".repeat(300), ")".repeat(300));
+    let cases: [(&str, &[&str]); 19] = [
+        ("--psi cos(x)+cos(2y)", &["not steady", "residual"]),
+        ("--psi x*cos(y)", &["not periodic", " x"]),
+        ("--psi cos(y/2)", &["not periodic", " y"]),
+        ("taylor-green --size 5,2pi", &["not periodic"]),
+        ("--psi cos(x)+*2", &["column 8"]),
+        ("--psi cos(z)", &["column 5"]),
+        ("--psi log(cos(x))", &["NaN"]),
+        ("--psi missing.npy", &["missing.npy"]),
+        ("--vorticity 0.5+cos(x)", &["mean", "5.0"]),
+        ("taylor-greene", &["taylor-greene", "taylor-green"]),
+        ("taylor-green --modes 0", &["modes"]),
+        ("taylor-green --modes -3", &["modes"]),
+        ("--psi cos(9x) --modes 4", &["modes", "at least 9"]),
+        ("taylor-green --viscosity -1e-3", &["viscosity"]),
+        ("taylor-green --size 0,2pi", &["size"]),
+        ("taylor-green --modes 1000000", &["memory", "GB"]),
+        ("taylor-green --count 0", &["count"]),
+        (&long, &["64 KiB"]),
+        (&deep, &["200"]),
+    ];
+    let folder = tempfile::tempdir().unwrap();
+    let out = folder.path().join("out");
+    for (arguments, phrases) in cases {
+        assert_refused(command(&format!("spectrum {arguments} --out")).arg(&out), phrases);
+        assert!(!out.exists(), "{arguments}");
+    }
+    assert_refused(&mut command("spectrum taylor-green --modes 1000000"), &["memory", "GB"]);
+    assert_refused(&mut command("spectrum taylor-green --psi cos(x)"), &["cannot be used"]);
+    assert_refused(&mut command("spectrum --modes 8"), &["required"]);
+}
+
+#[test]
+fn an_unsteady_flow_can_be_allowed() {
+    let result = json(&mut command("spectrum --psi cos(x)+cos(2y) --modes 8 --allow-unsteady"));
+    assert!(result["eigenvalues"][0]["re"].as_f64().unwrap() > 0.1);
+}

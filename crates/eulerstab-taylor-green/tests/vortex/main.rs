@@ -1,0 +1,3 @@
+//! The paper's formulation against the general one.
+
+mod operator;

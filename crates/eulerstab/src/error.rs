@@ -1,0 +1,46 @@
+use crate::{euler, io, operator, sparse, torus};
+
+/// Any error of the crates that this one gathers, so that `?` works across all of them.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A problem could not be posed or solved.
+    #[error(transparent)]
+    Euler(#[from] euler::Error),
+    /// An input could not be read, or an output written.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    /// A figure could not be drawn.
+    #[cfg(feature = "plot")]
+    #[error(transparent)]
+    Plot(#[from] crate::plot::Error),
+    /// A name that the [catalogue](crate::catalogue) does not have.
+    #[error("there is no flow `{0}`; choose one of {names}, or give --psi or --vorticity", names = crate::catalogue::NAMES.join(", "))]
+    UnknownFlow(String),
+}
+
+impl Error {
+    /// Whether the input was refused, as opposed to a computation having failed.
+    pub fn is_bad_input(&self) -> bool {
+        match self {
+            Self::Euler(error) => error.is_bad_input(),
+            Self::Io(error) => error.is_bad_input(),
+            #[cfg(feature = "plot")]
+            Self::Plot(_) => false,
+            Self::UnknownFlow(_) => true,
+        }
+    }
+}
+
+macro_rules! convert_through {
+    ($variant:ident: $($source:ty),*) => {$(
+        impl From<$source> for Error {
+            fn from(error: $source) -> Self {
+                Self::$variant(error.into())
+            }
+        }
+    )*};
+}
+
+convert_through!(Euler: operator::Error, sparse::Error, torus::Error);
+convert_through!(Io: io::FormulaError);

@@ -1,0 +1,44 @@
+//! The stability of steady two-dimensional Euler flows on a torus.
+//!
+//! ```
+//! use eulerstab::prelude::*;
+//!
+//! let problem = Problem::new(&TaylorGreen, 100)?;
+//! let spectrum = problem.spectrum(SpectrumOptions::default())?;
+//! for eigenvalue in &spectrum.eigenvalues {
+//!     println!("{:.4} is {}", eigenvalue.value, eigenvalue.status);
+//! }
+//! # assert_eq!(spectrum.eigenvalues.len(), 2);
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! This crate gathers the others. Most programs need only the [`prelude`]; each analysis is a
+//! method of [`Problem`](euler::Problem).
+
+pub mod catalogue;
+mod error;
+#[cfg(feature = "plot")]
+pub mod run;
+
+pub use error::Error;
+pub use eulerstab_euler as euler;
+pub use eulerstab_io as io;
+pub use eulerstab_manifold as manifold;
+pub use eulerstab_operator as operator;
+#[cfg(feature = "plot")]
+pub use eulerstab_plot as plot;
+pub use eulerstab_semigroup as semigroup;
+pub use eulerstab_space as space;
+pub use eulerstab_sparse as sparse;
+pub use eulerstab_taylor_green as taylor_green;
+pub use eulerstab_torus as torus;
+
+/// The names that most programs use.
+pub mod prelude {
+    pub use crate::Error;
+    pub use crate::euler::{Equilibrium, Flow, Problem, SpectrumOptions, Status};
+    pub use crate::operator::{Adjoint, LinearOperator};
+    pub use crate::space::{Complex64, InnerProductSpace, Vector};
+    pub use crate::taylor_green::TaylorGreen;
+    pub use crate::torus::{Field, Filter, Norm, Torus};
+}

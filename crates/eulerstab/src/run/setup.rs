@@ -1,0 +1,149 @@
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::Monitor;
+use crate::euler::{Flow, Problem};
+use crate::io::{Axes, FieldInput, Role, read_field};
+use crate::torus::{Field, Filter, Torus};
+use crate::{Error, catalogue};
+
+/// Where a base flow comes from.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Source {
+    /// A name from the [`catalogue`].
+    Catalogue(String),
+    /// The stream function, as a formula in x and y or the path of a file.
+    Psi(String),
+    /// The vorticity, likewise.
+    Vorticity(String),
+}
+
+/// A base flow and its discretisation, as a user gives them.
+#[derive(Clone, Debug)]
+pub struct Setup {
+    source: Source,
+    modes: Option<usize>,
+    torus: Option<Torus>,
+    viscosity: f64,
+    filter: Filter,
+    axes: Axes,
+    allow_unsteady: bool,
+}
+
+impl Setup {
+    /// The inviscid Galerkin problem of a flow, at a resolution that each command chooses.
+    pub fn new(source: Source) -> Self {
+        Self {
+            source,
+            modes: None,
+            torus: None,
+            viscosity: 0.0,
+            filter: Filter::None,
+            axes: Axes::Yx,
+            allow_unsteady: false,
+        }
+    }
+
+    /// The truncation K.
+    #[must_use]
+    pub fn modes(self, modes: impl Into<Option<usize>>) -> Self {
+        Self { modes: modes.into(), ..self }
+    }
+
+    /// The periodic box. The default is a catalogue flow's own, or else 2π × 2π.
+    #[must_use]
+    pub fn torus(self, torus: impl Into<Option<Torus>>) -> Self {
+        Self { torus: torus.into(), ..self }
+    }
+
+    /// The kinematic viscosity ν.
+    #[must_use]
+    pub fn viscosity(self, viscosity: f64) -> Self {
+        Self { viscosity, ..self }
+    }
+
+    /// The filter on the right-hand side.
+    #[must_use]
+    pub fn filter(self, filter: Filter) -> Self {
+        Self { filter, ..self }
+    }
+
+    /// The order of the indices in input files.
+    #[must_use]
+    pub fn axes(self, axes: Axes) -> Self {
+        Self { axes, ..self }
+    }
+
+    /// Whether to go on with a flow that is not steady.
+    #[must_use]
+    pub fn allow_unsteady(self, allow_unsteady: bool) -> Self {
+        Self { allow_unsteady, ..self }
+    }
+
+    /// The base flow, steady or not.
+    ///
+    /// # Errors
+    /// If its name, formula or file is at fault.
+    pub fn flow(&self, monitor: &mut impl Monitor) -> Result<Flow, Error> {
+        let (text, convert): (_, fn(Field) -> _) = match &self.source {
+            Source::Catalogue(name) => return catalogue::flow(name, self.torus),
+            Source::Psi(text) => (text, Flow::from_stream_function),
+            Source::Vorticity(text) => (text, Flow::from_vorticity),
+        };
+        let input = self.read(text, self.torus.unwrap_or_default(), Role::Flow, monitor)?;
+        // The error of a coefficient is a mean of the errors of the samples, so it is no larger.
+        let waves = input.field.nonzero_modes().filter(|(mode, _)| *mode != [0, 0]);
+        let largest = waves.map(|(_, value)| value.norm()).fold(f64::MIN_POSITIVE, f64::max);
+        Ok(convert(input.field)?.with_precision((input.noise / largest).min(1e-5)))
+    }
+
+    /// The problem. Without a truncation it takes `choose` of the problem at the least K possible.
+    ///
+    /// # Errors
+    /// If the flow or a setting is at fault.
+    pub fn problem(
+        &self,
+        choose: impl FnOnce(&Problem) -> usize,
+        monitor: &mut impl Monitor,
+    ) -> Result<Problem, Error> {
+        let flow = self.flow(monitor)?;
+        let pose = if self.allow_unsteady { Problem::allowing_unsteady } else { Problem::new };
+        let problem = pose(&flow, self.modes.unwrap_or_else(|| flow.least_modes()))?;
+        let problem = problem.with_viscosity(self.viscosity)?.with_filter(self.filter);
+        if self.modes.is_some() {
+            return Ok(problem);
+        }
+        let modes = choose(&problem).max(problem.modes());
+        monitor.note(&format_args!("using K = {modes}; choose another with --modes"));
+        Ok(problem.with_modes(modes)?)
+    }
+
+    /// Reads a formula or a file, and passes on what the reader has to say.
+    pub(super) fn read(
+        &self,
+        text: &str,
+        torus: Torus,
+        role: Role,
+        monitor: &mut impl Monitor,
+    ) -> Result<FieldInput, Error> {
+        let input = read_field(text, torus, self.axes, role)?;
+        input.notes.iter().for_each(|note| monitor.note(&format_args!("`{text}`: {note}")));
+        Ok(input)
+    }
+
+    /// The `inputs` of `run.json`: this setup as `problem` settled it, and a command's `request`.
+    pub(super) fn inputs(&self, problem: &Problem, request: &impl Serialize) -> Value {
+        json!({
+            "flow": self.source,
+            "modes": problem.modes(),
+            "size": problem.torus().size(),
+            "viscosity": self.viscosity,
+            "filter": if self.filter == Filter::None { "none" } else { "hou-li" },
+            "axes": if self.axes == Axes::Yx { "yx" } else { "xy" },
+            "allow_unsteady": self.allow_unsteady,
+            "request": request,
+        })
+    }
+}

@@ -1,0 +1,173 @@
+//! The `spectrum` command.
+
+use serde::{Serialize, Serializer};
+
+use super::output::{complex_map, complex_samples, save_figure};
+use super::{Monitor, Output, Setup};
+use crate::Error;
+use crate::euler::{Coverage, Eigenvalue, Problem, Spectrum, SpectrumOptions, Status, memory};
+use crate::io::{RunFolder, write_npy};
+use crate::plot::{Chart, Panels};
+use crate::space::Complex64;
+use crate::torus::Field;
+
+/// Which eigenvalues [`spectrum`] lists. The settings are those of [`SpectrumOptions`].
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct SpectrumRequest {
+    count: Option<usize>,
+    near: Option<[f64; 2]>,
+    bloch: [f64; 2],
+}
+
+impl SpectrumRequest {
+    /// The most eigenvalues to list.
+    #[must_use]
+    pub fn count(self, count: impl Into<Option<usize>>) -> Self {
+        Self { count: count.into(), ..self }
+    }
+
+    /// Lists the eigenvalues nearest to a point, in place of the unstable ones.
+    #[must_use]
+    pub fn near(self, point: impl Into<Option<Complex64>>) -> Self {
+        Self { near: point.into().map(|point| [point.re, point.im]), ..self }
+    }
+
+    /// The Bloch shift.
+    #[must_use]
+    pub fn bloch(self, bloch: [f64; 2]) -> Self {
+        Self { bloch, ..self }
+    }
+
+    fn options(&self) -> SpectrumOptions {
+        let options = SpectrumOptions::default().bloch(self.bloch);
+        let options = self.count.map_or(options, |count| options.count(count));
+        self.near.map_or(options, |[re, im]| options.near(Complex64::new(re, im)))
+    }
+}
+
+/// The result of [`spectrum`]: a [`Spectrum`] without its eigenfunctions.
+#[derive(Clone, Debug, Serialize)]
+#[must_use = "the search may not have converged"]
+#[non_exhaustive]
+pub struct SpectrumSummary {
+    /// The eigenvalues, largest real part first, or nearest first.
+    pub eigenvalues: Vec<EigenvalueSummary>,
+    /// The truncation K.
+    pub modes: usize,
+    /// How many more unstable eigenvalues were seen than are listed.
+    pub omitted: usize,
+    /// What the claim that nothing was missed rests on.
+    #[serde(serialize_with = "serialise_coverage")]
+    pub coverage: Coverage,
+    /// Whether every iteration met its tolerance.
+    pub converged: bool,
+}
+
+/// An [`Eigenvalue`] without its eigenfunction.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct EigenvalueSummary {
+    /// The growth rate.
+    pub re: f64,
+    /// The angular frequency.
+    pub im: f64,
+    /// ‖Lw − λw‖/‖w‖.
+    pub residual: f64,
+    /// The change from about half the resolution.
+    pub drift: f64,
+    /// What the drift says of the untruncated operator.
+    #[serde(serialize_with = "serialise_status")]
+    pub status: Status,
+}
+
+fn serialise_status<S: Serializer>(status: &Status, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(status)
+}
+
+fn serialise_coverage<S: Serializer>(
+    coverage: &Coverage,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    let value = match *coverage {
+        Coverage::Complete => serde_json::json!({ "kind": "complete" }),
+        Coverage::Coarse { dense, arnoldi } => {
+            serde_json::json!({ "kind": "coarse", "dense": dense, "arnoldi": arnoldi })
+        }
+        _ => serde_json::json!({ "kind": "local" }),
+    };
+    value.serialize(serializer)
+}
+
+/// Finds eigenvalues with [`Problem::spectrum`].
+///
+/// The output folder gets each eigenfunction as `mode-0.npy`, `mode-1.npy`, …, and the figures
+/// `spectrum.png`, `mode.png` and `convergence.png`.
+///
+/// # Errors
+/// Bad input, a failed solver, or a file that cannot be written.
+pub fn spectrum(
+    setup: &Setup,
+    request: &SpectrumRequest,
+    output: Option<&Output>,
+    monitor: &mut impl Monitor,
+) -> Result<SpectrumSummary, Error> {
+    let problem = setup.problem(Problem::spectrum_modes, monitor)?;
+    let files = ["mode-*.npy", "spectrum.png", "mode.png", "convergence.png"];
+    let inputs = setup.inputs(&problem, request);
+    let folder = output.map(|output| output.open("spectrum", &inputs, &files)).transpose()?;
+    if folder.is_some() {
+        memory::check(8.0 * Field::bytes(problem.modes()))?;
+    }
+
+    let spectrum = problem.spectrum_with(request.options(), |progress| {
+        let so_far = progress.leading.map(|value| format!(", leading so far {value:.5}"));
+        monitor
+            .progress(&format_args!("K = {}{}", progress.modes, so_far.unwrap_or_default()), None)
+    })?;
+    let summarise = |&Eigenvalue { value, residual, drift, status, .. }: &Eigenvalue| {
+        EigenvalueSummary { re: value.re, im: value.im, residual, drift, status }
+    };
+    let Spectrum { modes, omitted, coverage, converged, .. } = spectrum;
+    let eigenvalues = spectrum.eigenvalues.iter().map(summarise).collect();
+    let summary = SpectrumSummary { eigenvalues, modes, omitted, coverage, converged };
+    if let Some(mut folder) = folder {
+        save(&spectrum, &mut folder)?;
+        folder.write_results(&summary)?;
+    }
+    Ok(summary)
+}
+
+fn save(spectrum: &Spectrum, folder: &mut RunFolder) -> Result<(), Error> {
+    save_figure(folder, "spectrum.png", &spectrum_chart(spectrum))?;
+    for (index, eigenvalue) in spectrum.eigenvalues.iter().enumerate() {
+        let mode = eigenvalue.eigenfunction()?;
+        write_npy(folder.file(&format!("mode-{index}.npy"))?, complex_samples(&mode).view())?;
+        if index == 0 {
+            let title = format!("the mode with λ = {:.4}", eigenvalue.value);
+            save_figure(folder, "mode.png", &complex_map(&mode, &title))?;
+            save_figure(folder, "convergence.png", &convergence_panels(eigenvalue))?;
+        }
+    }
+    Ok(())
+}
+
+fn spectrum_chart(spectrum: &Spectrum) -> Chart {
+    let mut chart = Chart::new().title(format!("Eigenvalues at K = {}", spectrum.modes));
+    for status in [Status::Resolved, Status::Converging, Status::Spurious] {
+        let values = spectrum.eigenvalues.iter().filter(|eigenvalue| eigenvalue.status == status);
+        let (re, im): (Vec<_>, Vec<_>) = values.map(|e| (e.value.re, e.value.im)).unzip();
+        if !re.is_empty() {
+            chart = chart.points(status.to_string(), re, im);
+        }
+    }
+    chart.vertical("", 0.0).x_label("Re λ").y_label("Im λ")
+}
+
+fn convergence_panels(eigenvalue: &Eigenvalue) -> Panels {
+    let panel = |label, part: fn(Complex64) -> f64| {
+        let rungs = eigenvalue.history.iter().map(|&(modes, value)| (modes as f64, part(value)));
+        let (modes, values): (Vec<_>, Vec<_>) = rungs.unzip();
+        Chart::new().marked_line("", modes, values).log_x().x_label("K").y_label(label)
+    };
+    Panels::new(2).with(panel("Re λ", |value| value.re)).with(panel("Im λ", |value| value.im))
+}

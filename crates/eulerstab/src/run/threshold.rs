@@ -1,0 +1,114 @@
+//! The `bloch` and `critical` commands: where in wavelength and viscosity a flow is unstable.
+
+use serde::Serialize;
+use serde_json::json;
+
+use super::output::save_figure;
+use super::{Monitor, Output, Setup};
+use crate::Error;
+use crate::io::write_npy;
+use crate::plot::Map;
+
+/// The result of [`bloch`].
+#[derive(Clone, Debug, Serialize)]
+#[must_use = "a search may not have converged"]
+#[non_exhaustive]
+pub struct BlochSummary {
+    /// The largest growth rate on the grid, which is 0 for a stable flow.
+    pub growth_rate: f64,
+    /// A shift at which it is reached.
+    pub bloch: [f64; 2],
+    /// The values of b₁, and of b₂.
+    pub shifts: Vec<f64>,
+    /// The growth rates, with a row for each b₂.
+    pub growth_rates: Vec<Vec<f64>>,
+    /// The truncation K.
+    pub modes: usize,
+    /// Whether every search converged.
+    pub converged: bool,
+}
+
+/// The result of [`critical`]. A flow that is stable at every viscosity has only `modes`.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct CriticalSummary {
+    /// The ν above which the flow is stable.
+    pub viscosity: Option<f64>,
+    /// |Im λ| of the eigenvalue that is neutral there.
+    pub frequency: Option<f64>,
+    /// The change in ν from about half the resolution.
+    pub drift: Option<f64>,
+    /// The truncation K.
+    pub modes: usize,
+}
+
+/// The growth rate on `points` × `points` Bloch shifts, by
+/// [`Problem::bloch_sweep`](crate::euler::Problem::bloch_sweep).
+///
+/// The output folder gets `growth-rates.npy`, indexed [b₂, b₁], and `bloch.png`.
+///
+/// # Errors
+/// Bad input, a failed solver, or a file that cannot be written.
+pub fn bloch(
+    setup: &Setup,
+    points: usize,
+    output: Option<&Output>,
+    monitor: &mut impl Monitor,
+) -> Result<BlochSummary, Error> {
+    let problem = setup.problem(|problem| problem.spectrum_modes() / 24 + 2, monitor)?;
+    let inputs = setup.inputs(&problem, &json!({ "points": points }));
+    let files = ["growth-rates.npy", "bloch.png"];
+    let folder = output.map(|output| output.open("bloch", &inputs, &files)).transpose()?;
+
+    let sweep =
+        problem.bloch_sweep(points, |share| monitor.progress(&"Bloch shifts", Some(share)))?;
+    let rates = sweep.growth_rates.indexed_iter().filter(|(_, rate)| !rate.is_nan());
+    let ((row, column), &growth_rate) =
+        rates.max_by(|a, b| a.1.total_cmp(b.1)).unwrap_or(((0, 0), &0.0));
+    let summary = BlochSummary {
+        growth_rate,
+        bloch: [sweep.shifts[column], sweep.shifts[row]],
+        shifts: sweep.shifts.to_vec(),
+        growth_rates: sweep.growth_rates.rows().into_iter().map(|row| row.to_vec()).collect(),
+        modes: problem.modes(),
+        converged: sweep.converged,
+    };
+    if let Some(mut folder) = folder {
+        write_npy(folder.file(files[0])?, sweep.growth_rates.view())?;
+        let figure = Map::grid(sweep.growth_rates.view(), -0.5..=0.5, -0.5..=0.5)
+            .title(format!("Growth rate over the Brillouin zone at K = {}", problem.modes()));
+        save_figure(
+            &mut folder,
+            files[1],
+            &figure.x_label("b₁").y_label("b₂").colour_label("Re λ"),
+        )?;
+        folder.write_results(&summary)?;
+    }
+    Ok(summary)
+}
+
+/// The viscosity at which the flow turns stable, by
+/// [`Problem::critical_viscosity`](crate::euler::Problem::critical_viscosity).
+///
+/// # Errors
+/// Bad input, a failed solver, or a file that cannot be written.
+pub fn critical(
+    setup: &Setup,
+    bloch: [f64; 2],
+    output: Option<&Output>,
+    monitor: &mut impl Monitor,
+) -> Result<CriticalSummary, Error> {
+    let problem = setup.problem(|problem| (problem.spectrum_modes() / 4).min(32), monitor)?;
+    let inputs = setup.inputs(&problem, &json!({ "bloch": bloch }));
+    let folder = output.map(|output| output.open("critical", &inputs, &[])).transpose()?;
+
+    let found = problem.critical_viscosity(bloch)?;
+    let summary = CriticalSummary {
+        viscosity: found.map(|critical| critical.viscosity),
+        frequency: found.map(|critical| critical.frequency),
+        drift: found.map(|critical| critical.drift),
+        modes: problem.modes(),
+    };
+    folder.map(|mut folder| folder.write_results(&summary)).transpose()?;
+    Ok(summary)
+}
