@@ -1,6 +1,7 @@
 //! The `eulerstab` command: arguments in, one library call, a report out.
 
 mod common;
+mod evolve;
 mod report;
 mod resolvent;
 mod spectrum;
@@ -23,6 +24,8 @@ struct Arguments {
 enum Command {
     /// List the unstable eigenvalues, and how far each is from converged
     Spectrum(spectrum::Arguments),
+    /// Follow a perturbation in time, with the nonlinear or the linear equation
+    Evolve(evolve::Arguments),
     /// Measure the response to harmonic forcing, or map the pseudospectrum
     Resolvent(resolvent::Arguments),
     /// Map the growth rate over all Bloch shifts
@@ -34,6 +37,7 @@ enum Command {
 fn main() -> ExitCode {
     match Arguments::parse().command {
         Command::Spectrum(arguments) => arguments.run(),
+        Command::Evolve(arguments) => arguments.run(),
         Command::Resolvent(arguments) => arguments.run(),
         Command::Bloch(arguments) => arguments.run(),
         Command::Critical(arguments) => arguments.run(),

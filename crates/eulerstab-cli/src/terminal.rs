@@ -3,10 +3,14 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use eulerstab::run::Monitor;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
 
 const BAR_STEPS: u64 = 1000;
 /// A log file gets a line of progress at most this often.
@@ -17,12 +21,23 @@ pub(crate) struct Terminal {
     bar: ProgressBar,
     has_share: Option<bool>,
     last_line: Instant,
+    interrupted: Arc<AtomicBool>,
 }
 
 impl Terminal {
     pub(crate) fn new() -> Self {
         let bar = ProgressBar::new(BAR_STEPS).with_finish(ProgressFinish::AndClear);
-        Self { bar, has_share: None, last_line: Instant::now() }
+        Self { bar, has_share: None, last_line: Instant::now(), interrupted: Arc::default() }
+    }
+
+    /// Makes Ctrl-C and SIGTERM ask the command to stop and save. A second Ctrl-C ends it at once.
+    pub(crate) fn catch_interrupts(&mut self) {
+        let registered = flag::register_conditional_default(SIGINT, self.interrupted.clone())
+            .and_then(|_| flag::register(SIGINT, self.interrupted.clone()))
+            .and_then(|_| flag::register(SIGTERM, self.interrupted.clone()));
+        if let Err(error) = registered {
+            self.note(&format_args!("an interruption will not save the run: {error}"));
+        }
     }
 
     fn line(&self, text: &dyn Display) {
@@ -58,6 +73,10 @@ impl Monitor for Terminal {
             self.last_line = Instant::now();
             self.line(status);
         }
-        ControlFlow::Continue(())
+        if self.interrupted.load(Ordering::Relaxed) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     }
 }

@@ -1,4 +1,4 @@
-use crate::{euler, io, operator, sparse, torus};
+use crate::{euler, io, operator, semigroup, sparse, torus};
 
 /// Any error of the crates that this one gathers, so that `?` works across all of them.
 #[derive(Debug, thiserror::Error)]
@@ -17,6 +17,9 @@ pub enum Error {
     /// A name that the [catalogue](crate::catalogue) does not have.
     #[error("there is no flow `{0}`; choose one of {names}, or give --psi or --vorticity", names = crate::catalogue::NAMES.join(", "))]
     UnknownFlow(String),
+    /// Settings that are each valid, but ask for something impossible together.
+    #[error("{0}")]
+    Refused(String),
 }
 
 impl Error {
@@ -27,7 +30,7 @@ impl Error {
             Self::Io(error) => error.is_bad_input(),
             #[cfg(feature = "plot")]
             Self::Plot(_) => false,
-            Self::UnknownFlow(_) => true,
+            Self::UnknownFlow(_) | Self::Refused(_) => true,
         }
     }
 }
@@ -42,5 +45,5 @@ macro_rules! convert_through {
     )*};
 }
 
-convert_through!(Euler: operator::Error, sparse::Error, torus::Error);
+convert_through!(Euler: operator::Error, semigroup::Error, sparse::Error, torus::Error);
 convert_through!(Io: io::FormulaError);

@@ -1,5 +1,6 @@
 //! The binary, run as a user runs it.
 
+mod evolve;
 mod refusals;
 mod response;
 mod spectrum;

@@ -13,6 +13,7 @@
 //! # Ok::<(), eulerstab::Error>(())
 //! ```
 
+mod evolve;
 mod monitor;
 mod output;
 mod resolvent;
@@ -20,6 +21,7 @@ mod setup;
 mod spectrum;
 mod threshold;
 
+pub use evolve::{EvolveRequest, EvolveSummary, Perturbation, evolve};
 pub use monitor::Monitor;
 pub use output::Output;
 pub use resolvent::{PseudospectrumSummary, ResolventSummary, pseudospectrum, resolvent};

@@ -120,6 +120,14 @@ impl Setup {
         Ok(problem.with_modes(modes)?)
     }
 
+    /// The box that the flow will have.
+    pub(super) fn settled_torus(&self) -> Result<Torus, Error> {
+        match &self.source {
+            Source::Catalogue(name) => Ok(catalogue::flow(name, self.torus)?.torus()),
+            Source::Psi(_) | Source::Vorticity(_) => Ok(self.torus.unwrap_or_default()),
+        }
+    }
+
     /// Reads a formula or a file, and passes on what the reader has to say.
     pub(super) fn read(
         &self,

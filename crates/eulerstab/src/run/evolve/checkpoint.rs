@@ -1,0 +1,172 @@
+//! All that a run needs to go on: a header, the perturbation now, and the perturbation at t = 0.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::schedule::Schedule;
+use crate::Error;
+use crate::euler::Problem;
+use crate::euler::evolution::Measurement;
+use crate::io::{self, CheckpointReader, CheckpointWriter, Damage, RunRecord};
+use crate::run::Output;
+use crate::semigroup::Clock;
+use crate::torus::{Field, Norm, random_coefficient};
+
+pub(super) const NAME: &str = "checkpoint.bin";
+const VERSION: u64 = 1;
+
+/// A line of `history.csv`.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct Row {
+    pub(super) time: f64,
+    pub(super) norm: f64,
+    pub(super) growth_rate: f64,
+    pub(super) autocorrelation: f64,
+    pub(super) energy: f64,
+    pub(super) enstrophy: f64,
+}
+
+impl Row {
+    pub(super) const COLUMNS: [&str; 6] =
+        ["time", "norm", "growth_rate", "autocorrelation", "energy", "enstrophy"];
+
+    pub(super) fn is_finite(&self) -> bool {
+        (self.norm + self.growth_rate + self.autocorrelation + self.energy + self.enstrophy)
+            .is_finite()
+    }
+}
+
+impl From<Measurement> for Row {
+    fn from(measurement: Measurement) -> Self {
+        let Measurement { time, norm, growth_rate, autocorrelation, energy, enstrophy, .. } =
+            measurement;
+        Self { time, norm, growth_rate, autocorrelation, energy, enstrophy }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Header {
+    version: u64,
+    /// As in `run.json`.
+    inputs: Value,
+    /// A file may change under its name, so the flow is also known by this.
+    fingerprint: f64,
+    pub(super) schedule: Schedule,
+    pub(super) clock: [u64; 6],
+    pub(super) history: Vec<Row>,
+}
+
+impl Header {
+    pub(super) fn new(inputs: Value, problem: &Problem, schedule: Schedule) -> Self {
+        let (fingerprint, clock) = (fingerprint(problem), Clock::default().to_bits());
+        Self { version: VERSION, inputs, fingerprint, schedule, clock, history: Vec::new() }
+    }
+}
+
+/// A generic projection of the flow's vorticity. Unlike a hash, it is stable under rounding.
+fn fingerprint(problem: &Problem) -> f64 {
+    let modes = problem.flow().vorticity().nonzero_modes();
+    modes.map(|(mode, value)| (value * random_coefficient(0, mode)).re).sum()
+}
+
+pub(super) fn write(path: &Path, header: &Header, fields: [&Field; 2]) -> Result<(), Error> {
+    let shape = shape(fields[0].modes());
+    let mut writer = CheckpointWriter::create(path, header, shape)?;
+    let mut rows = fields.iter().flat_map(|field| field.as_slice().chunks(shape[1]));
+    rows.try_for_each(|row| writer.write_row(row))?;
+    Ok(writer.finish()?)
+}
+
+fn shape(modes: usize) -> [usize; 2] {
+    [2 * (modes + 1), 2 * modes + 1]
+}
+
+/// A checkpoint whose header has been read.
+pub(super) struct Saved {
+    reader: CheckpointReader,
+    header: Header,
+}
+
+impl Saved {
+    /// The folder's checkpoint, or nothing if its run was killed before it wrote the first.
+    pub(super) fn open(output: &Output) -> Result<Option<Self>, Error> {
+        let folder = output.open("evolve", &(), &[])?;
+        let path = folder.path().join(NAME);
+        if !path.exists()
+            && !folder.path().join("history.csv").exists()
+            && RunRecord::read(folder.path())?.results.is_null()
+        {
+            return Ok(None);
+        }
+        let reader = CheckpointReader::open(&path)?;
+        let saved = Self { header: reader.header()?, reader };
+        let damage = if saved.header.version != VERSION {
+            Damage::UnknownVersion(saved.header.version)
+        } else if saved.reader.shape() != shape(saved.modes())
+            || saved.header.inputs["modes"] != saved.modes()
+        {
+            Damage::OtherHeader("its fields do not have the shape of its settings".into())
+        } else {
+            return Ok(Some(saved));
+        };
+        Err(io::Error::Checkpoint(path, damage).into())
+    }
+
+    pub(super) fn modes(&self) -> usize {
+        self.reader.shape()[1] / 2
+    }
+
+    /// The header and both fields, if the run can go on to `end` with these `inputs`.
+    pub(super) fn restore(
+        mut self,
+        inputs: &Value,
+        problem: &Problem,
+        end: f64,
+    ) -> Result<(Header, [Field; 2]), Error> {
+        compare("", &self.header.inputs, inputs)?;
+        let size = Norm::L2.of(problem.flow().vorticity()) / problem.torus().area().sqrt();
+        if (fingerprint(problem) - self.header.fingerprint).abs() > 1e-11 * size {
+            return Err(Error::Refused(
+                "cannot resume: the `flow` has changed since the run began".into(),
+            ));
+        }
+        let reached = Clock::from_bits(self.header.clock).time();
+        if end * reached < 0.0 || end.abs() < reached.abs() {
+            let reason = format!(
+                "cannot resume: the run has reached t = {reached}; give a `time` beyond that"
+            );
+            return Err(Error::Refused(reason));
+        }
+
+        let mut fields = [(); 2].map(|()| Field::zeros(problem.torus(), problem.modes()));
+        let width = self.reader.shape()[1];
+        let rows = fields.iter_mut().flat_map(|field| field.as_mut_slice().chunks_mut(width));
+        for (index, row) in rows.enumerate() {
+            row.iter_mut()
+                .zip(self.reader.read_rows(index..index + 1)?)
+                .for_each(|(to, from)| *to = from);
+        }
+        Ok((Header { inputs: inputs.clone(), ..self.header }, fields))
+    }
+}
+
+/// Names the first setting that differs, apart from those that leave the solution as it is.
+fn compare(name: &str, before: &Value, now: &Value) -> Result<(), Error> {
+    match (name, before) {
+        ("" | "request", Value::Object(settings)) => {
+            settings.iter().try_for_each(|(name, before)| compare(name, before, &now[name]))
+        }
+        ("time" | "allow_unsteady", _) => Ok(()),
+        _ if before == now => Ok(()),
+        _ => {
+            let [before, now] = [before, now]
+                .map(|value| if value.is_null() { "not given".into() } else { value.to_string() });
+            let name = name.replace('_', "-");
+            Err(Error::Refused(format!(
+                "cannot resume: `{name}` was {before}, but is now {now}; restore it, or start a new run"
+            )))
+        }
+    }
+}

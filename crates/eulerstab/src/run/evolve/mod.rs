@@ -1,0 +1,219 @@
+//! The `evolve` command.
+
+mod checkpoint;
+mod figures;
+mod request;
+mod schedule;
+mod start;
+
+use std::time::{Duration, Instant};
+
+use serde::Serialize;
+
+use self::checkpoint::{Header, Row, Saved};
+pub use self::request::{EvolveRequest, Perturbation};
+use self::schedule::Schedule;
+use super::output::samples;
+use super::{Monitor, Output, Setup};
+use crate::Error;
+use crate::euler::evolution::{Diagnostics, Evolution};
+use crate::euler::{Problem, memory};
+use crate::io::{Existing, RunFolder, write_csv, write_npy};
+use crate::semigroup::{self, Clock};
+use crate::space::Vector;
+use crate::torus::{Field, Norm};
+
+/// Checkpoints come no more often than this, unless an interval is asked for.
+const SHORTEST_INTERVAL: Duration = Duration::from_secs(5);
+/// Nor do they take more than one part in this many of the time.
+const WORK_PER_CHECKPOINT: u32 = 50;
+
+/// The result of [`evolve`], at the time reached.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[must_use = "the run may have been interrupted"]
+#[non_exhaustive]
+pub struct EvolveSummary {
+    /// The time t.
+    pub time: f64,
+    /// ½∫|u|² of the whole flow.
+    pub energy: f64,
+    /// ½∫ω² of the whole flow.
+    pub enstrophy: f64,
+    /// The Sobolev norm of the perturbation.
+    pub norm: f64,
+    /// That norm at t = 0.
+    pub initial_norm: f64,
+    /// The rate of change of its logarithm.
+    pub growth_rate: f64,
+    /// The cosine of the angle between the perturbation and what it was at t = 0.
+    pub autocorrelation: f64,
+    /// The part of the perturbation's L² norm that lies beyond 2K/3: small if it is resolved.
+    pub tail: f64,
+    /// The truncation K.
+    pub modes: usize,
+    /// The number of steps since t = 0.
+    pub steps: u64,
+    /// False if the monitor stopped the run before its time.
+    pub finished: bool,
+}
+
+/// Follows a perturbation in time with [`Problem::evolution`].
+///
+/// The output folder gets `history.csv` and `checkpoint.bin` as the run goes, and also when the
+/// monitor stops it. At the end it gets `perturbation.npy`, `spectrum.csv` and figures.
+///
+/// # Errors
+/// Bad input, a blow-up, or a file that cannot be written. The last good checkpoint is kept.
+pub fn evolve(
+    setup: &Setup,
+    request: &EvolveRequest,
+    output: Option<&Output>,
+    monitor: &mut impl Monitor,
+) -> Result<EvolveSummary, Error> {
+    request.validate()?;
+    let output = match (output, request.resume) {
+        (None, true) => {
+            return Err(Error::Refused("--resume needs the run's folder in --out".into()));
+        }
+        (Some(output), true) => Some(output.clone().existing(Existing::Resume)),
+        (output, false) => output.cloned(),
+    };
+    let saved = output.as_ref().filter(|_| request.resume).map(Saved::open).transpose()?.flatten();
+
+    let given = if saved.is_some() { None } else { start::read(setup, request, monitor)? };
+    let choose = |least: &Problem| {
+        saved.as_ref().map_or_else(|| start::modes(least, given.as_ref()), Saved::modes)
+    };
+    let problem = setup.problem(choose, monitor)?;
+    problem.check_evolution_fits(request.options(1.0))?;
+    let inputs = setup.inputs(&problem, request);
+    let files = [checkpoint::NAME, "history.*", "perturbation.*", "spectrum.*", "vorticity.png"];
+    let folder = output.map(|output| output.open("evolve", &inputs, &files)).transpose()?;
+    if folder.is_some() {
+        memory::check(6.0 * Field::bytes(problem.modes()))?;
+    }
+
+    let (header, [vector, start]) = match saved {
+        Some(saved) => saved.restore(&inputs, &problem, request.time)?,
+        None => {
+            let start = start::field(&problem, request, given, monitor)?;
+            let schedule = Schedule::new(&problem, request, &start);
+            (Header::new(inputs, &problem, schedule), [start.clone(), start])
+        }
+    };
+    let options = request.options(header.schedule.tolerance);
+    let mut run = Run {
+        evolution: problem.restore_evolution(vector, Clock::from_bits(header.clock), options)?,
+        diagnostics: Diagnostics::new(&problem, request.sobolev, &start)?,
+        header,
+        folder,
+    };
+    drop(start);
+    run.evolution.check_reachable(request.time)?;
+    run.advance(request, monitor)?;
+    run.conclude(&problem, request)
+}
+
+struct Run {
+    evolution: Evolution,
+    diagnostics: Diagnostics,
+    header: Header,
+    folder: Option<RunFolder>,
+}
+
+impl Run {
+    /// Steps until the end or until the monitor breaks, and leaves a checkpoint there.
+    fn advance(
+        &mut self,
+        request: &EvolveRequest,
+        monitor: &mut impl Monitor,
+    ) -> Result<(), Error> {
+        if self.header.history.is_empty() {
+            self.record()?;
+        }
+        let (begin, end) = (self.evolution.time(), request.time);
+        let mut due = self.save(request)?;
+        let mut target = self.header.schedule.next(begin, end);
+        while self.evolution.time() != end {
+            self.evolution.step(target)?;
+            let time = self.evolution.time();
+            if time == target {
+                self.record()?;
+                target = self.header.schedule.next(time, end);
+            }
+            let share = (time - begin) / (end - begin);
+            if monitor.progress(&format_args!("t = {time:.4} of {end}"), Some(share)).is_break() {
+                break;
+            }
+            if due.is_some_and(|due| Instant::now() >= due) {
+                due = self.save(request)?;
+            }
+        }
+        self.save(request).map(drop)
+    }
+
+    fn measure(&mut self) -> Result<Row, Error> {
+        let row = Row::from(self.diagnostics.measure(&mut self.evolution)?);
+        if row.is_finite() {
+            Ok(row)
+        } else {
+            Err(semigroup::Error::BlowUp { time: row.time }.into())
+        }
+    }
+
+    fn record(&mut self) -> Result<(), Error> {
+        let row = self.measure()?;
+        self.header.history.push(row);
+        Ok(())
+    }
+
+    /// Writes the checkpoint and the history, and returns when the next ones are due.
+    fn save(&mut self, request: &EvolveRequest) -> Result<Option<Instant>, Error> {
+        let Some(folder) = &mut self.folder else { return Ok(None) };
+        let began = Instant::now();
+        self.evolution.check_sound()?;
+        self.header.clock = self.evolution.clock().to_bits();
+        let fields = [self.evolution.vector(), self.diagnostics.reference()];
+        checkpoint::write(&folder.file(checkpoint::NAME)?, &self.header, fields)?;
+        write_csv(folder.file("history.csv")?, &Row::COLUMNS, &self.header.history)?;
+        let automatic = SHORTEST_INTERVAL.max(WORK_PER_CHECKPOINT * began.elapsed());
+        Ok(Instant::now().checked_add(request.checkpoint_every.unwrap_or(automatic)))
+    }
+
+    fn conclude(
+        mut self,
+        problem: &Problem,
+        request: &EvolveRequest,
+    ) -> Result<EvolveSummary, Error> {
+        let Row { time, norm, growth_rate, autocorrelation, energy, enstrophy } = self.measure()?;
+        let Self { evolution, diagnostics, header, folder } = self;
+        let (steps, end) = (evolution.clock().steps(), evolution.vector().clone());
+        // The solver's arrays make room for those of the output.
+        drop((evolution, diagnostics));
+        let summary = EvolveSummary {
+            time,
+            energy,
+            enstrophy,
+            norm,
+            initial_norm: header.history[0].norm,
+            growth_rate,
+            autocorrelation,
+            tail: tail(&end),
+            modes: problem.modes(),
+            steps,
+            finished: time == request.time,
+        };
+        if let Some(mut folder) = folder.filter(|_| summary.finished) {
+            write_npy(folder.file("perturbation.npy")?, samples(&end).view())?;
+            figures::save(&mut folder, problem, request, &header.history, &end)?;
+            folder.write_results(&summary)?;
+        }
+        Ok(summary)
+    }
+}
+
+fn tail(field: &Field) -> f64 {
+    let mut high = field.resampled(2 * field.modes() / 3).resampled(field.modes());
+    high.axpby(1.0, field, -1.0);
+    Norm::L2.of(&high) / Norm::L2.of(field).max(f64::MIN_POSITIVE)
+}
