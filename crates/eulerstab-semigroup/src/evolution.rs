@@ -229,10 +229,12 @@ impl<T: Stepper, S: InnerProductSpace<Vector = T::Vector>> Evolution<T, S> {
         };
         require_span(remaining, longest, self.stepper.is_reversible())?;
         let step = match self.step_size {
-            StepSize::Automatic { tolerance } if review => return self.double_step(end, tolerance),
-            _ if self.clock.step * remaining.signum() > 0.0 => self.clock.step,
-            StepSize::Automatic { .. } => remaining / (remaining.abs() / self.clock.allowed).ceil(),
             StepSize::Fixed(step) => step.copysign(remaining),
+            StepSize::Automatic { tolerance } if review || self.clock.allowed == 0.0 => {
+                return self.double_step(end, tolerance);
+            }
+            _ if self.clock.step * remaining.signum() > 0.0 => self.clock.step,
+            _ => remaining / (remaining.abs() / self.clock.allowed).ceil(),
         };
         if step != self.clock.step {
             self.clock.restart(self.time(), step);
@@ -257,7 +259,8 @@ impl<T: Stepper, S: InnerProductSpace<Vector = T::Vector>> Evolution<T, S> {
     fn double_step(&mut self, end: f64, tolerance: f64) -> Result<(), Error> {
         let (time, remaining) = (self.time(), end - self.time());
         let limit = STABILITY_MARGIN * self.stepper.stable_step(&self.vector);
-        let mut allowed = if self.clock.steps == 0 { limit } else { self.clock.allowed.min(limit) };
+        let mut allowed =
+            if self.clock.allowed > 0.0 { self.clock.allowed.min(limit) } else { limit };
         for _ in 0..MOST_ATTEMPTS {
             let count = (remaining.abs() / allowed).ceil().max(2.0);
             let step = remaining / count;

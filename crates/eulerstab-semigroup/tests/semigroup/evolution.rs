@@ -97,6 +97,22 @@ fn a_run_restored_after_every_step_has_the_same_bits() {
 }
 
 #[test]
+fn a_restored_run_may_change_its_step_size() {
+    let mut run = evolution(0.5, StepSize::Fixed(0.01));
+    run.step(1.0).unwrap();
+    for step_size in [StepSize::default(), StepSize::Fixed(0.002), StepSize::Fixed(0.005)] {
+        let (vector, clock) = (run.vector().clone(), run.clock());
+        run =
+            Evolution::restore(stepper(0.0), Euclidean::new(1), vector, step_size, clock).unwrap();
+        run.step(1.0).unwrap();
+        if let StepSize::Fixed(step) = step_size {
+            assert!((run.time() - clock.time() - step).abs() < 1e-15);
+        }
+        assert!((run.vector()[0] * (2.0 - run.time()) - 1.0).abs() < 1e-8);
+    }
+}
+
+#[test]
 fn a_singularity_is_reported_near_its_time() {
     for step_size in [StepSize::Fixed(0.01), StepSize::default()] {
         let error = evolution(1.0, step_size).advance_to(2.0).unwrap_err();
