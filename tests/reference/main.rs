@@ -1,5 +1,6 @@
 //! The library against values from independent programs and from the literature.
 
+mod growth;
 mod response;
 mod spectrum;
 

@@ -2,6 +2,7 @@
 
 mod common;
 mod evolve;
+mod growth;
 mod report;
 mod resolvent;
 mod spectrum;
@@ -26,6 +27,8 @@ enum Command {
     Spectrum(spectrum::Arguments),
     /// Follow a perturbation in time, with the nonlinear or the linear equation
     Evolve(evolve::Arguments),
+    /// Find the perturbation that grows most over a given time
+    Growth(growth::Arguments),
     /// Measure the response to harmonic forcing, or map the pseudospectrum
     Resolvent(resolvent::Arguments),
     /// Map the growth rate over all Bloch shifts
@@ -38,6 +41,7 @@ fn main() -> ExitCode {
     match Arguments::parse().command {
         Command::Spectrum(arguments) => arguments.run(),
         Command::Evolve(arguments) => arguments.run(),
+        Command::Growth(arguments) => arguments.run(),
         Command::Resolvent(arguments) => arguments.run(),
         Command::Bloch(arguments) => arguments.run(),
         Command::Critical(arguments) => arguments.run(),

@@ -36,7 +36,9 @@ pub use eulerstab_torus as torus;
 /// The names that most programs use.
 pub mod prelude {
     pub use crate::Error;
-    pub use crate::euler::{Equilibrium, Flow, Problem, SpectrumOptions, Status};
+    pub use crate::euler::{
+        Equilibrium, Flow, GrowthMethod, GrowthOptions, Problem, SpectrumOptions, Status,
+    };
     pub use crate::operator::{Adjoint, LinearOperator};
     pub use crate::space::{Complex64, InnerProductSpace, Vector};
     pub use crate::taylor_green::TaylorGreen;

@@ -1,6 +1,7 @@
 //! The binary, run as a user runs it.
 
 mod evolve;
+mod growth;
 mod refusals;
 mod response;
 mod spectrum;

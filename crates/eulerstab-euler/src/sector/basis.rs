@@ -63,10 +63,16 @@ impl SectorBasis {
 
     /// The coordinates of the part of a real field that lies in this sector.
     pub fn project(&self, field: &Field) -> Vec<Complex64> {
+        self.project_on_copy(field, &Symmetry::IDENTITY)
+    }
+
+    /// The coordinates whose [`Self::field_of_copy`] is the part of a real field in that copy.
+    pub(crate) fn project_on_copy(&self, field: &Field, copy: &Symmetry) -> Vec<Complex64> {
         let scale = field.torus().area().sqrt();
         let mut coordinates = vec![Complex64::ZERO; self.modes.len()];
         for (index, mode, coefficient) in self.terms() {
-            coordinates[index] += scale * coefficient.conj() * field.coefficient(mode);
+            let (mode, coefficient) = copy.apply((mode, coefficient));
+            coordinates[index] += copy.scalar(scale * coefficient.conj() * field.coefficient(mode));
         }
         coordinates
     }

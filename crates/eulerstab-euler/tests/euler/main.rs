@@ -2,6 +2,7 @@
 
 mod allocation;
 mod evolution;
+mod growth;
 mod linearised;
 mod problem;
 mod sectors;

@@ -14,6 +14,7 @@
 //! ```
 
 mod evolve;
+mod growth;
 mod monitor;
 mod output;
 mod resolvent;
@@ -22,6 +23,7 @@ mod spectrum;
 mod threshold;
 
 pub use evolve::{EvolveRequest, EvolveSummary, Perturbation, evolve};
+pub use growth::{GrowthRequest, GrowthSummary, growth};
 pub use monitor::Monitor;
 pub use output::Output;
 pub use resolvent::{PseudospectrumSummary, ResolventSummary, pseudospectrum, resolvent};

@@ -1,0 +1,97 @@
+//! `eulerstab growth`.
+
+use std::fmt;
+use std::process::ExitCode;
+
+use clap::{Args, ValueEnum};
+use eulerstab::euler::GrowthMethod;
+use eulerstab::io::parse_constant;
+use eulerstab::run::{self, GrowthRequest, GrowthSummary};
+
+use crate::common::Common;
+use crate::report::Report;
+
+#[derive(Args)]
+pub(crate) struct Arguments {
+    /// The order m of the Sobolev norm
+    #[arg(long, value_name = "M", allow_hyphen_values = true, value_parser = parse_constant)]
+    sobolev: f64,
+    /// The time T at which the gain is measured
+    #[arg(long, value_name = "T", allow_hyphen_values = true, value_parser = parse_constant)]
+    time: f64,
+    /// The method for the linear problem; with --amplitude it is always rcg
+    #[arg(long, value_enum, default_value_t = MethodName::Lanczos)]
+    method: MethodName,
+    /// Follow the full equations, from perturbations with this L² norm
+    #[arg(long, value_name = "D", allow_hyphen_values = true, value_parser = parse_constant)]
+    amplitude: Option<f64>,
+    /// Climb from exactly this vorticity, and keep its symmetries
+    #[arg(long, value_name = "FIELD", allow_hyphen_values = true)]
+    start: Option<String>,
+    /// Begin near this vorticity, such as an earlier optimal.npy, and still search everywhere
+    #[arg(long, value_name = "FIELD", allow_hyphen_values = true, conflicts_with = "start")]
+    guess: Option<String>,
+    /// The relative residual for lanczos [default: 1e-6], or change of the gain for rcg [1e-10]
+    #[arg(long, value_name = "TOL", allow_hyphen_values = true, value_parser = parse_constant)]
+    tolerance: Option<f64>,
+    /// The cap on iterations [default: 5000]
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    max_iterations: Option<usize>,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum MethodName {
+    /// Lanczos' method, which takes the fewer iterations
+    Lanczos,
+    /// Riemannian conjugate gradients
+    Rcg,
+}
+
+impl Arguments {
+    pub(crate) fn run(&self) -> ExitCode {
+        let method = match self.method {
+            MethodName::Lanczos if self.amplitude.is_none() => GrowthMethod::Lanczos,
+            _ => GrowthMethod::ConjugateGradient,
+        };
+        let request = GrowthRequest::new(self.sobolev, self.time)
+            .method(method)
+            .amplitude(self.amplitude)
+            .start(self.start.clone())
+            .guess(self.guess.clone())
+            .tolerance(self.tolerance)
+            .max_iterations(self.max_iterations);
+        self.common.run(|setup, output, terminal| {
+            if output.is_some() {
+                terminal.catch_interrupts();
+            }
+            run::growth(setup, &request, output, terminal)
+        })
+    }
+}
+
+impl Report for GrowthSummary {
+    fn table(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { gain, iterations, residual, modes, .. } = self;
+        if (0.01..1e7).contains(gain) {
+            writeln!(out, "gain        {gain:.7} at K = {modes}")?;
+        } else {
+            writeln!(out, "gain        {gain:.7e} at K = {modes}")?;
+        }
+        if let Some(rate) = self.mean_rate {
+            writeln!(out, "mean rate   {rate:.7}")?;
+        }
+        writeln!(out, "iterations  {iterations}, to a residual of {residual:.1e}")
+    }
+
+    fn shortfall(&self) -> Option<String> {
+        let cause = if self.interrupted { "was interrupted" } else { "did not converge" };
+        (!self.converged).then(|| {
+            format!(
+                "the search {cause}, so the gain is a lower bound; \
+                 to go on, give the optimal.npy of --out to --guess or --start"
+            )
+        })
+    }
+}

@@ -1,0 +1,155 @@
+//! Optimal growth: the perturbation that is amplified most over a given time.
+
+mod banded;
+mod checkpoints;
+mod gauge;
+mod linear;
+mod nonlinear;
+mod objective;
+mod options;
+mod race;
+mod real_form;
+
+use std::ops::ControlFlow;
+
+use eulerstab_torus::{Field, Norm};
+
+pub use objective::NonlinearGain;
+pub use options::{GrowthMethod, GrowthOptions};
+use race::Summit;
+
+use crate::{Error, Problem, memory};
+
+/// The outcome of [`Problem::growth`].
+#[derive(Clone, Debug)]
+#[must_use = "the iteration may not have converged"]
+#[non_exhaustive]
+pub struct Growth {
+    /// J = ‖w(T)‖²/‖w(0)‖² for the perturbation `optimal`.
+    pub gain: f64,
+    /// The best vorticity w(0) found. Its norm is 1, or its L² norm is the amplitude if one was set.
+    pub optimal: Field,
+    /// Half the norm of the gradient of ln J on the unit sphere. For a linear propagator S that is
+    /// ‖S*Sw − Jw‖/J.
+    pub residual: f64,
+    /// The iterations of the ascent that found it.
+    pub iterations: usize,
+    /// The (iteration, gain) of that ascent. Conjugate gradients list their start as iteration 0.
+    pub history: Vec<(usize, f64)>,
+    /// Whether every sector either met the tolerance or was beaten. If not, `gain` is a lower bound.
+    pub converged: bool,
+    /// Whether the observer stopped the search.
+    pub interrupted: bool,
+}
+
+/// What an observer of [`Problem::growth_with`] sees after each iteration.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct GrowthProgress {
+    /// The iterations so far. A nonlinear ascent counts afresh after finding its linear start.
+    pub iteration: usize,
+    /// The best gain so far.
+    pub gain: f64,
+    /// Its [residual](Growth::residual).
+    pub residual: f64,
+    /// The number of sectors that are still being searched.
+    pub searching: usize,
+}
+
+type Observer<'a> = &'a mut dyn FnMut(&GrowthProgress) -> ControlFlow<()>;
+
+impl Growth {
+    fn new<V>(
+        summit: Summit<V>,
+        field: impl FnOnce(V) -> Result<Field, Error>,
+    ) -> Result<Self, Error> {
+        let Summit { vector, gain, residual, iterations, history, converged, interrupted, .. } =
+            summit;
+        let optimal = field(vector)?;
+        Ok(Self { gain, optimal, residual, iterations, history, converged, interrupted })
+    }
+}
+
+impl Problem {
+    /// The largest gain ‖w(T)‖²/‖w(0)‖² at T = `time`, in a [`Norm`] or for a Sobolev order m, with
+    /// the perturbation that attains it. By default it is the global optimum of the linear problem.
+    ///
+    /// ```
+    /// use eulerstab_euler::{Flow, GrowthOptions, Problem};
+    /// use eulerstab_torus::{Field, Torus};
+    ///
+    /// let psi = Field::from_fn(Torus::default(), |x, y| x.cos() * y.cos())?;
+    /// let problem = Problem::new(&Flow::from_stream_function(psi)?, 16)?;
+    /// let coarse = problem.growth(1.0, 1.0, GrowthOptions::default())?;
+    ///
+    /// // The saddles stretch at the rate 1, so the gain in H¹ rises towards e² with K.
+    /// let options = GrowthOptions::default().guess(coarse.optimal);
+    /// let fine = problem.with_modes(32)?.growth(1.0, 1.0, options)?;
+    /// assert!(fine.converged && coarse.gain < fine.gain && fine.gain < 2f64.exp());
+    /// # Ok::<(), eulerstab_euler::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the time is negative, an option or the norm is unusable, the gain overflows, or the search
+    /// would not fit in memory.
+    pub fn growth(
+        &self,
+        norm: impl Into<Norm>,
+        time: f64,
+        options: GrowthOptions,
+    ) -> Result<Growth, Error> {
+        self.growth_with(norm, time, options, |_| ControlFlow::Continue(()))
+    }
+
+    /// [`Self::growth`] with an observer. If it breaks, the best iterate so far is returned.
+    ///
+    /// # Errors
+    /// As for [`Self::growth`].
+    pub fn growth_with(
+        &self,
+        norm: impl Into<Norm>,
+        time: f64,
+        options: GrowthOptions,
+        mut observer: impl FnMut(&GrowthProgress) -> ControlFlow<()>,
+    ) -> Result<Growth, Error> {
+        self.search_growth(norm.into(), time, options, &mut observer)
+    }
+
+    fn search_growth(
+        &self,
+        norm: Norm,
+        time: f64,
+        options: GrowthOptions,
+        observer: Observer,
+    ) -> Result<Growth, Error> {
+        options::check_time(time)?;
+        memory::check(10.0 * Field::bytes(self.modes()))?;
+        let options = options.validated(self)?;
+        let outcome = match options.amplitude {
+            Some(amplitude) => self.nonlinear_growth(norm, [time, amplitude], &options, observer),
+            None => self.linear_growth(norm, time, &options, observer),
+        };
+        outcome.map_err(|error| match error {
+            Error::Operator(eulerstab_operator::Error::NotFinite(_)) => Error::InvalidOption {
+                name: "time",
+                requirement: "short enough for the gain to stay below 1e150",
+                value: time,
+            },
+            other => other,
+        })
+    }
+
+    /// A truncation at which the linear [`Self::growth`] over `time` takes a few seconds at most.
+    pub fn growth_modes(&self, time: f64) -> usize {
+        // The work of a solve: modes × terms of the stencil × terms of the series.
+        const BUDGET: f64 = 1.5e7;
+        let is_quick = |modes: &usize| {
+            self.with_modes(*modes).is_ok_and(|problem| {
+                let (bounds, terms) = (problem.bounds(), problem.flow().coefficients().len());
+                let series = time * (bounds.frequency + bounds.dissipation) + 30.0;
+                (modes * modes * terms.clamp(4, 48)) as f64 * series <= BUDGET
+            })
+        };
+        [128, 96, 64, 48, 32, 24].into_iter().find(is_quick).unwrap_or(16).max(self.least_modes())
+    }
+}
