@@ -31,6 +31,9 @@ pub(crate) struct Arguments {
     /// Begin near this vorticity, such as an earlier optimal.npy, and still search everywhere
     #[arg(long, value_name = "FIELD", allow_hyphen_values = true, conflicts_with = "start")]
     guess: Option<String>,
+    /// Pass the perturbation through the filter first, which keeps it off the frozen modes
+    #[arg(long, conflicts_with = "amplitude")]
+    taper: bool,
     /// The relative residual for lanczos [default: 1e-6], or change of the gain for rcg [1e-10]
     #[arg(long, value_name = "TOL", allow_hyphen_values = true, value_parser = parse_constant)]
     tolerance: Option<f64>,
@@ -60,6 +63,7 @@ impl Arguments {
             .amplitude(self.amplitude)
             .start(self.start.clone())
             .guess(self.guess.clone())
+            .taper(self.taper)
             .tolerance(self.tolerance)
             .max_iterations(self.max_iterations);
         self.common.run(|setup, output, terminal| {

@@ -2,6 +2,7 @@
 
 mod banded;
 mod checkpoints;
+mod diagonals;
 mod gauge;
 mod linear;
 mod nonlinear;
@@ -9,6 +10,8 @@ mod objective;
 mod options;
 mod race;
 mod real_form;
+mod sectors;
+mod taper;
 
 use std::ops::ControlFlow;
 
@@ -36,7 +39,7 @@ pub struct Growth {
     pub iterations: usize,
     /// The (iteration, gain) of that ascent. Conjugate gradients list their start as iteration 0.
     pub history: Vec<(usize, f64)>,
-    /// Whether every sector either met the tolerance or was beaten. If not, `gain` is a lower bound.
+    /// Whether the search met its tolerance. If not, `gain` is only a lower bound.
     pub converged: bool,
     /// Whether the observer stopped the search.
     pub interrupted: bool,
@@ -63,8 +66,8 @@ impl Growth {
         summit: Summit<V>,
         field: impl FnOnce(V) -> Result<Field, Error>,
     ) -> Result<Self, Error> {
-        let Summit { vector, gain, residual, iterations, history, converged, interrupted, .. } =
-            summit;
+        let Summit { vector, gain, residual, iterations, history, interrupted, .. } = summit;
+        let converged = summit.is_decided && summit.is_sound;
         let optimal = field(vector)?;
         Ok(Self { gain, optimal, residual, iterations, history, converged, interrupted })
     }

@@ -9,7 +9,7 @@ use eulerstab_torus::{Field, Norm, Sobolev};
 use super::linear::{stir, white_noise};
 use super::options::{Start, require};
 use super::race::{Runner, race};
-use super::{Growth, GrowthOptions, GrowthProgress, Observer};
+use super::{Growth, GrowthOptions, Observer};
 use crate::{Error, Problem};
 
 /// The relative change of the gain, when the time step is halved, that is accepted.
@@ -109,17 +109,9 @@ impl Problem {
             let (sphere, start) = (&task.sphere, growth.optimal);
             let ascent =
                 ConjugateGradient::new(sphere, &mut objective, start, Goal::Maximise, settings)?;
-            let relay = &mut |progress: &GrowthProgress| {
-                observer(&GrowthProgress { iteration: done + progress.iteration, ..*progress })
-            };
-            let summit =
-                race(vec![Runner::new(ascent, 0, 0.0)], options.max_iterations - done, relay)?;
+            let summit = race(vec![Runner::new(ascent, 0, 0.0)], options.rules(done), observer)?;
             drop(objective);
-
-            let mut history = growth.history;
-            history.extend(summit.history.iter().skip(1).map(|&(i, gain)| (done + i, gain)));
-            let iterations = done + summit.iterations;
-            growth = Growth { iterations, history, ..Growth::new(summit, Ok)? };
+            growth = Growth::new(summit.after(done, growth.history), Ok)?;
             growth.gain = task.calibrate(&growth.optimal)?;
             if task.steps == steps {
                 break;

@@ -1,6 +1,7 @@
 use eulerstab_space::Vector;
 use eulerstab_torus::{Field, Norm};
 
+use super::race::Rules;
 use crate::{Error, Problem};
 
 /// How [`Problem::growth`] climbs. An iteration of either is one forward and one adjoint solve.
@@ -29,6 +30,7 @@ pub struct GrowthOptions {
     pub(super) method: GrowthMethod,
     pub(super) start: Start,
     pub(super) amplitude: Option<f64>,
+    pub(super) taper: bool,
     pub(super) tolerance: Option<f64>,
     pub(super) max_iterations: usize,
 }
@@ -36,7 +38,7 @@ pub struct GrowthOptions {
 impl Default for GrowthOptions {
     fn default() -> Self {
         let (method, start) = Default::default();
-        Self { method, start, amplitude: None, tolerance: None, max_iterations: 5000 }
+        Self { method, start, amplitude: None, taper: false, tolerance: None, max_iterations: 5000 }
     }
 }
 
@@ -68,6 +70,16 @@ impl GrowthOptions {
         Self { amplitude: Some(amplitude), ..self }
     }
 
+    /// Whether to maximise ‖w(T)‖²/‖x‖² over w(0) = Fx, where F is the problem's filter. The default
+    /// is no. Linear problems only.
+    ///
+    /// A filter freezes the highest modes, which then force the others without running down. The
+    /// plain optimum exploits that, and its gain has no limit as K grows. The tapered one cannot.
+    #[must_use]
+    pub fn taper(self, taper: bool) -> Self {
+        Self { taper, ..self }
+    }
+
     /// For Lanczos' method the relative residual, 10⁻⁶ by default; the gain errs by about its
     /// square. For conjugate gradients the relative change in an iteration, 10⁻¹⁰ by default.
     #[must_use]
@@ -86,7 +98,10 @@ impl GrowthOptions {
         let tolerance = self.tolerance.unwrap_or(0.0);
         require((0.0..1.0).contains(&tolerance), "tolerance", "at least 0 and below 1", tolerance)?;
         require(self.max_iterations > 0, "max_iterations", "at least 1", 0.0)?;
-        self.amplitude.map_or(Ok(()), check_amplitude)?;
+        if let Some(amplitude) = self.amplitude {
+            check_amplitude(amplitude)?;
+            require(!self.taper, "amplitude", "left out with `taper`", amplitude)?;
+        }
         let (name, field) = match &mut self.start {
             Start::Random => return Ok(self),
             Start::Given(field) => ("start", field),
@@ -100,6 +115,15 @@ impl GrowthOptions {
         require(size > 0.0, name, "a field whose norm is not zero", size)?;
         field.scale(size.recip());
         Ok(self)
+    }
+
+    /// The rules of a race that follows `done` iterations.
+    pub(super) fn rules(&self, done: usize) -> Rules {
+        Rules { done, max_iterations: self.max_iterations, tie: 0.0 }
+    }
+
+    pub(super) fn lanczos_tolerance(&self) -> f64 {
+        self.tolerance.unwrap_or(1e-6)
     }
 
     pub(super) fn conjugate_gradient(&self) -> eulerstab_manifold::Options {

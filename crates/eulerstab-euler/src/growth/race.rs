@@ -94,7 +94,7 @@ where
 pub(super) struct Runner<A> {
     ascent: A,
     index: usize,
-    /// The typical overlap of the random part of its start with any one direction.
+    /// That of its [`Course`](super::linear::Course).
     overlap: f64,
     steps: usize,
     estimate: Estimate,
@@ -135,6 +135,15 @@ impl<A: Ascent> Runner<A> {
         let exponent = (1.0 - gain / best).sqrt() * (2.0 * A::PACE * steps as f64 - 1.0);
         gain + residual < best && 1.648 * (-exponent).exp() < RISK * self.overlap
     }
+
+    /// Whether it has all but converged to `best`, to within the relative difference `tie`.
+    ///
+    /// The error of a gain is about the square of its residual, and an ascent that still mixed
+    /// distinct optima would match another only by chance.
+    fn is_tied(&self, best: f64, tie: f64) -> bool {
+        let is_close = self.estimate.relative_residual().powi(2) < tie / 25.0;
+        is_close && self.estimate.gain < best && best - self.estimate.gain < tie * best
+    }
 }
 
 /// The highest point that a race reached.
@@ -146,38 +155,74 @@ pub(super) struct Summit<V> {
     pub(super) residual: f64,
     pub(super) iterations: usize,
     pub(super) history: Vec<(usize, f64)>,
-    pub(super) converged: bool,
+    /// Whether every runner converged, was beaten or tied.
+    pub(super) is_decided: bool,
+    /// Whether the winner's true residual bears that out.
+    pub(super) is_sound: bool,
     pub(super) interrupted: bool,
 }
 
-/// Steps the runners until each has stopped or is beaten. There is at least one round.
+impl<V> Summit<V> {
+    /// The same ascent as the sequel of one that took `done` iterations.
+    pub(super) fn after(self, done: usize, mut history: Vec<(usize, f64)>) -> Self {
+        let steps = self.history.iter().filter(|&&(step, _)| step > 0);
+        history.extend(steps.map(|&(step, gain)| (done + step, gain)));
+        Self { iterations: done + self.iterations, history, ..self }
+    }
+}
+
+/// When a race ends.
+#[derive(Clone, Copy)]
+pub(super) struct Rules {
+    /// The iterations of earlier races that count towards the cap.
+    pub(super) done: usize,
+    pub(super) max_iterations: usize,
+    /// A runner waits while its gain is within this share of the leader's. With 0 none does.
+    pub(super) tie: f64,
+}
+
+/// Steps the runners until each has stopped, is beaten or has tied.
 pub(super) fn race<A: Ascent>(
     mut runners: Vec<Runner<A>>,
-    max_iterations: usize,
+    rules: Rules,
     observer: Observer,
 ) -> Result<Summit<A::Vector>, Error> {
-    let is_running = |runner: &Runner<A>| runner.converged.is_none();
+    let is_running = |runner: &Runner<A>, best: f64| {
+        runner.converged.is_none() && !runner.is_tied(best, rules.tie)
+    };
     let by_gain = |a: &Runner<A>, b: &Runner<A>| a.estimate.gain.total_cmp(&b.estimate.gain);
-    let mut interrupted = false;
-    for iteration in 1..=max_iterations {
+    let (mut gain, mut interrupted) = (0.0, false);
+    for iteration in rules.done + 1..=rules.max_iterations {
         // The bridge hands out runners one at a time, which balances their unequal sizes.
-        runners.iter_mut().filter(|r| is_running(r)).par_bridge().try_for_each(Runner::step)?;
+        let running = runners.iter_mut().filter(|runner| is_running(runner, gain));
+        running.par_bridge().try_for_each(Runner::step)?;
         let leader = runners.iter().max_by(|a, b| by_gain(a, b));
         let best = leader.map(|leader| leader.estimate).unwrap_or_default();
-        let (gain, residual) = (best.gain, best.relative_residual());
+        gain = best.gain;
         runners.retain(|runner| !runner.is_beaten(gain));
-        let searching = runners.iter().filter(|runner| is_running(runner)).count();
+        let searching = runners.iter().filter(|runner| is_running(runner, gain)).count();
+        let residual = best.relative_residual();
         let verdict = observer(&GrowthProgress { iteration, gain, residual, searching });
         interrupted = searching > 0 && verdict.is_break();
         if searching == 0 || interrupted {
             break;
         }
     }
-    let converged = runners.iter().all(|runner| runner.converged == Some(true));
+    let is_decided = (runners.iter())
+        .all(|runner| runner.converged == Some(true) || runner.is_tied(gain, rules.tie));
     let winner = runners.into_iter().max_by(by_gain).ok_or(Error::NotFinite("gain"))?;
     let Runner { ascent, index, steps: iterations, history, .. } = winner;
     let (vector, estimate, is_sound) = ascent.conclude()?;
-    let (gain, residual, converged) =
-        (estimate.gain, estimate.relative_residual(), converged && is_sound);
-    Ok(Summit { index, vector, gain, residual, iterations, history, converged, interrupted })
+    let (gain, residual) = (estimate.gain, estimate.relative_residual());
+    Ok(Summit {
+        index,
+        vector,
+        gain,
+        residual,
+        iterations,
+        history,
+        is_decided,
+        is_sound,
+        interrupted,
+    })
 }

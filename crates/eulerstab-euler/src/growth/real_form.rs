@@ -1,12 +1,15 @@
 //! A sector in real coordinates whose Euclidean norm is the norm of the growth problem.
 
-use eulerstab_semigroup::Bounds;
+use eulerstab_operator::LinearOperator;
+use eulerstab_semigroup::{Bounds, Method, Propagator};
 use eulerstab_space::{Euclidean, InnerProductSpace};
 use eulerstab_torus::{Field, Norm};
 use num_complex::Complex64;
 
-use super::banded::{Banded, Entry};
+use super::banded::Banded;
+use super::diagonals::{Entry, Float};
 use super::gauge::Gauge;
+use super::taper::Tapered;
 use crate::Error;
 use crate::sector::{Coordinates, SectorBasis, Symmetry};
 
@@ -51,17 +54,20 @@ pub(super) struct RealForm {
     factors: Vec<Complex64>,
     /// Where the real and the imaginary part of each coordinate are.
     places: Vec<(u32, Option<u32>)>,
+    dimension: usize,
+    entries: Vec<Entry>,
+    bounds: Bounds,
 }
 
 impl RealForm {
-    /// The form, its generator, and the coordinates of `start`, which are zero if there is none.
+    /// The form, and the coordinates of `start`, which are zero if there is none.
     /// `bounds` are those of the whole operator.
     pub(super) fn new(
         basis: SectorBasis,
         norm: Norm,
         bounds: Bounds,
         start: Option<Part>,
-    ) -> Result<(Self, Banded, Vec<f64>), Error> {
+    ) -> Result<(Self, Vec<f64>), Error> {
         let (matrix, torus) = (basis.matrix()?, basis.sector().coupling().torus);
         let gauge = Gauge::new(&matrix);
         let scales: Vec<_> = basis.modes().iter().map(|&j| norm.weight(torus, j).sqrt()).collect();
@@ -98,8 +104,31 @@ impl RealForm {
             im.into_iter().for_each(|im| coordinates[im as usize] = z.im);
         }
         let bounds = tightened(bounds, dimension, &entries);
-        let generator = Banded::new(dimension, entries, bounds);
-        Ok((Self { basis, copy, factors, places }, generator, coordinates))
+        Ok((Self { basis, copy, factors, places, dimension, entries, bounds }, coordinates))
+    }
+
+    /// The propagator over `time`, in either precision.
+    pub(super) fn propagator<T: Float, const LANES: usize>(
+        &self,
+        time: f64,
+    ) -> Result<Propagator<Banded<T, LANES>, Euclidean<Vec<T>>>, Error> {
+        let generator = Banded::new(self.dimension, &self.entries, self.bounds);
+        Ok(Propagator::new(generator, Euclidean::new(self.dimension), time, Method::Automatic)?)
+    }
+
+    /// The propagator, after the filter if `taper` is set.
+    pub(super) fn tapered<P>(&self, propagator: P, taper: bool) -> Tapered<P>
+    where
+        P: LinearOperator<Vector = Vec<f64>>,
+    {
+        let sector = self.basis.sector();
+        let mut factors = vec![0.0; if taper { self.dimension } else { 0 }];
+        for (&mode, &(re, im)) in self.basis.modes().iter().zip(&self.places).filter(|_| taper) {
+            for place in [re, im.unwrap_or(re)] {
+                factors[place as usize] = sector.coupling().damping(mode, sector.modes());
+            }
+        }
+        Tapered { propagator, factors, work: vec![0.0; self.dimension] }
     }
 
     /// A real field with these coordinates. The operator is real, so the real and the imaginary

@@ -61,6 +61,37 @@ fn sectors_give_the_optimum_of_the_whole_operator() {
 }
 
 #[test]
+fn a_search_in_single_precision_finds_the_optimum_of_one_in_double() {
+    let skewed = flow(|x, y| (x + 0.2).cos() + 0.7 * (y - 1.0).sin());
+    let cases =
+        [(vortex(64).with_filter(Filter::HouLi), 0.5), (Problem::new(&skewed, 48).unwrap(), -1.0)];
+    for (problem, order) in cases {
+        let found = problem.growth(order, 1.0, GrowthOptions::default()).unwrap();
+        let strict = problem.growth(order, 1.0, GrowthOptions::default().tolerance(1e-8)).unwrap();
+        assert!(found.converged && found.residual <= 1e-6);
+        assert_close(found.gain, strict.gain, 3e-7);
+        assert_close(gain_of(&problem, order, 1.0, &found.optimal), found.gain, 1e-11);
+    }
+}
+
+#[test]
+fn a_taper_keeps_the_optimum_off_the_modes_that_a_filter_freezes() {
+    let problem = vortex(32).with_filter(Filter::HouLi);
+    // The squared norms of S and of SF, from an independent SciPy program.
+    let (plain, tapered) = (17.768257594, 5.351829626);
+    assert_close(problem.growth(1.0, 1.0, GrowthOptions::default()).unwrap().gain, plain, 1e-9);
+    let options = GrowthOptions::default().taper(true);
+    // The second start lies in no one sector, so it is climbed on whole fields.
+    let everywhere = problem.space(1.0).unwrap().random(1);
+    for options in [options.clone(), options.start(everywhere)] {
+        let found = problem.growth(1.0, 1.0, options).unwrap();
+        assert_close(found.history.last().unwrap().1, tapered, 1e-6);
+        assert_close(gain_of(&problem, 1.0, 1.0, &found.optimal), found.gain, 1e-12);
+        assert_close(found.gain, tapered, 1e-3);
+    }
+}
+
+#[test]
 fn closed_forms_hold() {
     let rest = Flow::from_stream_function(Field::zeros(Torus::default(), 1)).unwrap();
     let rest = Problem::new(&rest, 4).unwrap();

@@ -11,7 +11,7 @@ use crate::euler::evolution::{self, Diagnostics, Measurement};
 use crate::euler::{Growth, GrowthMethod, GrowthOptions, GrowthProgress, Problem};
 use crate::io::{Role, RunFolder, write_csv, write_npy};
 use crate::plot::{Chart, Panels};
-use crate::torus::Field;
+use crate::torus::{Field, Filter};
 
 /// The intervals into which `rate.csv` divides the time.
 const INTERVALS: u32 = 40;
@@ -28,6 +28,7 @@ pub struct GrowthRequest {
     amplitude: Option<f64>,
     start: Option<String>,
     guess: Option<String>,
+    taper: bool,
     tolerance: Option<f64>,
     max_iterations: Option<usize>,
 }
@@ -66,6 +67,12 @@ impl GrowthRequest {
         Self { guess: guess.into(), ..self }
     }
 
+    /// Whether the perturbation passes through the filter before it evolves.
+    #[must_use]
+    pub fn taper(self, taper: bool) -> Self {
+        Self { taper, ..self }
+    }
+
     /// The tolerance of the method.
     #[must_use]
     pub fn tolerance(self, tolerance: impl Into<Option<f64>>) -> Self {
@@ -82,7 +89,7 @@ impl GrowthRequest {
         &self,
         mut read: impl FnMut(&str) -> Result<Field, Error>,
     ) -> Result<GrowthOptions, Error> {
-        let mut options = GrowthOptions::default().method(self.method);
+        let mut options = GrowthOptions::default().method(self.method).taper(self.taper);
         options = self.amplitude.into_iter().fold(options, GrowthOptions::amplitude);
         options = self.tolerance.into_iter().fold(options, GrowthOptions::tolerance);
         options = self.max_iterations.into_iter().fold(options, GrowthOptions::max_iterations);
@@ -142,6 +149,9 @@ pub fn growth(
     let inputs = setup.inputs(&problem, request);
     let folder = output.map(|output| output.open("growth", &inputs, &files)).transpose()?;
 
+    if problem.filter() != Filter::None && !request.taper {
+        monitor.note(&"the filter freezes the highest modes, which inflates the gain; see --taper");
+    }
     let found = problem.growth_with(sobolev, time, options, |progress| {
         let GrowthProgress { iteration, gain, residual, .. } = progress;
         let status = format_args!("iteration {iteration}: gain {gain:.9}, residual {residual:.1e}");
