@@ -129,14 +129,12 @@ fn two_harmonic_shear() {
         (0.28955392867, 0.00775209827),
     ];
     assert_above(&spectrum, 0.25, &upper);
-    // The rest come from the truncation, and keep moving as K grows.
-    assert!(spectrum.omitted > 1000);
+    // Those with j₁ ≥ 6 come from the truncation. They grow slowly, and keep moving as K grows.
+    assert_eq!(spectrum.eigenvalues.len() + spectrum.omitted, 1474);
     for eigenvalue in &spectrum.eigenvalues {
-        assert_eq!(
-            eigenvalue.status == Status::Resolved,
-            eigenvalue.value.re > 0.1,
-            "{eigenvalue:?}"
-        );
+        let (rate, status) = (eigenvalue.value.re, eigenvalue.status);
+        assert!(rate < 0.25 || status == Status::Resolved, "{eigenvalue:?}");
+        assert_eq!(status == Status::Spurious, rate < 0.05, "{eigenvalue:?}");
     }
 }
 

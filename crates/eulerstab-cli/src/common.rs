@@ -5,6 +5,7 @@ use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
 use eulerstab::Error;
+use eulerstab::catalogue::{ENTRIES, Entry};
 use eulerstab::io::{Axes, Existing, parse_constant, parse_tuple};
 use eulerstab::run::{Output, Setup, Source};
 use eulerstab::torus::{Filter, Torus};
@@ -15,7 +16,8 @@ use crate::terminal::Terminal;
 #[derive(Args)]
 #[group(required = true, multiple = false)]
 struct FlowArguments {
-    /// A flow from the catalogue, such as taylor-green
+    /// A flow from the catalogue, such as taylor-green or cats-eyes:eps=0.1 (--help lists them)
+    #[arg(long_help = catalogue_help())]
     flow: Option<String>,
     /// The stream function: a formula in x and y, or a file of samples
     #[arg(long, value_name = "FIELD", allow_hyphen_values = true)]
@@ -78,6 +80,12 @@ enum AxesName {
     Yx,
     /// [x, y]: a row runs along y
     Xy,
+}
+
+fn catalogue_help() -> String {
+    let line = |entry: &Entry| format!("\n  {:26}{}", entry.usage(), entry.description);
+    let lines: String = ENTRIES.iter().map(line).collect();
+    format!("A flow from the catalogue. Any parameter can be left at the default shown:\n{lines}")
 }
 
 fn parse_torus(text: &str) -> Result<Torus, Error> {

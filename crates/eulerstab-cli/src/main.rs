@@ -3,6 +3,7 @@
 mod common;
 mod evolve;
 mod growth;
+mod inspect;
 mod report;
 mod resolvent;
 mod spectrum;
@@ -31,6 +32,8 @@ enum Command {
     Growth(growth::Arguments),
     /// Measure the response to harmonic forcing, or map the pseudospectrum
     Resolvent(resolvent::Arguments),
+    /// Describe a flow: steadiness, stagnation points, essential spectrum, stability criteria
+    Inspect(inspect::Arguments),
     /// Map the growth rate over all Bloch shifts
     Bloch(threshold::BlochArguments),
     /// Find the viscosity at which the flow turns stable
@@ -43,6 +46,7 @@ fn main() -> ExitCode {
         Command::Evolve(arguments) => arguments.run(),
         Command::Growth(arguments) => arguments.run(),
         Command::Resolvent(arguments) => arguments.run(),
+        Command::Inspect(arguments) => arguments.run(),
         Command::Bloch(arguments) => arguments.run(),
         Command::Critical(arguments) => arguments.run(),
     }

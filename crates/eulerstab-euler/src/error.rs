@@ -71,6 +71,19 @@ impl From<eulerstab_sparse::Error> for Error {
 }
 
 impl Error {
+    /// Succeeds if the option `name`, which has this `value`, `meets` its `requirement`.
+    ///
+    /// # Errors
+    /// [`Error::InvalidOption`] otherwise.
+    pub fn check_option(
+        meets: bool,
+        name: &'static str,
+        requirement: &'static str,
+        value: f64,
+    ) -> Result<(), Self> {
+        if meets { Ok(()) } else { Err(Self::InvalidOption { name, requirement, value }) }
+    }
+
     /// Whether the input was refused, as opposed to a computation having failed.
     pub fn is_bad_input(&self) -> bool {
         use eulerstab_operator::Error::{DimensionMismatch, InvalidOption, NotInSpace};

@@ -19,14 +19,17 @@
 //! # Ok::<(), eulerstab_euler::Error>(())
 //! ```
 
+mod continuation;
 mod equilibrium;
 mod error;
 pub mod evolution;
 mod flow;
 mod growth;
+mod inspect;
 mod kernels;
 mod linearised;
 pub mod memory;
+mod newton;
 mod nonlinear;
 mod problem;
 mod rates;
@@ -34,11 +37,14 @@ mod resolvent;
 mod sector;
 mod spectrum;
 
+pub use continuation::continue_equilibrium;
 pub use equilibrium::Equilibrium;
 pub use error::Error;
 pub use flow::Flow;
 pub use growth::{Growth, GrowthMethod, GrowthOptions, GrowthProgress, NonlinearGain};
+pub use inspect::{Inspection, StabilityProof, StagnationKind, StagnationPoint};
 pub use linearised::{Kernel, Linearised};
+pub use newton::{Newton, NewtonOptions, NewtonReport, NewtonStop};
 pub use nonlinear::Nonlinear;
 pub use problem::Problem;
 pub use resolvent::{Pseudospectrum, Resolvent};

@@ -80,7 +80,7 @@ impl Problem {
     /// If z is not finite or is an eigenvalue, or the factorisations would not fit in memory.
     pub fn resolvent(&self, norm: impl Into<Norm>, point: Complex64) -> Result<Resolvent, Error> {
         let norm = norm.into();
-        check_finite("at", point.norm())?;
+        Error::check_option(point.norm() < 1e100, "at", "finite", point.norm())?;
         memory::check(4.0 * Field::bytes(self.modes()))?;
         let mut peak = Peak { norm: 0.0, converged: true };
         let mut best = None;
@@ -123,11 +123,8 @@ impl Problem {
         let norm = norm.into();
         check_points(points)?;
         for width in [&re, &im].map(|range| range.end() - range.start()) {
-            check_finite("region", width)?;
-            if width <= 0.0 {
-                let requirement = "wider and taller than zero";
-                return Err(Error::InvalidOption { name: "region", requirement, value: width });
-            }
+            let requirement = "two finite rising ranges, of positive width";
+            Error::check_option(width > 0.0 && width < 1e100, "region", requirement, width)?;
         }
         let sectors = self.resolvent_sectors(norm)?;
         let bytes: f64 = sectors.iter().map(Sector::factorisation_bytes).sum();
@@ -175,16 +172,9 @@ impl Problem {
     }
 }
 
-fn check_finite(name: &'static str, value: f64) -> Result<(), Error> {
-    let error = Error::InvalidOption { name, requirement: "finite", value };
-    if (value * value).is_finite() { Ok(()) } else { Err(error) }
-}
-
 /// Succeeds if a square grid can have this many points along a side.
 pub(crate) fn check_points(points: usize) -> Result<(), Error> {
-    let requirement = "from 2 to 4096";
-    let error = Error::InvalidOption { name: "points", requirement, value: points as f64 };
-    if (2..=4096).contains(&points) { Ok(()) } else { Err(error) }
+    Error::check_option((2..=4096).contains(&points), "points", "from 2 to 4096", points as f64)
 }
 
 /// The sector itself, and a conjugate copy if that responds differently at `point`.

@@ -1,4 +1,4 @@
-use crate::{euler, io, operator, semigroup, sparse, torus};
+use crate::{catalogue, euler, io, operator, semigroup, sparse, torus};
 
 /// Any error of the crates that this one gathers, so that `?` works across all of them.
 #[derive(Debug, thiserror::Error)]
@@ -14,12 +14,24 @@ pub enum Error {
     #[cfg(feature = "plot")]
     #[error(transparent)]
     Plot(#[from] crate::plot::Error),
-    /// A name that the [catalogue](crate::catalogue) does not have.
-    #[error("there is no flow `{0}`; choose one of {names}, or give --psi or --vorticity", names = crate::catalogue::NAMES.join(", "))]
+    /// A name that the [`catalogue`] does not have.
+    #[error("there is no flow `{0}`; choose one of {names}, or give --psi or --vorticity", names = flow_names())]
     UnknownFlow(String),
+    /// A setting that a flow of the catalogue does not take.
+    #[error("cannot use `{setting}`; this flow is written `{usage}`")]
+    UnknownParameter {
+        /// The setting as it was given.
+        setting: String,
+        /// The flow with all its parameters.
+        usage: String,
+    },
     /// Settings that are each valid, but ask for something impossible together.
     #[error("{0}")]
     Refused(String),
+}
+
+fn flow_names() -> String {
+    catalogue::ENTRIES.iter().map(|entry| entry.name).collect::<Vec<_>>().join(", ")
 }
 
 impl Error {
@@ -30,7 +42,7 @@ impl Error {
             Self::Io(error) => error.is_bad_input(),
             #[cfg(feature = "plot")]
             Self::Plot(_) => false,
-            Self::UnknownFlow(_) | Self::Refused(_) => true,
+            Self::UnknownFlow(_) | Self::UnknownParameter { .. } | Self::Refused(_) => true,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod evolve;
 mod growth;
+mod flows;
 mod refusals;
 mod response;
 mod spectrum;

@@ -120,7 +120,7 @@ impl Lattice {
         let [a, b, d] = self.sides().map(|side| side as i32);
         let rows = if a > 0 { 0..a } else { -modes..modes + 1 };
         let reach = || modes.saturating_add((modes / a + 1).saturating_mul(b.abs()));
-        let columns = if d > 0 { 0..d } else { -reach()..reach() };
+        let columns = if d > 0 { 0..d } else { -reach()..reach().saturating_add(1) };
         rows.flat_map(move |j1| columns.clone().map(move |j2| [j1, j2]))
     }
 

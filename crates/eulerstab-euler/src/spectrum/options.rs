@@ -41,17 +41,12 @@ impl SpectrumOptions {
     }
 
     pub(super) fn validate(&self, problem: &Problem) -> Result<(), Error> {
-        let invalid =
-            |name, requirement, value| Err(Error::InvalidOption { name, requirement, value });
-        let is_inside = |shift: &f64| shift.abs() <= problem.modes() as f64;
-        if self.count == Some(0) {
-            invalid("count", "at least 1", 0.0)
-        } else if let Some(point) = self.near.filter(|point| !point.norm_sqr().is_finite()) {
-            invalid("near", "finite", point.norm())
-        } else if let Some(shift) = self.bloch.into_iter().find(|shift| !is_inside(shift)) {
-            invalid("bloch", "finite and no larger than `modes`", shift)
-        } else {
-            Ok(())
-        }
+        Error::check_option(self.most() > 0, "count", "at least 1", 0.0)?;
+        let distance = self.near.map_or(0.0, Complex64::norm);
+        Error::check_option(distance < 1e100, "near", "finite", distance)?;
+        self.bloch.into_iter().try_for_each(|shift| {
+            let is_inside = shift.abs() <= problem.modes() as f64;
+            Error::check_option(is_inside, "bloch", "finite and no larger than `modes`", shift)
+        })
     }
 }

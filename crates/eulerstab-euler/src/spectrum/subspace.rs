@@ -5,10 +5,10 @@
 //! projected out, so that no two guesses end on one eigenvector.
 
 use eulerstab_operator::{
-    Cayley, EigenOptions, Eigenpair, Error as OperatorError, KrylovSchur, LinearOperator, Stop,
-    orthogonalise, rayleigh_ritz,
+    Adjoint, Cayley, EigenOptions, Eigenpair, Error as OperatorError, KrylovSchur, LinearOperator,
+    ShiftedSolve, Stop, orthogonalise, rayleigh_ritz,
 };
-use eulerstab_space::{Euclidean, InnerProductSpace};
+use eulerstab_space::{Euclidean, InnerProductSpace, Vector};
 use num_complex::Complex64;
 
 use crate::Error;
@@ -65,12 +65,13 @@ impl UnstableSubspace {
             // Just off the guess, so that the system is regular even if the guess is exact.
             let (pairs, stop) = self.iterate(guess + 1e-3 * guess.re, start.take(), options)?;
             let Some((value, vector)) = pairs.into_iter().next() else { return Ok(0) };
-            // A value that rounding has split from a defective one differs each time it is found.
-            let moved = (value - guess).norm() / value.re;
-            if stop == Stop::Converged && (value.re > DOUBTFUL * self.rate || moved < 1e-3) {
-                return Ok(self.add(value, vector));
+            if stop == Stop::Converged {
+                let is_genuine =
+                    value.re > DOUBTFUL * self.rate || self.exceeds_rounding(value, &vector)?;
+                return Ok(if is_genuine { self.add(value, vector) } else { 0 });
             }
-            is_settling = value.re > DOUBTFUL * self.rate && moved < 1e-2;
+            is_settling =
+                value.re > DOUBTFUL * self.rate && (value - guess).norm() < 1e-2 * value.re;
             (guess, start) = (value, Some(vector));
         }
         self.converged &= !is_settling;
@@ -142,6 +143,22 @@ impl UnstableSubspace {
         Ok((pairs.filter(|pair| pair.0.re > NEUTRAL * self.rate).collect(), stop))
     }
 
+    /// Whether Re λ is more than rounding could make it. A perturbation of size ε moves λ by up to
+    /// ε/|⟨w, v⟩|, for unit left and right eigenvectors, and where it has split λ from a defective
+    /// eigenvalue that bound is about |λ| itself.
+    fn exceeds_rounding(&self, value: Complex64, right: &Coordinates) -> Result<bool, Error> {
+        const PERTURBATION: f64 = 3e-13;
+        let space = self.block.space();
+        let mut inverse = self.block.shift_invert(value + 1e-3 * value.re)?;
+        let (mut left, mut next) = (right.clone(), space.zero());
+        for _ in 0..8 {
+            inverse.apply_adjoint(&left, &mut next)?;
+            std::mem::swap(&mut left, &mut next);
+            space.normalise(&mut left);
+        }
+        Ok(value.re * space.inner(&left, right).norm() > PERTURBATION * self.rate)
+    }
+
     fn add(&mut self, value: Complex64, vector: Coordinates) -> usize {
         let is_complex = value.im.abs() > 1e-6 * self.rate;
         let mirror = is_complex.then(|| self.block.basis().conjugate(&vector)).flatten();
@@ -167,7 +184,7 @@ impl Complement<'_> {
         // Twice, because a shift near a removed eigenvalue makes the first pass cancel.
         for removed in self.removed.iter().chain(self.removed) {
             let component = -self.whole.inner(removed, x);
-            eulerstab_space::Vector::add_scaled(x, component, removed);
+            x.add_scaled(component, removed);
         }
     }
 }

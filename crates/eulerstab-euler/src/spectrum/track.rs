@@ -6,6 +6,7 @@ use eulerstab_operator::Eigenpair;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::ladder::half;
 use super::{Eigenvalue, Status};
 use crate::sector::{Coordinates, Sector};
 use crate::{Error, SectorBasis, memory};
@@ -86,7 +87,12 @@ impl Track {
             let before = history.iter().rev().nth(1);
             let drift = before.map_or(value.re.abs(), |before| (value - before.1).norm());
             let rate = self.sector.coupling().rate();
-            let status = before.map_or(Status::Spurious, |_| Status::judge(value, drift, rate));
+            let is_fine =
+                |mode: &[i32; 2]| mode.iter().any(|j| j.unsigned_abs() as usize > half(modes));
+            let fine = basis.modes().iter().zip(&vector).filter(|(mode, _)| is_fine(mode));
+            let tail = fine.map(|(_, coordinate)| coordinate.norm_sqr()).sum();
+            let status =
+                before.map_or(Status::Spurious, |_| Status::judge(value, drift, tail, rate));
             let coordinates = Arc::new(vector);
             eigenvalues.extend(self.sector.copy_maps().iter().map(|&copy| Eigenvalue {
                 // Adding zero turns the conjugate of a real value's +0i back into +0i.

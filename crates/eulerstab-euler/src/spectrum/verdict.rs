@@ -13,14 +13,18 @@ pub enum Status {
     Resolved,
     /// λ still moves with K, but by much less than its growth rate.
     Converging,
-    /// λ moves by as much as half its growth rate: it belongs to the truncation, or K is too small.
+    /// λ moves by as much as half its growth rate, or a quarter of the eigenfunction's enstrophy lies
+    /// beyond K/2. It belongs to the truncation, or K is too small to tell.
     Spurious,
 }
 
 impl Status {
-    /// `rate` is the scale of the flow's growth rates.
-    pub(super) fn judge(value: Complex64, drift: f64, rate: f64) -> Self {
-        if drift <= 1e-3 * value.re.abs() || drift <= 1e-10 * rate {
+    /// `rate` is the scale of the flow's growth rates, and `tail` the share of enstrophy beyond K/2.
+    pub(super) fn judge(value: Complex64, drift: f64, tail: f64, rate: f64) -> Self {
+        // Artefacts are so many that one often lands near another of the coarser truncation.
+        if tail >= 0.25 {
+            Self::Spurious
+        } else if drift <= 1e-3 * value.re.abs() || drift <= 1e-10 * rate {
             Self::Resolved
         } else if drift < 0.5 * value.re.abs() {
             Self::Converging

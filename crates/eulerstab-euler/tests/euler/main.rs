@@ -3,6 +3,7 @@
 mod allocation;
 mod evolution;
 mod growth;
+mod inspect;
 mod linearised;
 mod problem;
 mod sectors;

@@ -35,7 +35,7 @@ fn shell_flows() -> impl Strategy<Value = Flow> {
 /// Asserts equality as multisets. Zero is defective, so the values around it are only counted.
 #[track_caller]
 pub(crate) fn assert_same_spectrum(found: &[Complex64], expected: &[Complex64], tolerance: f64) {
-    assert_eq!(found.len(), expected.len(), "{found:?} against {expected:?}");
+    assert_eq!(found.len(), expected.len(), "the numbers of eigenvalues differ");
     let mut unmatched = expected.to_vec();
     for value in found {
         let distance = |i: &usize| (unmatched[*i] - value).norm();
@@ -125,7 +125,7 @@ fn symmetries_are_found_about_any_centre_and_through_noise() {
         sectors.iter().map(|sector| sector.basis().unwrap().modes().len()).max().unwrap()
     };
     let centred = largest_sector(&flow([TAU; 2], |x, y| x.cos() * y.cos()));
-    assert!(centred < 41 * 41 / 14);
+    assert!(centred < 41 * 41 / 7, "two cosets, each in four parts or more");
     assert_eq!(largest_sector(&flow([TAU; 2], cells)), centred);
 
     let noisy = flow([TAU; 2], |x, y| cells(x, y) + 1e-7 * (x + y).sin());

@@ -37,7 +37,7 @@ fn independent_residual(problem: &Problem, eigenvalue: &Eigenvalue) -> f64 {
 
 #[test]
 fn every_copy_of_a_repeated_eigenvalue_has_its_own_eigenfunction() {
-    let problem = cells(20);
+    let problem = cells(22);
     let spectrum = problem.spectrum(SpectrumOptions::default()).unwrap();
     let mut dense = problem.all_eigenvalues().unwrap();
     dense.retain(|value| value.re > 1e-3);
@@ -110,8 +110,8 @@ fn a_bloch_shift_is_a_longer_box() {
 
 #[test]
 fn a_count_keeps_a_conjugate_pair_whole_and_says_what_it_left_out() {
-    let all = values(&cells(20).spectrum(SpectrumOptions::default()).unwrap());
-    let spectrum = cells(20).spectrum(SpectrumOptions::default().count(1)).unwrap();
+    let all = values(&cells(22).spectrum(SpectrumOptions::default()).unwrap());
+    let spectrum = cells(22).spectrum(SpectrumOptions::default().count(1)).unwrap();
     assert_same_spectrum(&values(&spectrum), &[all[0], all[0].conj()], 1e-11);
     assert_eq!(spectrum.omitted, all.len() - 2);
 }

@@ -6,7 +6,7 @@ use super::dissection::{Part, dissect};
 use crate::{Entry, SparseMatrix};
 
 /// The halves of this many top levels run at once, each on a stack of its own.
-const PARALLEL_LEVELS: usize = 4;
+const PARALLEL_LEVELS: usize = 3;
 /// Smaller subtrees run on one thread.
 const PARALLEL_SIZE: usize = 2048;
 

@@ -7,7 +7,7 @@ use crate::Error;
 
 /// A zeroed array straight from the operating system, on huge pages where it has them.
 ///
-/// The factors are written once, so with small pages a fifth of the time would go to page faults.
+/// The factors are written once, so with small pages every 4 KiB of them would cost a page fault.
 pub(super) struct Arena<T> {
     memory: MmapMut,
     scalar: PhantomData<T>,

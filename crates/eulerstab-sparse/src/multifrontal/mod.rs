@@ -17,6 +17,7 @@ mod arena;
 mod dissection;
 mod factorise;
 mod front;
+mod panels;
 mod substitute;
 
 pub(crate) use analysis::Analysis;

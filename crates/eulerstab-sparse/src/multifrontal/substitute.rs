@@ -5,6 +5,7 @@
 
 use super::analysis::Node;
 use super::factorise::take;
+use super::panels::{Panels, Sweep};
 use crate::Entry;
 use crate::inverse::Side;
 
@@ -42,13 +43,7 @@ impl<'a, T: Entry> Subtree<'a, T> {
             x.iter_mut().zip(panels.pivot_rows).for_each(|(x, &row)| *x = front[row as usize]);
             front[..pivots].copy_from_slice(x);
         }
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || match side {
-                Side::Direct => panels.solve_lower(front),
-                Side::Adjoint => panels.solve_upper_adjoint(front),
-            },
-        );
+        panels.solve(Sweep::Forward, side, front);
         x.copy_from_slice(&front[..pivots]);
         update.copy_from_slice(&front[pivots..]);
     }
@@ -62,13 +57,7 @@ impl<'a, T: Entry> Subtree<'a, T> {
         for (known, &slot) in front[pivots..].iter_mut().zip(&self.node.slots) {
             *known = parent[slot as usize];
         }
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || match side {
-                Side::Direct => panels.solve_upper(front),
-                Side::Adjoint => panels.solve_lower_adjoint(front),
-            },
-        );
+        panels.solve(Sweep::Backward, side, front);
         if side == Side::Adjoint {
             front.iter().zip(panels.pivot_rows).for_each(|(&x, &row)| own[row as usize] = x);
             front[..pivots].copy_from_slice(own);
@@ -102,67 +91,4 @@ impl<'a, T: Entry> Subtree<'a, T> {
             pivot_rows: &self.pivot_rows[size - pivots..size],
         }
     }
-}
-
-/// The factors of one front, [L\U; CU⁻¹] and L⁻¹PB, acting on a vector over that front.
-#[derive(Clone, Copy)]
-struct Panels<'a, T> {
-    left: &'a [T],
-    top: &'a [T],
-    pivot_rows: &'a [u32],
-}
-
-impl<T: Entry> Panels<'_, T> {
-    #[inline(always)]
-    fn solve_lower(self, x: &mut [T]) {
-        for (j, column) in self.left.chunks_exact(x.len().max(1)).enumerate() {
-            let known = x[j];
-            subtract_multiple(&mut x[j + 1..], &column[j + 1..], known);
-        }
-    }
-
-    #[inline(always)]
-    fn solve_upper(self, x: &mut [T]) {
-        let height = x.len().max(1);
-        let (x, boundary) = x.split_at_mut(self.pivot_rows.len());
-        for (column, &known) in self.top.chunks_exact(x.len().max(1)).zip(&*boundary) {
-            subtract_multiple(x, column, known);
-        }
-        for (j, column) in self.left.chunks_exact(height).enumerate().rev() {
-            let known = x[j] / column[j];
-            x[j] = known;
-            subtract_multiple(&mut x[..j], column, known);
-        }
-    }
-
-    #[inline(always)]
-    fn solve_upper_adjoint(self, x: &mut [T]) {
-        for (j, column) in self.left.chunks_exact(x.len().max(1)).enumerate() {
-            x[j] = (x[j] - inner(column, &x[..j])) / column[j].conjugate();
-        }
-        let (x, boundary) = x.split_at_mut(self.pivot_rows.len());
-        for (column, owed) in self.top.chunks_exact(x.len().max(1)).zip(boundary) {
-            *owed -= inner(column, x);
-        }
-    }
-
-    #[inline(always)]
-    fn solve_lower_adjoint(self, x: &mut [T]) {
-        for (j, column) in self.left.chunks_exact(x.len().max(1)).enumerate().rev() {
-            let known = inner(&column[j + 1..], &x[j + 1..]);
-            x[j] -= known;
-        }
-    }
-}
-
-#[inline(always)]
-fn subtract_multiple<T: Entry>(x: &mut [T], column: &[T], factor: T) {
-    for (x, &entry) in x.iter_mut().zip(column) {
-        *x -= entry * factor;
-    }
-}
-
-#[inline(always)]
-fn inner<T: Entry>(column: &[T], x: &[T]) -> T {
-    column.iter().zip(x).fold(T::zero(), |sum, (entry, &x)| sum + entry.conjugate() * x)
 }

@@ -15,6 +15,7 @@
 
 mod evolve;
 mod growth;
+mod inspect;
 mod monitor;
 mod output;
 mod resolvent;
@@ -24,6 +25,7 @@ mod threshold;
 
 pub use evolve::{EvolveRequest, EvolveSummary, Perturbation, evolve};
 pub use growth::{GrowthRequest, GrowthSummary, growth};
+pub use inspect::{InspectSummary, RegularitySummary, StagnationSummary, StripSummary, inspect};
 pub use monitor::Monitor;
 pub use output::Output;
 pub use resolvent::{PseudospectrumSummary, ResolventSummary, pseudospectrum, resolvent};

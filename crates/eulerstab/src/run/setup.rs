@@ -108,16 +108,20 @@ impl Setup {
         choose: impl FnOnce(&Problem) -> usize,
         monitor: &mut impl Monitor,
     ) -> Result<Problem, Error> {
-        let flow = self.flow(monitor)?;
-        let pose = if self.allow_unsteady { Problem::allowing_unsteady } else { Problem::new };
-        let problem = pose(&flow, self.modes.unwrap_or_else(|| flow.least_modes()))?;
-        let problem = problem.with_viscosity(self.viscosity)?.with_filter(self.filter);
+        let problem = self.pose(&self.flow(monitor)?)?;
         if self.modes.is_some() {
             return Ok(problem);
         }
         let modes = choose(&problem).max(problem.modes());
         monitor.note(&format_args!("using K = {modes}; choose another with --modes"));
         Ok(problem.with_modes(modes)?)
+    }
+
+    /// The problem of `flow` at the K asked for, or else at the least one possible.
+    pub(super) fn pose(&self, flow: &Flow) -> Result<Problem, Error> {
+        let pose = if self.allow_unsteady { Problem::allowing_unsteady } else { Problem::new };
+        let problem = pose(flow, self.modes.unwrap_or_else(|| flow.least_modes()))?;
+        Ok(problem.with_viscosity(self.viscosity)?.with_filter(self.filter))
     }
 
     /// The box that the flow will have.

@@ -1,0 +1,55 @@
+//! What can be said of a flow's stability without solving anything.
+
+mod arnold;
+mod stagnation;
+
+pub use arnold::StabilityProof;
+pub use stagnation::{StagnationKind, StagnationPoint};
+
+use crate::Flow;
+
+/// The outcome of [`Flow::inspect`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Inspection {
+    /// Where the velocity vanishes, by rising y and then x.
+    pub stagnation: Vec<StagnationPoint>,
+    /// μ_max, the largest Lyapunov exponent of the particle paths. In two dimensions it is the
+    /// largest rate of strain at a saddle, and 0 without one.
+    pub lyapunov: f64,
+    /// The criterion that proves the inviscid flow stable, if one does.
+    pub proof: Option<StabilityProof>,
+}
+
+impl Flow {
+    /// The stagnation points, the Lyapunov exponent and Arnold's criteria.
+    pub fn inspect(&self) -> Inspection {
+        let stagnation = stagnation::find(self);
+        let saddles = stagnation.iter().filter(|point| point.kind == StagnationKind::Saddle);
+        let lyapunov = saddles.map(|saddle| saddle.rate).fold(0.0, f64::max);
+        Inspection { stagnation, lyapunov, proof: arnold::prove(self) }
+    }
+}
+
+impl Inspection {
+    /// |m| μ_max. The essential spectrum in Hᵐ is the strip in which |Re z| is at most this
+    /// (Shvidkoy and Latushkin 2003).
+    pub fn essential_half_width(&self, order: f64) -> f64 {
+        order.abs() * self.lyapunov
+    }
+
+    /// Lin's exponent p* = μ_max/(μ_max − Re λ), infinite if Re λ ≥ μ_max. An eigenfunction in L²
+    /// with this growth rate lies in W^{1,p} for every p < p* (Lin 2004).
+    pub fn lin_exponent(&self, growth_rate: f64) -> f64 {
+        if growth_rate < self.lyapunov {
+            self.lyapunov / (self.lyapunov - growth_rate)
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    /// min(1, 2 − 2/p*). By Sobolev's embedding, that eigenfunction lies in Hˢ for every s below this.
+    pub fn sobolev_regularity(&self, growth_rate: f64) -> f64 {
+        (2.0 - 2.0 / self.lin_exponent(growth_rate)).min(1.0)
+    }
+}

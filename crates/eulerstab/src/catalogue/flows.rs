@@ -1,0 +1,114 @@
+use std::f64::consts::{PI, TAU};
+
+use crate::Error;
+use crate::euler::{self, Flow};
+use crate::space::Complex64;
+use crate::torus::{Field, Torus};
+
+/// Taylor-Green cells of any aspect, ψ = −cos(k₁x) cos(k₂y).
+///
+/// Here and below, a side of the box is 2π if its wavenumber is whole, and else one wavelength.
+///
+/// # Errors
+/// If a wavenumber is not between 10⁻⁶ and 256.
+pub fn cells(k1: f64, k2: f64) -> Result<Flow, Error> {
+    let ((l1, j1), (l2, j2)) = (fit("kx", k1)?, fit("ky", k2)?);
+    shell(Torus::new(l1, l2)?, [[j1, j2], [j1, -j2]].map(|mode| (mode, (-0.25).into())))
+}
+
+/// Kolmogorov flow, u = (sin ny, 0).
+///
+/// # Errors
+/// As for [`cells`].
+pub fn kolmogorov(n: f64) -> Result<Flow, Error> {
+    let (side, j) = fit("n", n)?;
+    shell(Torus::new(TAU, side)?, [([0, j], (0.5 / n).into())])
+}
+
+/// A shear with rows of cat's eyes, ψ = cos ny + ε cos nx.
+///
+/// # Errors
+/// If ε is not finite, or as for [`cells`].
+pub fn cats_eyes(epsilon: f64, n: f64) -> Result<Flow, Error> {
+    let (side, j) = fit("n", n)?;
+    shell(Torus::new(side, side)?, [([0, j], 0.5.into()), ([j, 0], (0.5 * epsilon).into())])
+}
+
+/// Hexagonal cells: three unit cosines with wavenumber 1, 60° apart, on the box 4π × 4π/√3.
+///
+/// # Errors
+/// None in fact; the signature is that of the other flows.
+pub fn hexagons() -> Result<Flow, Error> {
+    let torus = Torus::new(4.0 * PI, 4.0 * PI / 3_f64.sqrt())?;
+    shell(torus, [[2, 0], [1, 1], [1, -1]].map(|mode| (mode, 0.5.into())))
+}
+
+/// ψ = Σ (ψⱼ exp(ik·x) + conjugate), which is steady because all its modes j have one |k|.
+///
+/// # Errors
+/// If their |k| differ, or a coefficient is not finite.
+pub fn shell(
+    torus: Torus,
+    waves: impl IntoIterator<Item = ([i32; 2], Complex64)>,
+) -> Result<Flow, Error> {
+    let waves: Vec<_> = waves.into_iter().collect();
+    for (mode, _) in &waves {
+        let square = torus.wavenumber_squared(*mode);
+        let is_on_shell = (square - torus.wavenumber_squared(waves[0].0)).abs() <= 1e-12 * square;
+        euler::Error::check_option(is_on_shell, "|k|²", "the same for every wave", square)?;
+        euler::memory::check(
+            2.0 * Field::bytes(mode[0].unsigned_abs().max(mode[1].unsigned_abs()) as usize),
+        )?;
+    }
+    Ok(Flow::from_stream_function(Field::from_modes(torus, waves))?)
+}
+
+/// The shear flow u = (U(y), 0).
+///
+/// # Errors
+/// If U is not periodic and finite, or has a mean, which no periodic ψ gives.
+pub fn shear(torus: Torus, speed: impl Fn(f64) -> f64) -> Result<Flow, Error> {
+    let speed = Field::from_fn(torus, |_, y| speed(y))?;
+    euler::Error::check_option(speed.mean() == 0.0, "mean of u", "zero", speed.mean())?;
+    let [_, slope] = speed.gradient();
+    let vorticity = slope.nonzero_modes().map(|(mode, value)| (mode, -value));
+    Ok(Flow::from_vorticity(Field::from_modes(torus, vorticity))?)
+}
+
+/// An array of vortices with Δψ = −a sinh ψ and max |ψ| = `peak`, on the 2π × 2π box.
+///
+/// It is ψ = −4 artanh(tanh(peak/4) cn(rx) cn(ry)), where the modulus k of cn has
+/// k/√(1 − k²) = tanh(peak/4), r = 2K(k)/π and a = 2r²(1 − 2k²). A low peak gives Taylor-Green
+/// cells, and a high one nearly point vortices.
+///
+/// # Errors
+/// If the peak is not above 0 and at most 12.
+pub fn sinh_poisson(peak: f64) -> Result<Flow, Error> {
+    euler::Error::check_option(peak > 0.0 && peak <= 12.0, "peak", "above 0 and at most 12", peak)?;
+    let ratio = (peak / 4.0).tanh();
+    // The nome from Jacobi's series in ε = (1 − √k′)/(2(1 + √k′)), which is below 0.044 here.
+    let root = (1.0 + ratio * ratio).powf(-0.25);
+    let epsilon = (1.0 - root) / (2.0 * (1.0 + root));
+    let nome =
+        [150.0, 15.0, 2.0, 1.0].iter().fold(0.0, |sum, c| sum * epsilon.powi(4) + c) * epsilon;
+    let series = |x: f64| -> f64 {
+        (0..14)
+            .map(|n| nome.powi(n) / (1.0 + nome.powi(2 * n + 1)) * (f64::from(2 * n + 1) * x).cos())
+            .sum()
+    };
+    let scale = ratio / series(0.0).powi(2);
+    let psi =
+        Field::from_fn(Torus::default(), |x, y| -4.0 * (scale * series(x) * series(y)).atanh())?;
+    Ok(Flow::from_stream_function(psi)?)
+}
+
+/// The side of a box that holds a wavenumber, and the mode that it is there.
+fn fit(name: &'static str, wavenumber: f64) -> Result<(f64, i32), Error> {
+    euler::Error::check_option(
+        (1e-6..=256.0).contains(&wavenumber),
+        name,
+        "between 1e-6 and 256",
+        wavenumber,
+    )?;
+    Ok(if wavenumber.fract() == 0.0 { (TAU, wavenumber as i32) } else { (TAU / wavenumber, 1) })
+}

@@ -1,0 +1,147 @@
+//! The `inspect` command.
+
+use serde::Serialize;
+use serde_json::json;
+
+use super::output::{map, save_figure};
+use super::{Monitor, Output, Setup};
+use crate::Error;
+use crate::euler::{self, Flow, Inspection, Problem, StagnationKind};
+use crate::plot::Map;
+use crate::space::Complex64;
+
+/// The result of [`inspect`].
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct InspectSummary {
+    /// The relative residual of u·∇ω.
+    pub steadiness: f64,
+    /// Whether that is small enough for the other commands to accept the flow.
+    pub steady: bool,
+    /// μ_max.
+    pub lyapunov: f64,
+    /// Where the velocity vanishes.
+    pub stagnation: Vec<StagnationSummary>,
+    /// The essential spectrum for each Sobolev order asked for.
+    pub essential_spectrum: Vec<StripSummary>,
+    /// What Lin's theorem says of the eigenvalue given, if one was.
+    pub regularity: Option<RegularitySummary>,
+    /// Why the inviscid flow is stable, if Arnold's criteria show that it is.
+    pub stable_because: Option<String>,
+    /// The least K that the other commands accept.
+    pub least_modes: usize,
+}
+
+/// A [`StagnationPoint`](euler::StagnationPoint).
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct StagnationSummary {
+    /// The first coordinate.
+    pub x: f64,
+    /// The second coordinate.
+    pub y: f64,
+    /// `saddle`, `centre` or `degenerate`.
+    pub kind: String,
+    /// Whether a whole line or region is at rest, of which this is one point.
+    pub line: bool,
+    /// The rate of strain at a saddle, or of rotation at a centre.
+    pub rate: f64,
+}
+
+/// The strip |Re z| ≤ `half_width`, which is the essential spectrum in H^`sobolev`.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct StripSummary {
+    /// The order m.
+    pub sobolev: f64,
+    /// |m| μ_max.
+    pub half_width: f64,
+}
+
+/// The smoothness of an unstable eigenfunction.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct RegularitySummary {
+    /// It lies in W^{1,p} for p below this, which may be infinite: `null` in JSON.
+    pub lin_exponent: f64,
+    /// It lies in Hˢ for s below this.
+    pub sobolev: f64,
+}
+
+/// Describes a flow with [`Flow::inspect`]. One that is not steady is described, not refused.
+///
+/// The output folder gets `streamlines.png`.
+///
+/// # Errors
+/// Bad input, or a file that cannot be written.
+pub fn inspect(
+    setup: &Setup,
+    sobolev_orders: &[f64],
+    eigenvalue: Option<Complex64>,
+    output: Option<&Output>,
+    monitor: &mut impl Monitor,
+) -> Result<InspectSummary, Error> {
+    let rate = eigenvalue.map_or(1.0, |value| value.re);
+    euler::Error::check_option(
+        rate > 0.0,
+        "eigenvalue",
+        "unstable, with a positive real part",
+        rate,
+    )?;
+    let flow = setup.flow(monitor)?;
+    let problem = setup.clone().allow_unsteady(true).pose(&flow)?;
+    let request =
+        json!({ "sobolev": sobolev_orders, "eigenvalue": eigenvalue.map(|z| [z.re, z.im]) });
+    let inputs = setup.inputs(&problem, &request);
+    let folder =
+        output.map(|output| output.open("inspect", &inputs, &["streamlines.png"])).transpose()?;
+
+    let (inspection, steady) = (flow.inspect(), Problem::new(&flow, problem.modes()).is_ok());
+    let stagnation = inspection.stagnation.iter().map(|point| {
+        let line = point.kind == StagnationKind::DegenerateLine;
+        let kind = if line { StagnationKind::Degenerate } else { point.kind }.to_string();
+        StagnationSummary {
+            x: point.position[0],
+            y: point.position[1],
+            kind,
+            line,
+            rate: point.rate,
+        }
+    });
+    let strip = |&sobolev: &f64| StripSummary {
+        sobolev,
+        half_width: inspection.essential_half_width(sobolev),
+    };
+    let summary = InspectSummary {
+        steadiness: flow.steadiness(),
+        steady,
+        lyapunov: inspection.lyapunov,
+        stagnation: stagnation.collect(),
+        essential_spectrum: sobolev_orders.iter().map(strip).collect(),
+        regularity: eigenvalue.map(|value| RegularitySummary {
+            lin_exponent: inspection.lin_exponent(value.re),
+            sobolev: inspection.sobolev_regularity(value.re),
+        }),
+        stable_because: inspection.proof.map(|proof| proof.to_string()),
+        least_modes: flow.least_modes(),
+    };
+    if let Some(mut folder) = folder {
+        save_figure(&mut folder, "streamlines.png", &streamlines(&flow, &inspection))?;
+        folder.write_results(&summary)?;
+    }
+    Ok(summary)
+}
+
+fn streamlines(flow: &Flow, inspection: &Inspection) -> Map {
+    use StagnationKind::{Centre, Degenerate, DegenerateLine, Saddle};
+
+    let mut figure = map(flow.psi()).title("Streamlines").colour_label("ψ").contours(15);
+    for kind in [Saddle, Centre, Degenerate, DegenerateLine] {
+        let points = inspection.stagnation.iter().filter(|point| point.kind == kind);
+        let positions: Vec<_> = points.map(|point| point.position).collect();
+        if !positions.is_empty() {
+            figure = figure.markers(kind.to_string(), positions);
+        }
+    }
+    figure
+}
