@@ -1,9 +1,9 @@
 //! Following a family of equilibria in a parameter.
 
 use eulerstab_space::Vector;
-use eulerstab_torus::Field;
+use eulerstab_torus::{Field, Norm};
 
-use crate::{Error, Newton, NewtonOptions, NewtonReport};
+use crate::{Error, Newton, NewtonOptions, NewtonReport, NewtonStop};
 
 /// Solves Δψ = F(ψ, a) for each a in `parameters`, in order, starting from `guess` at the first.
 ///
@@ -56,23 +56,30 @@ impl Family {
         const MOST_STEPS: usize = 200;
         let mut stride = target - self.last.0;
         let least = stride.abs() / 4096.0;
-        for _ in 0..MOST_STEPS {
+        let mut steps = 0;
+        loop {
+            steps += 1;
             let is_last = stride.abs() >= (target - self.last.0).abs();
             let parameter = if is_last { target } else { self.last.0 + stride };
-            match solve(parameter, &self.predict(parameter)) {
-                Ok(report) if report.converged() => {
-                    self.before =
-                        Some(std::mem::replace(&mut self.last, (parameter, report.psi.clone())));
+            let prediction = self.predict(parameter);
+            match solve(parameter, &prediction) {
+                Ok(report) if steps < MOST_STEPS && continues(&report, &prediction) => {
+                    let solution = (parameter, report.psi.clone());
+                    self.before = Some(std::mem::replace(&mut self.last, solution));
                     if is_last {
                         return Ok(report);
                     }
                     stride *= 1.5;
                 }
-                outcome if stride.abs() <= least => return outcome,
-                _ => stride = (parameter - self.last.0) / 2.0,
+                _ if steps < MOST_STEPS && stride.abs() > least => {
+                    stride = (parameter - self.last.0) / 2.0
+                }
+                Ok(report) if report.converged() => {
+                    return Ok(NewtonReport { stop: NewtonStop::Stalled, ..report });
+                }
+                failure => return failure,
             }
         }
-        solve(target, &self.last.1)
     }
 
     /// The secant through the last two solutions.
@@ -84,4 +91,11 @@ impl Family {
         }
         psi
     }
+}
+
+/// Whether a solution is near its prediction. A far one may belong to another family.
+fn continues(report: &NewtonReport, prediction: &Field) -> bool {
+    let mut miss = prediction.clone();
+    miss.add_scaled(-1.0, &report.psi);
+    report.converged() && Norm::L2.of(&miss) <= 0.2 * Norm::L2.of(&report.psi)
 }

@@ -53,7 +53,7 @@ pub enum NewtonStop {
     Converged,
     /// ψ tends to a constant, the fluid at rest. A larger guess may find a flow.
     AtRest,
-    /// No step along the Newton direction lowers the residual.
+    /// No step along the Newton direction lowers the residual, or a continuation can go no further.
     Stalled,
     /// The cap on steps was reached first.
     IterationLimit,
