@@ -3,14 +3,16 @@
 use std::fmt;
 use std::process::ExitCode;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use eulerstab::euler::{Coverage, Status};
 use eulerstab::io::{parse_complex, parse_tuple};
-use eulerstab::run::{self, EigenvalueSummary, SpectrumRequest, SpectrumSummary};
+use eulerstab::run::{
+    self, EigenvalueSummary, SpectrumRequest, SpectrumSummary, StreamlineSummary,
+};
 use eulerstab::space::Complex64;
 
 use crate::common::Common;
-use crate::report::Report;
+use crate::report::{self, Report};
 
 /// The decimals to which the eigenvalues of a truncation are computed.
 const DECIMALS: usize = 11;
@@ -26,12 +28,31 @@ pub(crate) struct Arguments {
     /// Shift every mode j to j + b, for perturbations longer than the box
     #[arg(long, value_name = "B1,B2", allow_hyphen_values = true, value_parser = parse_tuple::<2>)]
     bloch: Option<[f64; 2]>,
+    /// How to discretise
+    #[arg(long, value_enum, default_value_t = Method::Galerkin)]
+    method: Method,
     #[command(flatten)]
     common: Common,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Method {
+    /// Truncate the vorticity
+    Galerkin,
+    /// Integrate along streamlines, and truncate only the stream function (taylor-green alone)
+    Streamline,
+}
+
 impl Arguments {
     pub(crate) fn run(&self) -> ExitCode {
+        if self.method == Method::Streamline {
+            if self.near.is_some() || self.count.is_some() || self.bloch.is_some() {
+                let scope =
+                    "the streamline method finds one pair; drop --near, --count and --bloch";
+                return report::fail(&scope, true);
+            }
+            return self.common.run(run::streamline);
+        }
         let request = SpectrumRequest::default().near(self.near).count(self.count);
         let request = request.bloch(self.bloch.unwrap_or_default());
         self.common.run(|setup, output, terminal| run::spectrum(setup, &request, output, terminal))
@@ -77,15 +98,36 @@ impl Report for SpectrumSummary {
     }
 }
 
+impl Report for StreamlineSummary {
+    fn table(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_rows(out, &self.eigenvalues.each_ref(), self.modes)?;
+        self.extrapolated.map_or(Ok(()), |limit| {
+            let decimals = supported_decimals(limit.error) + 1;
+            let value = format!("{:.decimals$} ± {:.decimals$}i", limit.re, limit.im);
+            writeln!(
+                out,
+                "Extrapolated to K = ∞: {value}, with an error below about {:.0e}.",
+                limit.error
+            )
+        })
+    }
+
+    fn shortfall(&self) -> Option<String> {
+        (!self.converged).then(|| "the streamline iteration did not converge".into())
+    }
+}
+
+/// The decimals whose last unit is at least twice the error.
+fn supported_decimals(error: f64) -> usize {
+    (-(2.0 * error).log10()).clamp(0.0, DECIMALS as f64) as usize
+}
+
 fn write_rows(
     out: &mut fmt::Formatter<'_>,
     rows: &[&EigenvalueSummary],
     modes: usize,
 ) -> fmt::Result {
-    // The last decimal kept is at least twice the drift.
-    let supported = |e: &EigenvalueSummary| {
-        complex(e, (-(2.0 * e.drift).log10()).clamp(0.0, DECIMALS as f64) as usize)
-    };
+    let supported = |row: &EigenvalueSummary| complex(row, supported_decimals(row.drift));
     let width = rows.iter().map(|row| supported(row).len()).fold("eigenvalue".len(), usize::max);
     writeln!(out, "{:width$}  drift    status      residual  [at K = {modes}]", "eigenvalue")?;
     for row in rows {

@@ -1,5 +1,5 @@
 //! The Taylor-Green vortex ψ = −cos x cos y, and its operator as Zhao, Protas and Shvydkoy write it
-//! (J. Fluid Mech. 2024).
+//! (J. Fluid Mech. 2024). [`StreamlineMode`] gives its unstable eigenvalue without that truncation.
 //!
 //! ```
 //! use eulerstab_euler::{Problem, SpectrumOptions};
@@ -19,15 +19,17 @@
 //! | span, for a odd and b even | copies | unstable eigenvalues |
 //! | --- | --- | --- |
 //! | sin ax cos by + i cos bx sin ay | itself and its conjugate | the paper's λ |
-//! | cos ax cos by | itself and its quarter turn | weak real ones, with viscosity |
+//! | cos ax cos by and sin bx sin ay | itself and its quarter turn | weak real ones, with viscosity |
 
 mod spiral;
 mod stencil;
+mod streamline;
 
 use eulerstab_euler::{Equilibrium, Error};
 use eulerstab_torus::{Field, Torus};
 pub use spiral::{SpiralBasis, Wave};
 pub use stencil::Stencil;
+pub use streamline::{Extrapolation, StreamlineMode};
 
 /// The steady flow ψ = −cos x cos y on the 2π × 2π box, whose vorticity is 2 cos x cos y.
 #[derive(Clone, Copy, Debug, Default)]

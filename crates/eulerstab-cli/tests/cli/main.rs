@@ -1,8 +1,8 @@
 //! The binary, run as a user runs it.
 
 mod evolve;
-mod growth;
 mod flows;
+mod growth;
 mod refusals;
 mod response;
 mod spectrum;

@@ -69,3 +69,17 @@ fn an_output_folder_holds_the_modes_and_is_overwritten_only_by_force() {
     assert_refused(&mut run(), &["--force"]);
     stdout(run().arg("--force"));
 }
+
+#[test]
+fn the_streamline_method_serves_the_inviscid_vortex_alone() {
+    let result = json(&mut command("spectrum taylor-green --method streamline --modes 16"));
+    // From an independent NumPy program.
+    let [re, im] = leading(&result);
+    assert!((re - 0.14275005).hypot(im - 0.58744985) < 1e-7);
+    for other in ["--psi cos(x+y)", "taylor-green --viscosity 0.1", "taylor-green --near 1"] {
+        assert_refused(
+            &mut command(&format!("spectrum --method streamline {other}")),
+            &["streamline"],
+        );
+    }
+}

@@ -19,17 +19,26 @@ pub enum Status {
 }
 
 impl Status {
-    /// `rate` is the scale of the flow's growth rates, and `tail` the share of enstrophy beyond K/2.
-    pub(super) fn judge(value: Complex64, drift: f64, tail: f64, rate: f64) -> Self {
-        // Artefacts are so many that one often lands near another of the coarser truncation.
-        if tail >= 0.25 {
-            Self::Spurious
-        } else if drift <= 1e-3 * value.re.abs() || drift <= 1e-10 * rate {
+    /// The status that the drift of an eigenvalue gives it, with nothing known of its eigenfunction.
+    pub fn from_drift(value: Complex64, drift: f64) -> Self {
+        if drift <= 1e-3 * value.re.abs() {
             Self::Resolved
         } else if drift < 0.5 * value.re.abs() {
             Self::Converging
         } else {
             Self::Spurious
+        }
+    }
+
+    /// `rate` is the scale of the flow's growth rates, and `tail` the share of enstrophy beyond K/2.
+    pub(super) fn judge(value: Complex64, drift: f64, tail: f64, rate: f64) -> Self {
+        // Artefacts are so many that one often lands near another of the coarser truncation.
+        if tail >= 0.25 {
+            Self::Spurious
+        } else if drift <= 1e-10 * rate {
+            Self::Resolved
+        } else {
+            Self::from_drift(value, drift)
         }
     }
 }

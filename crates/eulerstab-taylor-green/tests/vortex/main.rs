@@ -1,3 +1,4 @@
 //! The paper's formulation against the general one.
 
 mod operator;
+mod streamline;

@@ -21,6 +21,7 @@ mod output;
 mod resolvent;
 mod setup;
 mod spectrum;
+mod streamline;
 mod threshold;
 
 pub use evolve::{EvolveRequest, EvolveSummary, Perturbation, evolve};
@@ -31,4 +32,5 @@ pub use output::Output;
 pub use resolvent::{PseudospectrumSummary, ResolventSummary, pseudospectrum, resolvent};
 pub use setup::{Setup, Source};
 pub use spectrum::{EigenvalueSummary, SpectrumRequest, SpectrumSummary, spectrum};
+pub use streamline::{LimitSummary, StreamlineSummary, streamline};
 pub use threshold::{BlochSummary, CriticalSummary, bloch, critical};

@@ -145,7 +145,7 @@ fn save(spectrum: &Spectrum, folder: &mut RunFolder) -> Result<(), Error> {
         if index == 0 {
             let title = format!("the mode with λ = {:.4}", eigenvalue.value);
             save_figure(folder, "mode.png", &complex_map(&mode, &title))?;
-            save_figure(folder, "convergence.png", &convergence_panels(eigenvalue))?;
+            save_figure(folder, "convergence.png", &convergence_panels(&eigenvalue.history))?;
         }
     }
     Ok(())
@@ -163,9 +163,9 @@ fn spectrum_chart(spectrum: &Spectrum) -> Chart {
     chart.vertical("", 0.0).x_label("Re λ").y_label("Im λ")
 }
 
-fn convergence_panels(eigenvalue: &Eigenvalue) -> Panels {
+pub(super) fn convergence_panels(history: &[(usize, Complex64)]) -> Panels {
     let panel = |label, part: fn(Complex64) -> f64| {
-        let rungs = eigenvalue.history.iter().map(|&(modes, value)| (modes as f64, part(value)));
+        let rungs = history.iter().map(|&(modes, value)| (modes as f64, part(value)));
         let (modes, values): (Vec<_>, Vec<_>) = rungs.unzip();
         Chart::new().marked_line("", modes, values).log_x().x_label("K").y_label(label)
     };
