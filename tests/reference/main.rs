@@ -1,7 +1,7 @@
 //! The library against values from independent programs and from the literature.
 
-mod growth;
 mod equilibria;
+mod growth;
 mod response;
 mod spectrum;
 

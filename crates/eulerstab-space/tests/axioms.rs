@@ -1,64 +1,40 @@
 //! The vector-space and inner-product axioms, for every container and scalar type.
 
+use eulerstab_laws::Laws;
 use eulerstab_space::{
-    Complex32, Complex64, Coordinates, Euclidean, Gram, InnerProductSpace, Scalar, Vector, Weighted,
+    Complex32, Complex64, Coordinates, Euclidean, InnerProductSpace, Scalar, Vector, Weighted,
 };
 use nalgebra::DVector;
 use ndarray::{Array1, Axis, array};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
-fn check_axioms<S: Gram>(space: &S, plain: &impl InnerProductSpace<Vector = S::Vector>, seed: u64) {
-    let [x, y, z] = [0, 1, 2].map(|i| space.random(seed + i));
-    let [a, b] = [(0.7, -1.2), (-0.4, 0.9)].map(|(re, im)| Complex64::new(re, im));
-    let [a, b] = [a, b].map(S::Scalar::from_complex);
-    let inner = |x, y| space.inner(x, y).to_complex();
-    let tolerance = 1e3 * S::Scalar::EPSILON;
-
-    let mut combination = space.copy_of(&y);
-    combination.axpby(a, &x, b);
-    let expanded = a.to_complex() * inner(&z, &x) + b.to_complex() * inner(&z, &y);
-    assert!((inner(&z, &combination) - expanded).norm() < tolerance, "linearity");
-    assert!((inner(&x, &y) - inner(&y, &x).conj()).norm() < tolerance, "conjugate symmetry");
-    assert!(space.norm(&x) > 0.0 && space.norm(&space.zero()) == 0.0, "positivity");
-
-    let mut weighted = space.copy_of(&y);
-    space.apply_gram(&mut weighted);
-    assert!((plain.inner(&x, &weighted).to_complex() - inner(&x, &y)).norm() < tolerance, "Gram");
-    space.solve_gram(&mut weighted);
-    weighted.add_scaled(Scalar::from_real(-1.0), &y);
-    assert!(space.norm(&weighted) < tolerance, "inverse Gram");
+fn check_container<V: Coordinates>(weights: &[f64]) {
+    let (plain, weighted) =
+        (Euclidean::<V>::new(weights.len()), Weighted::new(weights.to_vec()).unwrap());
+    let laws = Laws::default().cases(2).tolerance(20.0 * V::Scalar::EPSILON);
+    laws.vector(&plain).unwrap();
+    laws.inner_product(&plain).unwrap();
+    laws.inner_product(&weighted).unwrap();
+    laws.gram(&weighted, &plain).unwrap();
 }
 
-fn check_container<V: Coordinates>(weights: &[f64], seed: u64) {
-    let plain = Euclidean::<V>::new(weights.len());
-    check_axioms(&plain, &plain, seed);
-    check_axioms(&Weighted::new(weights.to_vec()).unwrap(), &plain, seed);
-}
-
-fn check_scalar<T: Scalar>(weights: &[f64], seed: u64) {
-    check_container::<Vec<T>>(weights, seed);
-    check_container::<Array1<T>>(weights, seed);
-    check_container::<DVector<T>>(weights, seed);
+fn check_scalar<T: Scalar>(weights: &[f64]) {
+    check_container::<Vec<T>>(weights);
+    check_container::<Array1<T>>(weights);
+    check_container::<DVector<T>>(weights);
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 32,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(eulerstab_laws::seeded(32))]
 
     #[test]
     fn every_instance_obeys_the_axioms(
         weights in prop::collection::vec(0.1..10.0, 1..12),
-        seed in 0..1000_u64,
     ) {
-        check_scalar::<f32>(&weights, seed);
-        check_scalar::<f64>(&weights, seed);
-        check_scalar::<Complex32>(&weights, seed);
-        check_scalar::<Complex64>(&weights, seed);
+        check_scalar::<f32>(&weights);
+        check_scalar::<f64>(&weights);
+        check_scalar::<Complex32>(&weights);
+        check_scalar::<Complex64>(&weights);
     }
 }
 

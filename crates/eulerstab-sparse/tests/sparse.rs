@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use eulerstab_laws::Laws;
 use eulerstab_operator::{
     Adjoint, Cayley, EigenOptions, Error as OperatorError, KrylovSchur, LinearOperator,
     ShiftedSolve, eigenpairs_near,
@@ -9,7 +10,6 @@ use eulerstab_operator::{
 use eulerstab_space::{Complex32, Complex64, Euclidean, InnerProductSpace, Vector, random_scalars};
 use eulerstab_sparse::{Entry, Error, SparseMatrix};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 /// Random couplings at the given offsets on a periodic lattice, and the positions.
 fn lattice<T: Entry>(
@@ -47,20 +47,18 @@ fn round_trip_errors<T: Entry>(matrix: &SparseMatrix<T>, shift: f64) -> [f64; 2]
 }
 
 fn assert_solves<T: Entry>(size: [usize; 2], offsets: &[[usize; 2]], seed: u64) {
-    let (matrix, positions) = lattice::<T>(size, offsets, seed);
+    let (mut matrix, positions) = lattice::<T>(size, offsets, seed);
     let shift = 1.5 * offsets.len() as f64;
+    let space = Euclidean::new(matrix.dimension());
+    Laws::default().cases(2).adjoint(&space, &matrix).unwrap();
+    Laws::default().cases(1).shifted_solve(&space, &mut matrix, T::from_real(shift)).unwrap();
     let general = round_trip_errors(&matrix, shift);
     let dissected = round_trip_errors(&matrix.with_positions(positions).unwrap(), shift);
     assert!(general.iter().chain(&dissected).all(|&error| error < 100.0 * T::EPSILON));
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 24,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(eulerstab_laws::seeded(24))]
 
     #[test]
     fn both_factorisations_invert_any_stencil_in_any_scalar_type(

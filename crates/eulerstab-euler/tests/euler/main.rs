@@ -4,6 +4,7 @@ mod allocation;
 mod evolution;
 mod growth;
 mod inspect;
+mod laws;
 mod linearised;
 mod problem;
 mod sectors;

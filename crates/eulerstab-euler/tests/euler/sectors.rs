@@ -3,33 +3,15 @@
 use std::f64::consts::{PI, TAU};
 
 use eulerstab_euler::{Flow, Problem};
+use eulerstab_laws::strategies::steady_flow;
 use eulerstab_operator::LinearOperator;
 use eulerstab_space::{Complex64, Euclidean, InnerProductSpace};
 use eulerstab_torus::{Field, Filter, Norm, Torus};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 pub(crate) fn flow(size: [f64; 2], psi: impl Fn(f64, f64) -> f64 + Sync) -> Flow {
     let torus = Torus::new(size[0], size[1]).unwrap();
     Flow::from_stream_function(Field::from_fn(torus, psi).unwrap()).unwrap()
-}
-
-/// Steady flows with |p|² = 1, 2, 4 or 5, some of whose waves are absent.
-fn shell_flows() -> impl Strategy<Value = Flow> {
-    let shells = vec![
-        vec![[1, 0], [0, 1]],
-        vec![[1, 1], [1, -1]],
-        vec![[2, 0], [0, 2]],
-        vec![[2, 1], [1, 2], [2, -1], [1, -2]],
-    ];
-    let amplitude = prop_oneof![Just(0.0), Just(0.5), 0.1..1.0];
-    let waves = prop::collection::vec((amplitude, 0.0..TAU), 4);
-    (prop::sample::select(shells), waves).prop_map(|(shell, waves)| {
-        let coefficients =
-            waves.into_iter().map(|(size, phase)| Complex64::from_polar(size, phase));
-        let psi = Field::from_modes(Torus::default(), shell.into_iter().zip(coefficients));
-        Flow::from_stream_function(psi).unwrap()
-    })
 }
 
 /// Asserts equality as multisets. Zero is defective, so the values around it are only counted.
@@ -52,16 +34,11 @@ fn assert_sectors_give_the_whole_spectrum(problem: &Problem) {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 24,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(eulerstab_laws::seeded(24))]
 
     #[test]
     fn the_sectors_of_a_random_flow_give_the_whole_spectrum(
-        flow in shell_flows(),
+        flow in steady_flow(),
         modes in 2..6_usize,
         viscosity in prop_oneof![Just(0.0), 0.01..0.1],
     ) {
@@ -70,14 +47,14 @@ proptest! {
     }
 
     #[test]
-    fn an_inviscid_spectrum_is_symmetric_about_both_axes(flow in shell_flows()) {
+    fn an_inviscid_spectrum_is_symmetric_about_both_axes(flow in steady_flow()) {
         let values = Problem::new(&flow, 5).unwrap().matrix().unwrap().0.eigenvalues().unwrap();
         assert_same_spectrum(&values.iter().map(|z| -z).collect::<Vec<_>>(), &values, 1e-9);
         assert_same_spectrum(&values.iter().map(|z| z.conj()).collect::<Vec<_>>(), &values, 1e-9);
     }
 
     #[test]
-    fn no_sector_exceeds_its_bound(flow in shell_flows()) {
+    fn no_sector_exceeds_its_bound(flow in steady_flow()) {
         for sector in Problem::new(&flow, 6).unwrap().sectors() {
             let values = sector.basis().unwrap().matrix().unwrap().eigenvalues().unwrap();
             let unstable = values.iter().filter(|value| value.re > 1e-3).count();
@@ -87,7 +64,7 @@ proptest! {
 
     #[test]
     fn a_spectrum_ignores_translations_and_quarter_turns_and_scales_with_the_flow(
-        flow in shell_flows(),
+        flow in steady_flow(),
         offset in [0.0..TAU, 0.0..TAU],
         amplitude in 0.5..2.0,
     ) {

@@ -165,7 +165,7 @@ fn mutated() -> impl Strategy<Value = Vec<u8>> {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(6000))]
+    #![proptest_config(eulerstab_laws::seeded(6000))]
 
     #[test]
     fn any_bytes_give_finite_samples_or_an_error(bytes in prop_oneof![

@@ -86,7 +86,7 @@ fn a_failed_write_keeps_the_last_checkpoint() {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(8))]
+    #![proptest_config(eulerstab_laws::seeded(8))]
 
     #[test]
     fn floats_keep_every_bit(

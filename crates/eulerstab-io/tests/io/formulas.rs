@@ -119,7 +119,7 @@ fn expression() -> impl Strategy<Value = (String, f64)> {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(2000))]
+    #![proptest_config(eulerstab_laws::seeded(2000))]
 
     #[test]
     fn the_program_computes_its_expression((text, value) in expression()) {

@@ -10,11 +10,6 @@ use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 
 use ndarray::Array2;
-use proptest::test_runner::{Config, RngSeed};
-
-fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
-}
 
 /// A stored sample. `data/make.py` writes the arrays with NumPy.
 fn data(name: &str) -> PathBuf {

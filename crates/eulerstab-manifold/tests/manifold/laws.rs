@@ -1,7 +1,7 @@
+use eulerstab_laws::Laws;
 use eulerstab_manifold::*;
 use eulerstab_space::{Complex64, InnerProductSpace, Scalar, Vector, Weighted};
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 
 /// Checks the laws at vectors from `random`. `defect` is the distance of a point from the manifold.
 fn check_laws<M: Manifold<Vector: Clone>>(
@@ -10,6 +10,8 @@ fn check_laws<M: Manifold<Vector: Clone>>(
     defect: impl Fn(&M::Vector) -> f64,
     step: f64,
 ) {
+    Laws::default().cases(1).manifold(m, &random).unwrap();
+
     let mut x = random(0);
     m.place(&mut x).unwrap();
     let plus = |u: &M::Vector, a: f64, v: &M::Vector| {
@@ -29,15 +31,10 @@ fn check_laws<M: Manifold<Vector: Clone>>(
     };
     let [d, v] = [1, 2].map(|seed| projected(&x, random(seed)));
 
-    // The projection is idempotent and orthogonal.
-    assert!(distance(&projected(&x, d.clone()), &d) < 1e-12);
-    assert!(m.metric(&x, &plus(&random(1), -1.0, &d), &v).abs() < 1e-11);
-
-    // The retraction starts at x, along d, and stays on the manifold.
+    // The retraction starts at x and stays on the manifold.
     let y = retracted(&d, step);
     assert!(defect(&x) < 1e-13 && defect(&y) < 1e-13);
     assert!(distance(&retracted(&d, 0.0), &x) < 1e-13);
-    assert!(check_retraction(m, x.clone(), d.clone()).unwrap().passed());
 
     // The transport is tangent, and is the derivative of the retraction.
     let mut carried = v.clone();
@@ -67,9 +64,7 @@ fn check_all<T: Scalar>(weights: Vec<f64>, radius: f64, columns: usize, step: f6
 }
 
 proptest! {
-    #![proptest_config(Config {
-        cases: 100, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default()
-    })]
+    #![proptest_config(eulerstab_laws::seeded(100))]
 
     #[test]
     fn every_manifold_obeys_the_laws(

@@ -4,10 +4,10 @@ use nalgebra::{DMatrix, DVector};
 use ndarray::{Array1, Array2};
 use proptest::prelude::*;
 
-use crate::{random_matrix, seeded};
+use crate::random_matrix;
 
 proptest! {
-    #![proptest_config(seeded(32))]
+    #![proptest_config(eulerstab_laws::seeded(32))]
 
     #[test]
     fn a_composite_equals_its_matrix(seed in 0..1000_u64, size in 1..8_usize) {

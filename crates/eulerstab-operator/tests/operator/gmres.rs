@@ -3,10 +3,10 @@ use eulerstab_space::{Complex64, Euclidean, InnerProductSpace};
 use ndarray::{Array1, Array2, array};
 use proptest::prelude::*;
 
-use crate::{random_matrix, seeded};
+use crate::random_matrix;
 
 proptest! {
-    #![proptest_config(seeded(24))]
+    #![proptest_config(eulerstab_laws::seeded(24))]
 
     #[test]
     fn restarted_gmres_recovers_a_known_solution(seed in 0..1000_u64, size in 1..40_usize) {

@@ -12,13 +12,3 @@ fn random_matrix<T: Scalar>(size: usize, seed: u64) -> Array2<T> {
     let entries = random_scalars(seed).take(size * size).collect();
     Array2::from_shape_vec((size, size), entries).unwrap()
 }
-
-fn seeded(cases: u32) -> proptest::test_runner::Config {
-    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
-    proptest::test_runner::Config {
-        cases,
-        rng_seed,
-        failure_persistence: None,
-        ..Default::default()
-    }
-}

@@ -1,35 +1,24 @@
 use std::f64::consts::PI;
 
-use eulerstab_space::{Gram, InnerProductSpace, Vector};
+use eulerstab_laws::{Laws, strategies};
+use eulerstab_space::InnerProductSpace;
 use eulerstab_torus::{Field, Filter, Norm, Shells, Sobolev, Torus};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::with_cases(64) })]
+    #![proptest_config(eulerstab_laws::seeded(64))]
 
     #[test]
     fn sobolev_products_obey_the_axioms(
-        order in -3.0..3.0, side in 1.0..20.0, modes in 1usize..12, a in -2.0..2.0, seed: u32,
+        order in strategies::sobolev_order(),
+        torus in strategies::torus(),
+        modes in 1_usize..12,
     ) {
-        let torus = Torus::new(side, 5.0).unwrap();
-        let space = Sobolev::new(torus, modes, Norm::Sobolev(order)).unwrap();
-        let [x, y, z] = [0, 1, 2].map(|offset| space.random(u64::from(seed) + offset));
-        let rounding = 1e-13 * space.norm(&x) * (space.norm(&y) + space.norm(&z));
-        let product = space.inner(&x, &y);
-        prop_assert_eq!(product, space.inner(&y, &x));
-        prop_assert!(product.abs() < space.norm(&x) * space.norm(&y));
-
-        let mut sum = z.clone();
-        space.add_combination(&[a], std::slice::from_ref(&y), &mut sum);
-        prop_assert!((space.inner(&x, &sum) - a * product - space.inner(&x, &z)).abs() < rounding);
-
-        let mut weighted = y.clone();
-        space.apply_gram(&mut weighted);
-        prop_assert!((Sobolev::l2(torus, modes).inner(&x, &weighted) - product).abs() < rounding);
-        space.solve_gram(&mut weighted);
-        weighted.add_scaled(-1.0, &y);
-        prop_assert!(space.norm(&weighted) < 1e-15 * space.norm(&y));
+        let space = Sobolev::new(torus, modes, order)?;
+        let laws = Laws::default().cases(2).tolerance(1e-15);
+        laws.vector(&space)?;
+        laws.inner_product(&space)?;
+        laws.gram(&space, &Sobolev::l2(torus, modes))?;
     }
 }
 
