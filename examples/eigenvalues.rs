@@ -1,0 +1,74 @@
+//! The spectrum of the Taylor-Green vortex: four eigenvalues off the imaginary axis, which
+//! converge, and the rest on it, which fill it ever more densely.
+
+use eulerstab::plot::{Chart, Panels};
+use eulerstab::prelude::*;
+use eulerstab_examples::{Experiment, Result, Sizes};
+
+/// Rounding moves the defective eigenvalue 0 by up to about this.
+const NEUTRAL: f64 = 1e-4;
+
+fn main() -> Result {
+    let sizes = Sizes { modes: [120, 900, 1500], full_minutes: 4.0 };
+    let mut run = Experiment::start("eigenvalues", sizes)?;
+    let [whole, filling, near_zero] = whole_spectra(&mut run)?;
+    let leading = leading_eigenvalues(&mut run)?;
+    run.figure(
+        "eigenvalues",
+        &Panels::new(2).with(whole).with(leading).with(filling).with(near_zero),
+    )
+}
+
+/// Every eigenvalue, by dense solves at four truncations.
+fn whole_spectra(run: &mut Experiment) -> Result<[Chart; 3]> {
+    let finest = run.pick([24, 60, 100]);
+    let mut filling = Chart::new().x_label("K").y_label("Im λ").x_range(0.0..=1.2 * finest as f64);
+    let (mut near_zero, mut values) = (filling.clone(), Vec::new());
+    for modes in (1..=4).map(|quarter| quarter * finest / 4) {
+        values = Problem::new(&TaylorGreen, modes)?.all_eigenvalues()?;
+        run.csv(&format!("all-{modes}"), ["re", "im"], values.iter().map(|z| [z.re, z.im]))?;
+
+        let neutral: Vec<_> =
+            values.iter().filter(|z| z.re.abs() < NEUTRAL).map(|z| z.im).collect();
+        let column = vec![modes as f64; neutral.len()];
+        filling = filling.points("", &column, &neutral);
+        near_zero = near_zero.points("", &column, &neutral);
+
+        let off_axis = values.len() - neutral.len();
+        run.compare(&format!("eigenvalues off the axis, K = {modes}"), "4", off_axis.to_string())?;
+        let extent = neutral.iter().copied().fold(0.0, f64::max);
+        let inner = neutral.iter().filter(|im| (NEUTRAL..1.0).contains(*im)).count();
+        run.compare("  largest Im λ", "grows", format!("{extent:.2}"))?;
+        run.compare("  eigenvalues with 0 < Im λ < 1", "grows", inner.to_string())?;
+    }
+    let whole = Chart::new()
+        .points("", values.iter().map(|z| z.re), values.iter().map(|z| z.im))
+        .title(format!("All {} eigenvalues at K = {finest}", values.len()))
+        .x_label("Re λ")
+        .y_label("Im λ");
+    let near_zero = near_zero.y_range(-0.1..=0.1).title("The same, near the origin");
+    Ok([whole, filling.title("The imaginary eigenvalues"), near_zero])
+}
+
+/// The unstable eigenvalue at fifteen truncations, by sparse solves that need no guess.
+fn leading_eigenvalues(run: &mut Experiment) -> Result<Chart> {
+    let mut rows = Vec::new();
+    for modes in (1..=15).map(|step| step * run.modes / 15).filter(|&modes| modes >= 8) {
+        let spectrum = Problem::new(&TaylorGreen, modes)?.spectrum(SpectrumOptions::default())?;
+        let leading = spectrum.eigenvalues.first().filter(|_| spectrum.converged);
+        let leading = leading.ok_or(format!("found no unstable eigenvalue at K = {modes}"))?;
+        rows.push([modes as f64, leading.value.re, leading.value.im, leading.residual]);
+    }
+    run.csv("leading", ["modes", "re", "im", "residual"], rows.iter().copied())?;
+
+    let ([coarsest, re, im, _], last) = (rows[0], rows[rows.len() - 1]);
+    let measured = format!("{:.7}", Complex64::new(last[1], last[2]));
+    run.compare(&format!("λ at K = {}", run.modes), "0.1424+0.5875i", measured)?;
+    Ok(Chart::new()
+        .marked_line("", rows.iter().map(|row| row[1]), rows.iter().map(|row| row[2]))
+        .points(format!("K = {coarsest}"), [re], [im])
+        .points(format!("K = {}", run.modes), [last[1]], [last[2]])
+        .title("The unstable eigenvalue, at equal steps of K")
+        .x_label("Re λ")
+        .y_label("Im λ"))
+}
