@@ -26,6 +26,21 @@ fn resolvent_norms_of_the_vortex() {
 }
 
 #[test]
+fn a_pseudospectrum_is_the_resolvent_norm_at_each_point_and_mirrors_about_the_real_axis() {
+    let problem = Problem::new(&TaylorGreen, 10).unwrap();
+    for order in [-2.0, 1.0] {
+        let region = [-0.25..=0.4, -0.9..=0.9];
+        let map = problem.pseudospectrum(order, region, 6, |_| ControlFlow::Continue(())).unwrap();
+        assert!(map.converged);
+        for ((row, column), norm) in map.norms.indexed_iter() {
+            let mirror = Complex64::new(map.re[column], -map.im[row]);
+            let expected = problem.resolvent(order, mirror).unwrap().norm;
+            assert!((norm / expected - 1.0).abs() < 2e-3, "{norm} against {expected} at {mirror}");
+        }
+    }
+}
+
+#[test]
 fn kolmogorov_flow_turns_unstable_at_its_known_reynolds_numbers() {
     let reynolds = |wavenumber| {
         let critical = problem("cos(y)", "2pi,2pi", 16).critical_viscosity([wavenumber, 0.0]);

@@ -6,7 +6,7 @@ use eulerstab_operator::{
     Adjoint, EigenOptions, Error as OperatorError, KrylovSchur, LinearOperator, Selection,
     ShiftedSolve, Stop,
 };
-use eulerstab_space::{Complexified, InnerProductSpace, Vector, Weighted};
+use eulerstab_space::{Complexified, Gram, InnerProductSpace, Vector, Weighted};
 use eulerstab_torus::{Field, Norm};
 use ndarray::{Array1, Array2};
 use num_complex::Complex64;
@@ -136,7 +136,7 @@ impl Problem {
             let mut peak = Peak { norm: 0.0, converged: true };
             for (space, block) in &blocks {
                 for copy in distinct_copies(block.basis().sector(), point) {
-                    let effort = Effort { tolerance: 1e-2, least_steps: 5 };
+                    let effort = Effort { tolerance: 1e-3, least_steps: 6 };
                     match peak.challenge(block, space, copy.scalar(point), effort) {
                         Err(OperatorError::Singular) => peak.norm = f64::INFINITY,
                         outcome => drop(outcome?),
@@ -197,15 +197,19 @@ impl Peak {
         let gram = (&mut inverse).normal_in(space);
         let options = EigenOptions::default().selection(Selection::LargestReal).find_repeats(false);
         let options = options.tolerance(effort.tolerance).max_applications(3000);
-        let mut solver = KrylovSchur::lanczos(space, gram, options)?;
+        let mut solver =
+            KrylovSchur::lanczos(space, gram, options)?.start_from(&white_noise(space))?;
+        let mut estimate = None;
         let stop = loop {
             if let Some(stop) = solver.step()? {
                 break stop;
             }
+            // The solver does not renew its estimate at every step, and an old one says nothing.
             let progress = solver.progress();
-            let ceiling = progress.leading.map(|(value, residual)| value.re + 3.0 * residual);
+            let is_fresh = std::mem::replace(&mut estimate, progress.leading) != progress.leading;
+            let ceiling = estimate.map(|(value, residual)| value.re + 3.0 * residual);
             let is_behind = ceiling.is_some_and(|ceiling| ceiling < self.norm * self.norm);
-            if is_behind && progress.applications >= effort.least_steps {
+            if is_fresh && is_behind && progress.applications >= effort.least_steps {
                 return Ok(None);
             }
         };
@@ -222,4 +226,11 @@ impl Peak {
         self.norm = self.norm.max(norm);
         Ok(is_higher.then_some([pair.vector, response]))
     }
+}
+
+/// A random vector in which all modes count alike, however steeply the norm weighs them.
+fn white_noise(space: &Weighted<Coordinates>) -> Coordinates {
+    let mut inverse_weights = vec![Complex64::ONE; space.dimension()];
+    space.solve_gram(&mut inverse_weights);
+    space.random(0).iter().zip(inverse_weights).map(|(x, inverse)| x * inverse.re.sqrt()).collect()
 }

@@ -98,7 +98,9 @@ pub fn pseudospectrum(
     let files = ["pseudospectrum.npy", "pseudospectrum.png"];
     let folder = output.map(|output| output.open("resolvent", &inputs, &files)).transpose()?;
 
-    let progress = |share| monitor.progress(&"resolvent norms", Some(share));
+    let progress = |share: f64| {
+        monitor.progress(&format_args!("{:.0} % of the grid", 100.0 * share), Some(share))
+    };
     let found = problem.pseudospectrum(sobolev, region.clone(), points, progress)?;
     let summary = PseudospectrumSummary {
         re: found.re.to_vec(),

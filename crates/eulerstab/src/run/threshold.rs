@@ -60,8 +60,9 @@ pub fn bloch(
     let files = ["growth-rates.npy", "bloch.png"];
     let folder = output.map(|output| output.open("bloch", &inputs, &files)).transpose()?;
 
-    let sweep =
-        problem.bloch_sweep(points, |share| monitor.progress(&"Bloch shifts", Some(share)))?;
+    let sweep = problem.bloch_sweep(points, |share| {
+        monitor.progress(&format_args!("{:.0} % of the shifts", 100.0 * share), Some(share))
+    })?;
     let rates = sweep.growth_rates.indexed_iter().filter(|(_, rate)| !rate.is_nan());
     let ((row, column), &growth_rate) =
         rates.max_by(|a, b| a.1.total_cmp(b.1)).unwrap_or(((0, 0), &0.0));
