@@ -75,7 +75,7 @@ impl Report for SpectrumSummary {
             let (count, re) = (spurious.len(), largest.re);
             writeln!(
                 out,
-                "{count} spurious, with Re λ up to {re:.1e}: they move with K (see --json)."
+                "{count} spurious, with Re λ up to {re:.1e}: artefacts, or K is too low (--json lists them)."
             )?;
         }
         if self.omitted > 0 {

@@ -41,6 +41,11 @@ impl Block {
         &self.basis
     }
 
+    /// The part of the operator that is factorised: all of it, unless the flow has many modes.
+    pub(crate) fn assembled(&self) -> &SparseMatrix<Complex64> {
+        &self.matrix
+    }
+
     pub(crate) fn space(&self) -> Euclidean<Coordinates> {
         Euclidean::new(self.matrix.dimension())
     }

@@ -106,7 +106,7 @@ impl Coupling {
     }
 
     /// κ², if every mode of the flow has |p| = κ.
-    pub(super) fn shell(&self) -> Option<f64> {
+    pub(crate) fn shell(&self) -> Option<f64> {
         let squares = || self.terms.iter().map(Term::wavenumber_squared);
         let largest = squares().fold(0.0, f64::max);
         squares().all(|square| square >= largest * (1.0 - 1e-13)).then_some(largest)

@@ -8,8 +8,10 @@ use crate::sector::Sector;
 const DENSE_BUDGET: f64 = 8e9;
 /// Beyond this many times the flow's own K, a coarse search shows nothing new.
 const COARSE_BANDWIDTHS: f64 = 28.0;
-/// The total dimension up to which Arnoldi's method searches the finest rung itself.
-const FINEST_SURVEY_SIZE: f64 = 30_000.0;
+/// The total dimension up to which Arnoldi's method searches a rung.
+const SURVEY_SIZE: f64 = 70_000.0;
+/// The same for a flow on one shell, whose instabilities all come from its few modes inside it.
+const SHELL_SURVEY_SIZE: f64 = 30_000.0;
 
 pub(super) struct Ladder {
     /// Rising truncations that end at K. The first is solved densely, as is half of it.
@@ -30,10 +32,11 @@ impl Ladder {
             lowest = half(lowest);
             rungs.insert(0, lowest);
         }
+        let is_shell = sectors.first().is_some_and(|sector| sector.coupling().shell().is_some());
+        let limit = if is_shell { SHELL_SURVEY_SIZE } else { SURVEY_SIZE };
         let is_surveyed = |&&rung: &&usize| {
-            let is_needed =
-                rung as f64 <= 2.0 * coarse || total_size(sectors, modes) <= FINEST_SURVEY_SIZE;
-            is_needed && total_size(sectors, rung) <= FINEST_SURVEY_SIZE
+            let is_needed = rung as f64 <= 2.0 * coarse || total_size(sectors, modes) <= limit;
+            is_needed && total_size(sectors, rung) <= limit
         };
         let surveyed = rungs.iter().rfind(is_surveyed).copied().unwrap_or(lowest);
         Self { rungs, surveyed }

@@ -25,15 +25,13 @@ pub(super) struct UnstableSubspace {
     basis: Vec<Coordinates>,
     /// The scale of the flow's growth rates.
     rate: f64,
-    /// How many searches have been made, which seeds the next.
-    searches: u64,
     pub(super) converged: bool,
 }
 
 impl UnstableSubspace {
     pub(super) fn new(block: Block) -> Self {
         let rate = block.basis().sector().coupling().rate();
-        Self { block, basis: Vec::new(), rate, searches: 0, converged: true }
+        Self { block, basis: Vec::new(), rate, converged: true }
     }
 
     pub(super) fn block(&self) -> &Block {
@@ -63,7 +61,8 @@ impl UnstableSubspace {
                 return Ok(0);
             }
             // Just off the guess, so that the system is regular even if the guess is exact.
-            let (pairs, stop) = self.iterate(guess + 1e-3 * guess.re, start.take(), options)?;
+            let shift = guess + 1e-3 * guess.re;
+            let (pairs, stop) = self.iterate(&self.block, shift, start.take(), options)?;
             let Some((value, vector)) = pairs.into_iter().next() else { return Ok(0) };
             if stop == Stop::Converged {
                 let is_genuine =
@@ -90,7 +89,13 @@ impl UnstableSubspace {
                 break;
             }
             let (shift, found) = ((0.6 * self.rate).into(), self.basis.len());
-            let (pairs, _) = self.iterate(shift, None, options.max_applications(SOLVES))?;
+            // Guesses need no more than the low modes of the flow, whose solves are direct.
+            let (pairs, _) = self.iterate(
+                self.block.assembled(),
+                shift,
+                None,
+                options.max_applications(SOLVES),
+            )?;
             let is_mirror = |z: Complex64| z.im < -DOUBTFUL * self.rate && self.is_self_conjugate();
             // Ritz values of the neutral spectrum stray outside the unit circle, but not far.
             let is_clear = |z: Complex64| (z + shift).norm() > 1.01 * (z - shift).norm();
@@ -117,16 +122,16 @@ impl UnstableSubspace {
 
     /// Krylov-Schur on the Cayley transform outside the subspace. Gives the unstable Ritz pairs.
     fn iterate(
-        &mut self,
+        &self,
+        operator: &impl ShiftedSolve<Vector = Coordinates>,
         shift: Complex64,
         start: Option<Coordinates>,
         options: EigenOptions,
     ) -> Result<(Vec<(Complex64, Coordinates)>, Stop), Error> {
-        self.searches += 1;
-        let mut cayley = Cayley::new(&self.block, shift)?;
+        let mut cayley = Cayley::new(operator, shift)?;
         let complement = Complement { whole: self.block.space(), removed: &self.basis };
         let operator = Deflated { operator: &mut cayley, complement: &complement };
-        let options = options.find_repeats(false).tolerance(1e-11).seed(self.searches);
+        let options = options.find_repeats(false).tolerance(1e-11).seed(self.basis.len() as u64);
         let mut solver = KrylovSchur::new(&complement, operator, options)?;
         if let Some(mut start) = start
             && orthogonalise(&complement, &self.basis, &mut start, &mut vec![], &mut vec![]) > 1e-3

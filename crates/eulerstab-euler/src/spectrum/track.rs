@@ -51,7 +51,8 @@ impl Track {
         self.found.as_ref().map_or(&[], |found| &found.1)
     }
 
-    /// Takes these as the eigenpairs of the last rung, with the symmetry about ℝ made exact.
+    /// Takes these as the eigenpairs of the last rung, with the rounding taken off values on
+    /// the axes and conjugate pairs.
     pub(super) fn set_pairs(&mut self, basis: &Arc<SectorBasis>, mut pairs: Pairs) {
         let rounding = 1e-11 * self.sector.coupling().rate();
         let values: Vec<_> = pairs.iter().map(|pair| pair.value).collect();
@@ -62,6 +63,9 @@ impl Track {
                 pair.value.im = 0.0;
             } else if let Some(twin) = values.iter().find(is_twin).filter(|twin| twin.im > 0.0) {
                 pair.value = twin.conj();
+            }
+            if pair.value.re.abs() <= rounding {
+                pair.value.re = 0.0;
             }
             let largest = pair.vector.iter().max_by(|a, b| a.norm_sqr().total_cmp(&b.norm_sqr()));
             let phase = largest.map_or(Complex64::ONE, |entry| entry.conj() / entry.norm());

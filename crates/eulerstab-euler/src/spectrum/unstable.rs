@@ -20,7 +20,9 @@ pub(super) fn search(
     observer: Observer<'_>,
 ) -> Result<Spectrum, Error> {
     sectors.retain(|sector| sector.unstable_bound() != Some(0));
-    sectors.iter().try_for_each(|sector| memory::check(sector.factorisation_bytes()))?;
+    // A sector reaches K only if it holds a candidate, so only the smallest is known to be needed.
+    let least = sectors.iter().map(Sector::factorisation_bytes).reduce(f64::min);
+    memory::check(least.unwrap_or(0.0))?;
     let ladder = Ladder::new(&sectors, modes);
     let dense = ladder.rungs[0];
     let mut tracks: Vec<_> = sectors.into_iter().map(Track::new).collect();

@@ -97,17 +97,20 @@ fn glides_rectangles_shears_and_filters_split_correctly() {
 #[test]
 fn symmetries_are_found_about_any_centre_and_through_noise() {
     let cells = |x: f64, y: f64| (x - 0.123).cos() * (y + 2.5).cos();
-    let largest_sector = |flow: &Flow| {
+    let dimensions = |flow: &Flow| {
         let sectors = Problem::new(flow, 20).unwrap().sectors();
-        sectors.iter().map(|sector| sector.basis().unwrap().modes().len()).max().unwrap()
+        let mut sizes: Vec<_> = sectors.iter().map(|s| s.basis().unwrap().modes().len()).collect();
+        sizes.sort_unstable();
+        sizes
     };
-    let centred = largest_sector(&flow([TAU; 2], |x, y| x.cos() * y.cos()));
-    assert!(centred < 41 * 41 / 7, "two cosets, each in four parts or more");
-    assert_eq!(largest_sector(&flow([TAU; 2], cells)), centred);
+    // Each coset has four sectors of an eighth of it, and a pair of copies that each take a quarter.
+    let centred = dimensions(&flow([TAU; 2], |x, y| x.cos() * y.cos()));
+    assert!(centred.iter().all(|&size| size < 41 * 41 / 7));
+    assert_eq!(dimensions(&flow([TAU; 2], cells)), centred);
 
     let noisy = flow([TAU; 2], |x, y| cells(x, y) + 1e-7 * (x + y).sin());
-    assert!(largest_sector(&noisy) > centred);
-    assert_eq!(largest_sector(&noisy.with_precision(1e-6)), centred);
+    assert_ne!(dimensions(&noisy), centred);
+    assert_eq!(dimensions(&noisy.with_precision(1e-6)), centred);
 }
 
 #[test]

@@ -92,15 +92,15 @@ impl StreamlineMode {
     /// The limit of the [`history`](Self::history), if that has four values.
     ///
     /// The error spirals in like a complex power of K, which Aitken's Δ² removes without knowing it.
-    /// The estimate of what remains is the change in that limit from K/2 to K.
+    /// The limits from K/2 and from K then differ by some δ. If later limits close in no slower than
+    /// the values do, by a ratio r at each doubling, δr/(1 − r) is left; the estimate is twice that.
     pub fn extrapolate(&self) -> Option<Extrapolation> {
         let [a, b, c, d] = self.history.last_chunk()?.map(|rung| rung.1);
         let aitken =
             |a: Complex64, b: Complex64, c: Complex64| c - (c - b).powi(2) / (c - 2.0 * b + a);
-        Some(Extrapolation {
-            value: aitken(b, c, d),
-            error: (aitken(b, c, d) - aitken(a, b, c)).norm(),
-        })
+        let (value, ratio) = (aitken(b, c, d), ((d - c) / (c - b)).norm());
+        let error = 2.0 * (value - aitken(a, b, c)).norm() * ratio / (1.0 - ratio);
+        (ratio < 1.0).then_some(Extrapolation { value, error })
     }
 
     /// The vorticity of the eigenfunction at any point. Its L² norm on the torus is 1.

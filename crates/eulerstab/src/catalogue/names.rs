@@ -63,7 +63,7 @@ pub const ENTRIES: &[Entry] = &[
     },
     Entry {
         name: "sinh-poisson",
-        parameters: &[("peak", "2")],
+        parameters: &[("peak", "1")],
         description: "vortices with Δψ = −a sinh ψ and max |ψ| = peak",
         build: |values, _| flows::sinh_poisson(parse_constant(values[0])?),
     },
