@@ -1,0 +1,22 @@
+//! Every page that holds Rust, as a documentation test.
+
+macro_rules! pages {
+    ($($name:ident: $path:literal,)*) => {$(
+        #[cfg(doctest)]
+        #[doc = include_str!($path)]
+        mod $name {}
+    )*};
+}
+
+pages! {
+    readme: "../README.md",
+    first_eigenvalue: "src/tutorial/first-eigenvalue.md",
+    spaces: "src/tutorial/spaces.md",
+    operators: "src/tutorial/operators.md",
+    spectra: "src/tutorial/spectra.md",
+    evolution: "src/tutorial/evolution.md",
+    growth: "src/tutorial/growth.md",
+    equilibrium: "src/tutorial/equilibrium.md",
+    own_operator: "src/tutorial/own-operator.md",
+    testing: "src/tutorial/testing.md",
+}
