@@ -5,6 +5,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use crate::Torus;
+use crate::slab::Rows;
 
 /// The number of coefficients that is worth handing to another thread.
 pub(crate) const GRAIN: usize = 1 << 15;
@@ -90,10 +91,12 @@ impl Field {
 
     /// Every (j, f̂ⱼ) with f̂ⱼ ≠ 0, for both signs of j, the mean included.
     pub fn nonzero_modes(&self) -> impl Iterator<Item = ([i32; 2], Complex64)> {
-        self.stored().filter(|(_, value)| *value != Complex64::ZERO).flat_map(|(mode, value)| {
-            let mirror = (mode[0] > 0).then(|| (mode.map(|j| -j), value.conj()));
-            [(mode, value)].into_iter().chain(mirror)
-        })
+        self.held_modes().filter(|(_, value)| *value != Complex64::ZERO).flat_map(
+            |(mode, value)| {
+                let mirror = (mode[0] > 0).then(|| (mode.map(|j| -j), value.conj()));
+                [(mode, value)].into_iter().chain(mirror)
+            },
+        )
     }
 
     /// The stored coefficients: f̂ⱼ is at j₁(2K + 1) + j₂ + K.
@@ -110,11 +113,7 @@ impl Field {
     /// The same series cut off, or padded with zeros, at K = `modes`.
     pub fn resampled(&self, modes: usize) -> Self {
         let mut resampled = Self::zeros(self.torus, modes);
-        let shared = modes.min(self.modes);
-        for (to, from) in resampled.coefficients.chunks_mut(2 * modes + 1).zip(self.rows()) {
-            to[modes - shared..=modes + shared]
-                .copy_from_slice(&from[self.modes - shared..=self.modes + shared]);
-        }
+        copy_rows(&self.coefficients, self.modes, &mut resampled.coefficients, modes);
         resampled
     }
 
@@ -165,32 +164,53 @@ impl Field {
         -(self.modes as i32)..=self.modes as i32
     }
 
-    /// The modes with j₁ ≥ 0, in storage order.
-    pub(crate) fn stored(&self) -> impl Iterator<Item = ([i32; 2], Complex64)> {
-        (0..).zip(self.rows()).flat_map(|(j1, row)| {
-            self.columns().zip(row).map(move |(j2, &value)| ([j1, j2], value))
-        })
-    }
-
     /// The field with the coefficients `f(j, f̂ⱼ)`, which must be conjugate for j and −j.
     pub(crate) fn map(&self, f: impl Fn([i32; 2], Complex64) -> Complex64) -> Self {
         let mut coefficients = Vec::with_capacity(self.coefficients.len());
-        self.stored().for_each(|(mode, value)| coefficients.push(f(mode, value)));
+        self.held_modes().for_each(|(mode, value)| coefficients.push(f(mode, value)));
         Self { coefficients, ..*self }
     }
 
     fn index(&self, [j1, j2]: [i32; 2]) -> usize {
         j1 as usize * (2 * self.modes + 1) + self.modes.wrapping_add_signed(j2 as isize)
     }
+}
 
-    /// Calls `update(offset, piece)` on pieces of the storage, in parallel if there are several.
-    pub(crate) fn update(&mut self, update: impl Fn(usize, &mut [Complex64]) + Sync) {
-        if self.coefficients.len() <= 2 * GRAIN {
-            update(0, &mut self.coefficients);
+/// Calls `update(offset, piece)` on pieces of the storage, in parallel if there are several.
+pub(crate) fn update(storage: &mut [Complex64], update: impl Fn(usize, &mut [Complex64]) + Sync) {
+    if storage.len() <= 2 * GRAIN {
+        update(0, storage);
+    } else {
+        let pieces = storage.par_chunks_mut(GRAIN).enumerate();
+        pieces.for_each(|(index, piece)| update(index * GRAIN, piece));
+    }
+}
+
+pub(crate) fn scale(y: &mut [Complex64], a: f64) {
+    update(
+        y,
+        |_, y| {
+            if a == 0.0 { y.fill(Complex64::ZERO) } else { y.iter_mut().for_each(|y| *y *= a) }
+        },
+    );
+}
+
+pub(crate) fn axpby(y: &mut [Complex64], a: f64, x: &[Complex64], b: f64) {
+    update(y, |offset, y| {
+        let pairs = y.iter_mut().zip(&x[offset..]);
+        if b == 0.0 {
+            pairs.for_each(|(y, x)| *y = a * x);
         } else {
-            let pieces = self.coefficients.par_chunks_mut(GRAIN).enumerate();
-            pieces.for_each(|(index, piece)| update(index * GRAIN, piece));
+            pairs.for_each(|(y, x)| *y = a * x + b * *y);
         }
+    });
+}
+
+/// Copies the modes that rows of two truncations have in common.
+pub(crate) fn copy_rows(from: &[Complex64], old: usize, to: &mut [Complex64], new: usize) {
+    let shared = old.min(new);
+    for (to, from) in to.chunks_mut(2 * new + 1).zip(from.chunks(2 * old + 1)) {
+        to[new - shared..=new + shared].copy_from_slice(&from[old - shared..=old + shared]);
     }
 }
 
@@ -213,21 +233,12 @@ impl Vector for Field {
     type Scalar = f64;
 
     fn scale(&mut self, a: f64) {
-        self.update(|_, y| {
-            if a == 0.0 { y.fill(Complex64::ZERO) } else { y.iter_mut().for_each(|y| *y *= a) }
-        });
+        scale(&mut self.coefficients, a);
     }
 
     fn axpby(&mut self, a: f64, x: &Self, b: f64) {
         assert_eq!(self.modes, x.modes, "the fields have different truncations");
-        self.update(|offset, y| {
-            let pairs = y.iter_mut().zip(&x.coefficients[offset..]);
-            if b == 0.0 {
-                pairs.for_each(|(y, x)| *y = a * x);
-            } else {
-                pairs.for_each(|(y, x)| *y = a * x + b * *y);
-            }
-        });
+        axpby(&mut self.coefficients, a, &x.coefficients, b);
     }
 }
 

@@ -1,6 +1,7 @@
 //! Between Fourier series and values on a uniform grid of any size.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use ndarray::{Array2, ArrayView2};
 use num_complex::Complex64;
@@ -8,6 +9,7 @@ use realfft::RealFftPlanner;
 use rustfft::FftPlanner;
 
 use crate::field::{copies, extent};
+use crate::slab::{Ranks, Rows, Slab};
 use crate::{Error, Field, Torus};
 
 impl Field {
@@ -27,9 +29,7 @@ impl Field {
         samples: ArrayView2<'_, f64>,
         noise: f64,
     ) -> Result<Self, Error> {
-        if !(noise >= 0.0 && noise.is_finite()) {
-            return Err(Error::InvalidNoise(noise));
-        }
+        check_noise(noise)?;
         let transform = Transform::new(samples)?;
         transform.field(torus, noise + transform.rounding)
     }
@@ -37,38 +37,97 @@ impl Field {
     /// The values at x = iL₁/n₁, y = jL₂/n₂, indexed `[j, i]`.
     ///
     /// They are exact on any grid; it takes more than 2K points to recover the field from them.
-    pub fn to_grid(&self, [n1, n2]: [usize; 2]) -> Array2<f64> {
-        let mut values = Array2::zeros((n2, n1));
-        if values.is_empty() {
-            return values;
-        }
-        let mut planner = FftPlanner::new();
-        let mut mixed = vec![Complex64::ZERO; n1.min(self.modes() + 1) * n2];
-        for (j1, row) in self.rows().enumerate() {
-            let line = &mut mixed[j1 % n1 * n2..][..n2];
-            for (j2, value) in self.columns().zip(row) {
-                line[(j2 as isize).rem_euclid(n2 as isize) as usize] += copies(j1) * value;
-            }
-        }
-        planner.plan_fft_inverse(n2).process(&mut mixed);
-
-        let along_x = planner.plan_fft_inverse(n1);
-        let mut line = vec![Complex64::ZERO; n1];
-        let mut scratch = vec![Complex64::ZERO; along_x.get_inplace_scratch_len()];
-        for (j, row) in values.rows_mut().into_iter().enumerate() {
-            line.fill(Complex64::ZERO);
-            line.iter_mut().zip(mixed[j..].iter().step_by(n2)).for_each(|(to, from)| *to = *from);
-            along_x.process_with_scratch(&mut line, &mut scratch);
-            row.into_iter().zip(&line).for_each(|(to, from)| *to = from.re);
-        }
-        values
+    pub fn to_grid(&self, grid: [usize; 2]) -> Array2<f64> {
+        to_grid(self, grid)
     }
+}
+
+impl Slab {
+    /// [`Field::from_samples`] on a `grid` of [n₁, n₂] points, at K = max(n₁, n₂)/2. `samples` is
+    /// this rank's [share](Ranks::share) of the n₂ rows. Collective.
+    ///
+    /// # Errors
+    /// As for [`Field::from_samples`], perhaps on one rank alone, or if `samples` is not that share.
+    pub fn from_samples(
+        torus: Torus,
+        grid: [usize; 2],
+        samples: ArrayView2<'_, f64>,
+        noise: f64,
+        ranks: &Ranks,
+    ) -> Result<Self, Error> {
+        check_noise(noise)?;
+        let modes = grid[0].max(grid[1]) / 2;
+        check_extent(modes, grid)?;
+        let transform = Transform::shared(grid, samples, ranks)?;
+        let mut slab = Self::zeros(torus, modes, ranks);
+        let (first, rows) = (slab.row_range().start, slab.as_mut_slice());
+        for ([j1, j2], value) in transform.above(noise + transform.rounding) {
+            let row = &mut rows[(j1 as usize - first) * (2 * modes + 1)..];
+            if j1 == 0 {
+                row[modes - j2 as usize] = value.conj();
+            }
+            row[modes.wrapping_add_signed(j2 as isize)] = value;
+        }
+        Ok(slab)
+    }
+
+    /// This rank's [share](Ranks::share) of the rows of [`Field::to_grid`]. Collective.
+    pub fn to_grid(&self, grid: [usize; 2]) -> Array2<f64> {
+        to_grid(self, grid)
+    }
+}
+
+fn check_noise(noise: f64) -> Result<(), Error> {
+    if noise >= 0.0 && noise.is_finite() { Ok(()) } else { Err(Error::InvalidNoise(noise)) }
+}
+
+/// Refuses a truncation that is out of all proportion to the samples that call for it.
+fn check_extent(modes: usize, [n1, n2]: [usize; 2]) -> Result<(), Error> {
+    if Field::bytes(modes) > 1e9f64.max(1e3 * (n1 / 2 + 1) as f64 * n2 as f64) {
+        return Err(Error::InvalidGrid { rows: n2, columns: n1 });
+    }
+    Ok(())
+}
+
+fn to_grid(field: &impl Rows, [n1, n2]: [usize; 2]) -> Array2<f64> {
+    let (ranks, modes) = (field.ranks(), field.modes());
+    let mut values = Array2::zeros((ranks.share(n2).len(), n1));
+    if n1 == 0 || n2 == 0 {
+        return values;
+    }
+    let mut planner = FftPlanner::new();
+    let mut mixed = vec![Complex64::ZERO; field.row_range().len() * n2];
+    let rows = field.row_range().zip(field.as_slice().chunks(2 * modes + 1));
+    for ((j1, row), line) in rows.zip(mixed.chunks_mut(n2)) {
+        for (j2, value) in (-(modes as isize)..).zip(row) {
+            line[j2.rem_euclid(n2 as isize) as usize] += copies(j1) * value;
+        }
+    }
+    if !mixed.is_empty() {
+        planner.plan_fft_inverse(n2).process(&mut mixed);
+    }
+    let mixed = ranks.rows_to_columns(mixed, |rank| ranks.share_of(rank, modes + 1), n2);
+
+    let (along_x, stride) = (planner.plan_fft_inverse(n1), values.nrows());
+    let mut line = vec![Complex64::ZERO; n1];
+    let mut scratch = vec![Complex64::ZERO; along_x.get_inplace_scratch_len()];
+    for (j, row) in values.rows_mut().into_iter().enumerate() {
+        line.fill(Complex64::ZERO);
+        for (index, value) in (0..n1).cycle().zip(mixed[j..].iter().step_by(stride)) {
+            line[index] += value;
+        }
+        along_x.process_with_scratch(&mut line, &mut scratch);
+        row.into_iter().zip(&line).for_each(|(to, from)| *to = from.re);
+    }
+    values
 }
 
 /// The discrete Fourier transform of an array of samples.
 pub(crate) struct Transform {
     grid: [usize; 2],
-    /// Rows j₁ = 0, …, n₁/2, each over j₂ modulo n₂.
+    /// Those of j₁ = 0, …, n₁/2 that this process holds.
+    rows: Range<usize>,
+    /// Each row is over j₂ modulo n₂.
     coefficients: Vec<Complex64>,
     /// The largest sample in absolute value.
     pub(crate) scale: f64,
@@ -78,36 +137,53 @@ pub(crate) struct Transform {
 
 impl Transform {
     pub(crate) fn new(samples: ArrayView2<'_, f64>) -> Result<Self, Error> {
-        let (n2, n1) = samples.dim();
-        if samples.is_empty() {
+        Self::shared([samples.ncols(), samples.nrows()], samples, &Ranks::alone())
+    }
+
+    /// The transform of an array of which each rank has its share of the rows.
+    fn shared(
+        [n1, n2]: [usize; 2],
+        samples: ArrayView2<'_, f64>,
+        ranks: &Ranks,
+    ) -> Result<Self, Error> {
+        let own = ranks.share(n2);
+        if n1 == 0 || n2 == 0 || samples.dim() != (own.len(), n1) {
             return Err(Error::InvalidGrid { rows: n2, columns: n1 });
         }
         if let Some(((row, column), &value)) = samples.indexed_iter().find(|(_, v)| !v.is_finite())
         {
-            return Err(Error::SampleNotFinite { row, column, value });
+            return Err(Error::SampleNotFinite { row: own.start + row, column, value });
         }
-        let scale = samples.fold(0.0, |largest, value| value.abs().max(largest));
+        let scale = ranks.max(samples.fold(0.0, |largest, value| value.abs().max(largest)));
         if scale > 1e100 {
             return Err(Error::TooLarge(scale));
         }
 
         let along_x = RealFftPlanner::new().plan_fft_forward(n1);
         let (mut line, mut half) = (along_x.make_input_vec(), along_x.make_output_vec());
-        let mut coefficients = vec![Complex64::ZERO; half.len() * n2];
+        let mut coefficients = vec![Complex64::ZERO; half.len() * own.len()];
         for (j, row) in samples.rows().into_iter().enumerate() {
             line.iter_mut().zip(row).for_each(|(to, from)| *to = *from);
             along_x.process(&mut line, &mut half).expect("the plan made both buffers");
-            for (to, from) in coefficients[j..].iter_mut().step_by(n2).zip(&half) {
+            for (to, from) in coefficients[j..].iter_mut().step_by(own.len()).zip(&half) {
                 *to = from / (n1 * n2) as f64;
             }
         }
-        FftPlanner::new().plan_fft_forward(n2).process(&mut coefficients);
+        let held = |rank| {
+            let rows = ranks.share_of(rank, n1.max(n2) / 2 + 1);
+            rows.start.min(half.len())..rows.end.min(half.len())
+        };
+        let mut coefficients = ranks.columns_to_rows(coefficients, held, n2);
+        if !coefficients.is_empty() {
+            FftPlanner::new().plan_fft_forward(n2).process(&mut coefficients);
+        }
 
-        let mut transform = Self { grid: [n1, n2], coefficients, scale, rounding: 0.0 };
+        let rows = held(ranks.rank());
+        let mut transform = Self { grid: [n1, n2], rows, coefficients, scale, rounding: 0.0 };
         let slope_squared: f64 = (transform.modes())
             .map(|([j1, j2], c)| 2.0 * f64::from(j1 + j2.abs()).powi(2) * c.norm_sqr())
             .sum();
-        transform.rounding = 2.0 * f64::EPSILON * (scale + TAU * slope_squared.sqrt());
+        transform.rounding = 2.0 * f64::EPSILON * (scale + TAU * ranks.sum(slope_squared).sqrt());
         Ok(transform)
     }
 
@@ -115,12 +191,14 @@ impl Transform {
     fn modes(&self) -> impl Iterator<Item = ([i32; 2], Complex64)> {
         let [n1, n2] = self.grid.map(|n| n as i32);
         let share = |j: i32, n: i32| if 2 * j.abs() == n { 0.5 } else { 1.0 };
-        (0..).zip(self.coefficients.chunks(self.grid[1])).flat_map(move |(j1, row)| {
-            (-(n2 / 2)..=n2 / 2).map(move |j2| {
-                let value = row[if j2 < 0 { j2 + n2 } else { j2 } as usize];
-                ([j1, j2], value * (share(j1, n1) * share(j2, n2)))
-            })
-        })
+        (self.rows.start as i32..).zip(self.coefficients.chunks(self.grid[1])).flat_map(
+            move |(j1, row)| {
+                (-(n2 / 2)..=n2 / 2).map(move |j2| {
+                    let value = row[if j2 < 0 { j2 + n2 } else { j2 } as usize];
+                    ([j1, j2], value * (share(j1, n1) * share(j2, n2)))
+                })
+            },
+        )
     }
 
     /// For each direction, the largest coefficient in the top quarter of its wavenumbers.
@@ -136,20 +214,20 @@ impl Transform {
         squares.map(f64::sqrt)
     }
 
-    /// The field that is left when real and imaginary parts up to `floor` are set to zero.
+    /// The modes j ≥ 0 that are left when real and imaginary parts up to `floor` are set to zero.
+    fn above(&self, floor: f64) -> impl Iterator<Item = ([i32; 2], Complex64)> {
+        let clean = move |part: f64| if part.abs() > floor { part } else { 0.0 };
+        (self.modes())
+            .map(move |(mode, value)| (mode, Complex64::new(clean(value.re), clean(value.im))))
+            .filter(|&(mode, value)| mode >= [0, 0] && value != Complex64::ZERO)
+    }
+
+    /// The field of the modes [above](Self::above) `floor`.
     pub(crate) fn field(&self, torus: Torus, floor: f64) -> Result<Field, Error> {
-        let clean = |part: f64| if part.abs() > floor { part } else { 0.0 };
-        let kept = || {
-            (self.modes())
-                .map(|(mode, value)| (mode, Complex64::new(clean(value.re), clean(value.im))))
-                .filter(|&(mode, value)| mode >= [0, 0] && value != Complex64::ZERO)
-        };
-        let modes = extent(kept());
-        if Field::bytes(modes) > 1e9f64.max(1e3 * self.coefficients.len() as f64) {
-            return Err(Error::InvalidGrid { rows: self.grid[1], columns: self.grid[0] });
-        }
+        let modes = extent(self.above(floor));
+        check_extent(modes, self.grid)?;
         let mut field = Field::zeros(torus, modes);
-        kept().for_each(|(mode, value)| field.set_coefficient(mode, value));
+        self.above(floor).for_each(|(mode, value)| field.set_coefficient(mode, value));
         Ok(field)
     }
 }

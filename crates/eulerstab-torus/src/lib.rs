@@ -21,6 +21,7 @@ mod filter;
 mod function;
 mod grid;
 mod shells;
+pub mod slab;
 mod sobolev;
 mod torus;
 

@@ -1,4 +1,5 @@
 use crate::field::copies;
+use crate::slab::{Reduction, Rows, Slab};
 use crate::{Field, Norm};
 
 /// How modes are gathered into the shells of a spectrum.
@@ -28,12 +29,24 @@ impl Field {
     ///
     /// For a vorticity, [`Norm::Energy`] gives twice the spectrum of kinetic energy.
     pub fn shell_spectrum(&self, norm: Norm, shells: Shells) -> Vec<f64> {
-        let torus = self.torus();
-        let mut spectrum = vec![0.0; shells.index([self.modes() as i32; 2]) + 1];
-        self.stored().for_each(|(mode, value)| {
-            let weight = copies(mode[0] as usize) * torus.area() * norm.weight(torus, mode);
-            spectrum[shells.index(mode)] += weight * value.norm_sqr();
-        });
-        spectrum
+        shell_spectrum(self, norm, shells)
     }
+}
+
+impl Slab {
+    /// [`Field::shell_spectrum`] of the whole field. Collective.
+    pub fn shell_spectrum(&self, norm: Norm, shells: Shells) -> Vec<f64> {
+        shell_spectrum(self, norm, shells)
+    }
+}
+
+fn shell_spectrum(field: &impl Rows, norm: Norm, shells: Shells) -> Vec<f64> {
+    let torus = field.torus();
+    let mut spectrum = vec![0.0; shells.index([field.modes() as i32; 2]) + 1];
+    field.held_modes().for_each(|(mode, value)| {
+        let weight = copies(mode[0] as usize) * torus.area() * norm.weight(torus, mode);
+        spectrum[shells.index(mode)] += weight * value.norm_sqr();
+    });
+    field.ranks().reduce(&mut spectrum, Reduction::Sum);
+    spectrum
 }

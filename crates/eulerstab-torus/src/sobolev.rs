@@ -1,10 +1,12 @@
+use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::Arc;
 
 use eulerstab_space::{Gram, InnerProductSpace};
 use num_complex::Complex64;
 
-use crate::field::{GRAIN, copies};
+use crate::field::{GRAIN, copies, update};
+use crate::slab::{Ranks, Reduction, Rows, Slab};
 use crate::{Error, Field, Torus};
 
 /// A norm of zero-mean fields, ‖f‖² = L₁L₂ Σ weightⱼ |f̂ⱼ|².
@@ -33,14 +35,16 @@ impl Norm {
     }
 
     /// ‖f‖. A [`Sobolev`] space, which keeps the weights, is faster for many fields.
-    pub fn of(self, field: &Field) -> f64 {
-        let torus = field.torus();
-        let rows = field.rows().enumerate().map(|(j1, row)| {
-            let terms = field.columns().zip(row);
+    /// For a slab it is collective.
+    pub fn of(self, field: &impl Rows) -> f64 {
+        let (torus, modes) = (field.torus(), field.modes());
+        let rows = field.row_range().zip(field.as_slice().chunks(2 * modes + 1));
+        let rows = rows.map(|(j1, row)| {
+            let terms = (-(modes as i32)..).zip(row);
             let terms = terms.map(|(j2, c)| self.weight(torus, [j1 as i32, j2]) * c.norm_sqr());
             copies(j1) * terms.sum::<f64>()
         });
-        (torus.area() * rows.sum::<f64>()).sqrt()
+        (torus.area() * field.ranks().sum(rows.sum())).sqrt()
     }
 }
 
@@ -52,12 +56,14 @@ impl From<f64> for Norm {
 
 /// The zero-mean fields of one torus and truncation, with ⟨f, g⟩ = ∫ f (1 − Δ)ᵐ g or with the
 /// energy product. Cloning is cheap, and sums do not depend on the number of threads.
+///
+/// Its vectors are whole [`Field`]s, or the [`Slab`]s of a space made with [`Sobolev::on`].
 #[derive(Clone, Debug)]
-pub struct Sobolev {
+pub struct Sobolev<V = Field> {
     torus: Torus,
-    modes: usize,
-    /// Laid out like a field. L² needs only two rows, since all but the first are equal.
-    weights: Arc<[f64]>,
+    ranks: Ranks,
+    weights: Weights,
+    vector: PhantomData<V>,
 }
 
 impl Sobolev {
@@ -66,26 +72,52 @@ impl Sobolev {
     /// # Errors
     /// If m is not finite, or so large that the weights leave the range of `f64`.
     pub fn new(torus: Torus, modes: usize, norm: impl Into<Norm>) -> Result<Self, Error> {
-        let norm = norm.into();
+        Self::checked(&Ranks::alone(), torus, modes, norm.into())
+    }
+
+    /// L², the plain product in which operators state their adjoints.
+    pub fn l2(torus: Torus, modes: usize) -> Self {
+        Self::tabulate(&Ranks::alone(), torus, modes, Norm::L2)
+    }
+}
+
+impl Sobolev<Slab> {
+    /// [`Sobolev::new`] for fields that `ranks` hold between them.
+    ///
+    /// # Errors
+    /// As for [`Sobolev::new`].
+    pub fn on(
+        ranks: &Ranks,
+        torus: Torus,
+        modes: usize,
+        norm: impl Into<Norm>,
+    ) -> Result<Self, Error> {
+        Self::checked(ranks, torus, modes, norm.into())
+    }
+}
+
+impl<V: Rows> Sobolev<V> {
+    /// The space that a field or a slab belongs to, with this norm.
+    ///
+    /// # Errors
+    /// As for [`Sobolev::new`].
+    pub fn containing(field: &V, norm: impl Into<Norm>) -> Result<Self, Error> {
+        Self::checked(field.ranks(), field.torus(), field.modes(), norm.into())
+    }
+
+    fn checked(ranks: &Ranks, torus: Torus, modes: usize, norm: Norm) -> Result<Self, Error> {
         if let Norm::Sobolev(order) = norm {
             let extreme = norm.weight(torus, [modes.max(1) as i32; 2]);
             if !(order.is_finite() && (1e-150..=1e150).contains(&extreme)) {
                 return Err(Error::InvalidOrder { order, modes });
             }
         }
-        Ok(Self::tabulate(torus, modes, norm))
+        Ok(Self::tabulate(ranks, torus, modes, norm))
     }
 
-    /// L², the plain product in which operators state their adjoints.
-    pub fn l2(torus: Torus, modes: usize) -> Self {
-        Self::tabulate(torus, modes, Norm::L2)
-    }
-
-    fn tabulate(torus: Torus, modes: usize, norm: Norm) -> Self {
-        let (rows, width) = (if norm == Norm::L2 { 2 } else { modes + 1 }, 2 * modes + 1);
-        let mode = |index: usize| [(index / width) as i32, (index % width) as i32 - modes as i32];
-        let weights = (0..rows * width).map(|index| norm.weight(torus, mode(index))).collect();
-        Self { torus, modes, weights }
+    fn tabulate(ranks: &Ranks, torus: Torus, modes: usize, norm: Norm) -> Self {
+        let weights = Weights::new(torus, modes, ranks.share(modes + 1), norm);
+        Self { torus, ranks: ranks.clone(), weights, vector: PhantomData }
     }
 
     /// The box of the fields.
@@ -95,20 +127,55 @@ impl Sobolev {
 
     /// The truncation K.
     pub fn modes(&self) -> usize {
-        self.modes
+        self.weights.width / 2
     }
 
-    fn width(&self) -> usize {
-        2 * self.modes + 1
+    /// The ranks that hold each field between them.
+    pub fn ranks(&self) -> &Ranks {
+        &self.ranks
     }
 
-    fn row_weights(&self, j1: usize) -> &[f64] {
-        &self.weights[(j1 * self.width()).min(self.weights.len() - self.width())..][..self.width()]
+    /// This rank's part of ⟨x, y⟩.
+    fn partial_inner(&self, x: &V, y: &V) -> f64 {
+        assert!(self.contains(x) && self.contains(y), "a field does not belong to the space");
+        let rows = 0..self.weights.rows.len();
+        self.torus.area() * self.weights.sum_rows(rows, x.as_slice(), y.as_slice())
+    }
+
+    fn reweight(&self, x: &mut V, factor: impl Fn(f64) -> f64) {
+        assert!(self.contains(x), "the field does not belong to the space");
+        for (index, row) in x.as_mut_slice().chunks_mut(self.weights.width).enumerate() {
+            let weights = self.weights.row(index);
+            row.iter_mut().zip(weights).for_each(|(x, &weight)| *x *= factor(weight));
+        }
+        x.clear_mean();
+    }
+}
+
+/// The weights of the rows that this process holds, which its methods count from 0.
+#[derive(Clone, Debug)]
+struct Weights {
+    rows: Range<usize>,
+    width: usize,
+    /// Laid out like a field. L² needs only two rows, since all but the first are equal.
+    table: Arc<[f64]>,
+}
+
+impl Weights {
+    fn new(torus: Torus, modes: usize, rows: Range<usize>, norm: Norm) -> Self {
+        let (count, width) = (if norm == Norm::L2 { 2 } else { rows.len() }, 2 * modes + 1);
+        let mode = |i: usize| [(rows.start + i / width) as i32, (i % width) as i32 - modes as i32];
+        let table = (0..count * width).map(|index| norm.weight(torus, mode(index))).collect();
+        Self { rows, width, table }
+    }
+
+    fn row(&self, index: usize) -> &[f64] {
+        &self.table[(index * self.width).min(self.table.len() - self.width)..][..self.width]
     }
 
     /// Pairwise summation over a tree that depends on the size alone.
-    fn sum_rows(&self, rows: Range<usize>, x: &Field, y: &Field) -> f64 {
-        if rows.len() > 1 && rows.len() * self.width() > 2 * GRAIN {
+    fn sum_rows(&self, rows: Range<usize>, x: &[Complex64], y: &[Complex64]) -> f64 {
+        if rows.len() > 1 && rows.len() * self.width > 2 * GRAIN {
             let middle = rows.start.midpoint(rows.end);
             let (low, high) = rayon::join(
                 || self.sum_rows(rows.start..middle, x, y),
@@ -116,19 +183,11 @@ impl Sobolev {
             );
             return low + high;
         }
-        let sums = rows.map(|j1| {
-            let [x, y] = [x, y].map(|f| &f.as_slice()[j1 * self.width()..][..self.width()]);
-            copies(j1) * weighted_dot(self.row_weights(j1), x, y)
+        let sums = rows.map(|index| {
+            let [x, y] = [x, y].map(|f| &f[index * self.width..][..self.width]);
+            copies(self.rows.start + index) * weighted_dot(self.row(index), x, y)
         });
         sums.sum()
-    }
-
-    fn reweight(&self, x: &mut Field, factor: impl Fn(f64) -> f64) {
-        assert!(self.contains(x), "the field does not belong to the space");
-        for (j1, row) in x.as_mut_slice().chunks_mut(self.width()).enumerate() {
-            row.iter_mut().zip(self.row_weights(j1)).for_each(|(x, &weight)| *x *= factor(weight));
-        }
-        x.set_coefficient([0, 0], Complex64::ZERO);
     }
 }
 
@@ -148,28 +207,36 @@ fn weighted_dot(weights: &[f64], x: &[Complex64], y: &[Complex64]) -> f64 {
     sums.iter().map(|sum| sum.re + sum.im).sum()
 }
 
-impl InnerProductSpace for Sobolev {
+impl<V: Rows> InnerProductSpace for Sobolev<V> {
     type Scalar = f64;
-    type Vector = Field;
+    type Vector = V;
 
     fn dimension(&self) -> usize {
-        self.width().pow(2) - 1
+        self.weights.width.pow(2) - 1
     }
-    fn zero(&self) -> Field {
-        Field::zeros(self.torus, self.modes)
+    fn zero(&self) -> V {
+        V::zeros_on(self.torus, self.modes(), &self.ranks)
     }
-    fn random(&self, seed: u64) -> Field {
-        self.zero().map(|mode, _| random_coefficient(seed, mode))
+    fn random(&self, seed: u64) -> V {
+        let mut field = self.zero();
+        field.update_modes(|mode, _| random_coefficient(seed, mode));
+        field
     }
-    fn inner(&self, x: &Field, y: &Field) -> f64 {
-        assert!(self.contains(x) && self.contains(y), "a field does not belong to the space");
-        self.torus.area() * self.sum_rows(0..self.modes + 1, x, y)
+    fn inner(&self, x: &V, y: &V) -> f64 {
+        self.ranks.sum(self.partial_inner(x, y))
     }
-    fn contains(&self, x: &Field) -> bool {
-        x.modes() == self.modes && x.torus() == self.torus
+    fn inner_many(&self, basis: &[V], x: &V, products: &mut [f64]) {
+        let count = basis.len().min(products.len());
+        for (product, vector) in products.iter_mut().zip(basis) {
+            *product = self.partial_inner(vector, x);
+        }
+        self.ranks.reduce(&mut products[..count], Reduction::Sum);
     }
-    fn add_combination(&self, coefficients: &[f64], basis: &[Field], x: &mut Field) {
-        x.update(|offset, x| {
+    fn contains(&self, x: &V) -> bool {
+        (x.modes(), x.torus(), x.ranks().size()) == (self.modes(), self.torus, self.ranks.size())
+    }
+    fn add_combination(&self, coefficients: &[f64], basis: &[V], x: &mut V) {
+        update(x.as_mut_slice(), |offset, x| {
             for (coefficient, vector) in coefficients.iter().zip(basis) {
                 let terms = x.iter_mut().zip(&vector.as_slice()[offset..]);
                 terms.for_each(|(x, term)| *x += coefficient * term);
@@ -178,11 +245,11 @@ impl InnerProductSpace for Sobolev {
     }
 }
 
-impl Gram for Sobolev {
-    fn apply_gram(&self, x: &mut Field) {
+impl<V: Rows> Gram for Sobolev<V> {
+    fn apply_gram(&self, x: &mut V) {
         self.reweight(x, |weight| weight);
     }
-    fn solve_gram(&self, x: &mut Field) {
+    fn solve_gram(&self, x: &mut V) {
         self.reweight(x, f64::recip);
     }
 }
