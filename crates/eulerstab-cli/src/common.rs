@@ -8,8 +8,10 @@ use eulerstab::Error;
 use eulerstab::catalogue::{ENTRIES, Entry};
 use eulerstab::io::{Axes, Existing, parse_constant, parse_tuple};
 use eulerstab::run::{Output, Setup, Source};
+use eulerstab::torus::slab::Ranks;
 use eulerstab::torus::{Filter, Torus};
 
+use crate::job;
 use crate::report::{self, Report};
 use crate::terminal::Terminal;
 
@@ -51,7 +53,7 @@ pub(crate) struct Common {
     /// Go on with a flow that is not steady
     #[arg(long)]
     allow_unsteady: bool,
-    /// The number of threads [default: one for each core]
+    /// The number of threads [default: one for each core, or 1 on each of several MPI ranks]
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
@@ -99,17 +101,37 @@ impl Common {
         &self,
         call: impl FnOnce(&Setup, Option<&Output>, &mut Terminal) -> Result<R, Error> + Send,
     ) -> ExitCode {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
-        if let Err(error) = pool.build_global() {
-            return report::fail(&format_args!("cannot start the threads: {error}"), false);
+        self.run_on_ranks(|ranks, setup, output, terminal| {
+            if ranks.size() > 1 {
+                let reason = "only evolve, growth and spectrum can be spread over ranks; \
+                              run this command on one";
+                return Err(Error::Refused(reason.into()));
+            }
+            call(setup, output, terminal)
+        })
+    }
+
+    /// [`Self::run`] for a call that every rank of a job takes part in.
+    pub(crate) fn run_on_ranks<R: Report>(
+        &self,
+        call: impl FnOnce(&Ranks, &Setup, Option<&Output>, &mut Terminal) -> Result<R, Error> + Send,
+    ) -> ExitCode {
+        let ranks = job::ranks();
+        // Zero asks for a thread on every core, which other ranks may be using.
+        let threads = self.threads.map_or(usize::from(ranks.size() > 1), usize::from);
+        if let Err(error) = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global() {
+            let message = format!("cannot start the threads: {error}");
+            return job::finish(true, || report::fail(&message, false));
         }
         // On a worker, parallel loops start without a hand-over from an outside thread.
-        let outcome =
-            rayon::scope(|_| call(&self.setup(), self.output().as_ref(), &mut Terminal::new()));
-        match outcome {
-            Ok(summary) => report::print(&summary, self.json),
-            Err(error) => report::fail(&error, error.is_bad_input()),
-        }
+        let outcome = rayon::scope(|_| {
+            let mut terminal = Terminal::new(!ranks.is_first());
+            call(&ranks, &self.setup(), self.output().as_ref(), &mut terminal)
+        });
+        job::finish(outcome.is_err(), || match &outcome {
+            Ok(summary) => report::print(summary, self.json),
+            Err(error) => report::fail(error, error.is_bad_input()),
+        })
     }
 
     fn setup(&self) -> Setup {

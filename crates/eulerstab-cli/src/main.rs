@@ -4,6 +4,7 @@ mod common;
 mod evolve;
 mod growth;
 mod inspect;
+mod job;
 mod report;
 mod resolvent;
 mod spectrum;
@@ -41,7 +42,18 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    match Arguments::parse().command {
+    job::start();
+    let command = match Arguments::try_parse() {
+        Ok(arguments) => arguments.command,
+        Err(usage) => {
+            return job::finish(usage.use_stderr(), || {
+                // If the stream is closed, the status is all that can be said.
+                let _ = usage.print();
+                usage.exit_code() as u8
+            });
+        }
+    };
+    match command {
         Command::Spectrum(arguments) => arguments.run(),
         Command::Evolve(arguments) => arguments.run(),
         Command::Growth(arguments) => arguments.run(),

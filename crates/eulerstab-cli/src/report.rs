@@ -2,7 +2,6 @@
 
 use std::fmt::{self, Display};
 use std::io::{self, Write};
-use std::process::ExitCode;
 
 use serde::Serialize;
 
@@ -17,7 +16,7 @@ pub(crate) trait Report: Serialize + Send {
     }
 }
 
-pub(crate) fn print(report: &impl Report, json: bool) -> ExitCode {
+pub(crate) fn print(report: &impl Report, json: bool) -> u8 {
     let mut out = io::stdout().lock();
     let written = if json {
         serde_json::to_writer(&mut out, report)
@@ -32,12 +31,12 @@ pub(crate) fn print(report: &impl Report, json: bool) -> ExitCode {
             fail(&format_args!("cannot write the result: {error}"), false)
         }
         (_, Some(shortfall)) => fail(&shortfall, false),
-        (_, None) => ExitCode::SUCCESS,
+        (_, None) => 0,
     }
 }
 
-pub(crate) fn fail(message: &dyn Display, is_bad_input: bool) -> ExitCode {
+pub(crate) fn fail(message: &dyn Display, is_bad_input: bool) -> u8 {
     // If standard error is closed too, the status is all that can be said.
     let _ = writeln!(io::stderr(), "error: {message}");
-    ExitCode::from(if is_bad_input { 2 } else { 1 })
+    if is_bad_input { 2 } else { 1 }
 }

@@ -12,6 +12,7 @@ use eulerstab::run::{
 use eulerstab::space::Complex64;
 
 use crate::common::Common;
+use crate::job;
 use crate::report::{self, Report};
 
 /// The decimals to which the eigenvalues of a truncation are computed.
@@ -49,13 +50,15 @@ impl Arguments {
             if self.near.is_some() || self.count.is_some() || self.bloch.is_some() {
                 let scope =
                     "the streamline method finds one pair; drop --near, --count and --bloch";
-                return report::fail(&scope, true);
+                return job::finish(true, || report::fail(&scope, true));
             }
             return self.common.run(run::streamline);
         }
         let request = SpectrumRequest::default().near(self.near).count(self.count);
         let request = request.bloch(self.bloch.unwrap_or_default());
-        self.common.run(|setup, output, terminal| run::spectrum(setup, &request, output, terminal))
+        self.common.run_on_ranks(|ranks, setup, output, terminal| {
+            run::spectrum_on(ranks, setup, &request, output, terminal)
+        })
     }
 }
 
@@ -80,6 +83,14 @@ impl Report for SpectrumSummary {
         }
         if self.omitted > 0 {
             writeln!(out, "{} more unstable eigenvalues left out: raise --count.", self.omitted)?;
+        }
+        if let Coverage::Propagator { exhausted } = self.coverage {
+            let limit = if exhausted {
+                "Growth rates below 2 % of the rms vorticity were not looked for."
+            } else {
+                "There may be more: the search stopped early, or at --count."
+            };
+            writeln!(out, "{limit}")?;
         }
         if let Coverage::Coarse { dense, arnoldi } = self.coverage {
             let further =

@@ -19,15 +19,23 @@ const LOG_INTERVAL: Duration = Duration::from_secs(5);
 /// Shows a bar on a terminal, and an occasional line anywhere else.
 pub(crate) struct Terminal {
     bar: ProgressBar,
+    is_silent: bool,
     has_share: Option<bool>,
     last_line: Instant,
     interrupted: Arc<AtomicBool>,
 }
 
 impl Terminal {
-    pub(crate) fn new() -> Self {
-        let bar = ProgressBar::new(BAR_STEPS).with_finish(ProgressFinish::AndClear);
-        Self { bar, has_share: None, last_line: Instant::now(), interrupted: Arc::default() }
+    /// A silent terminal shows nothing, but still hears of interruptions.
+    pub(crate) fn new(is_silent: bool) -> Self {
+        let bar = if is_silent { ProgressBar::hidden() } else { ProgressBar::new(BAR_STEPS) };
+        Self {
+            bar: bar.with_finish(ProgressFinish::AndClear),
+            is_silent,
+            has_share: None,
+            last_line: Instant::now(),
+            interrupted: Arc::default(),
+        }
     }
 
     /// Makes Ctrl-C and SIGTERM ask the command to stop and save. A second Ctrl-C ends it at once.
@@ -41,8 +49,10 @@ impl Terminal {
     }
 
     fn line(&self, text: &dyn Display) {
-        // A closed standard error is no reason to lose a result.
-        let _ = self.bar.suspend(|| writeln!(io::stderr(), "{text}"));
+        if !self.is_silent {
+            // A closed standard error is no reason to lose a result.
+            let _ = self.bar.suspend(|| writeln!(io::stderr(), "{text}"));
+        }
     }
 
     fn draw(&mut self, status: &dyn Display, share: Option<f64>) {

@@ -51,6 +51,9 @@ pub enum Error {
     /// The resolvent was asked for where it does not exist.
     #[error("z = {0} is an eigenvalue, where the resolvent is infinite; choose another point")]
     OnEigenvalue(num_complex::Complex64),
+    /// An option that works only on whole fields was given to a distributed problem.
+    #[error("`{0}` cannot be spread over ranks; leave it out, or run on one rank")]
+    NotDistributed(&'static str),
     /// The computation would not fit in memory.
     #[error(
         "this needs about {} of memory, but the machine has {}; use fewer `modes`",
@@ -99,6 +102,7 @@ impl Error {
             | Self::NotSteady { .. }
             | Self::TooFewModes { .. }
             | Self::OnEigenvalue(_)
+            | Self::NotDistributed(_)
             | Self::OutOfMemory { .. } => true,
         }
     }

@@ -1,5 +1,8 @@
 //! Following a perturbation in time, and measuring it on the way.
 //!
+//! The perturbation is a [`Field`], or a [`Slab`](eulerstab_torus::slab::Slab) of one, in which
+//! case every call is collective.
+//!
 //! ```
 //! use eulerstab_euler::evolution::{Diagnostics, Options};
 //! use eulerstab_euler::{Flow, Problem};
@@ -20,14 +23,15 @@
 
 use eulerstab_semigroup::{Clock, Method, RungeKutta, StepSize, Stepper};
 use eulerstab_space::InnerProductSpace;
+use eulerstab_torus::slab::{Ranks, Rows};
 use eulerstab_torus::{Field, Norm, Sobolev};
 
 use crate::flow::{check_zero_mean, least_modes};
 use crate::{Error, Problem, memory};
 
 /// The vorticity perturbation ω − ωₛ as it evolves, from [`Problem::evolution`].
-pub type Evolution =
-    eulerstab_semigroup::Evolution<Box<dyn Stepper<Vector = Field> + Send>, Sobolev>;
+pub type Evolution<V = Field> =
+    eulerstab_semigroup::Evolution<Box<dyn Stepper<Vector = V> + Send>, Sobolev<V>>;
 
 /// The equation to solve and how to step it. The default is nonlinear, with an automatic step.
 ///
@@ -62,7 +66,7 @@ impl Problem {
     /// # Errors
     /// If the field is on another torus, is not finite, has a mean beyond rounding, or would lose
     /// more than 10⁻⁴ of its L² norm.
-    pub fn perturbation(&self, vorticity: &Field) -> Result<Field, Error> {
+    pub fn perturbation<V: Rows>(&self, vorticity: &V) -> Result<V, Error> {
         if !Norm::L2.of(vorticity).is_finite() {
             return Err(Error::InvalidOption {
                 name: "perturbation",
@@ -75,9 +79,9 @@ impl Problem {
         if modes < needed {
             return Err(Error::TooFewModes { field: "perturbation", modes, needed });
         }
-        memory::check(Field::bytes(modes))?;
+        memory::check_on(vorticity.ranks(), Field::bytes(modes))?;
         let mut perturbation = vorticity.resampled(modes);
-        perturbation.set_coefficient([0, 0], 0.0.into());
+        perturbation.clear_mean();
         self.check_operands([&perturbation])?;
         Ok(perturbation)
     }
@@ -87,8 +91,8 @@ impl Problem {
     /// # Errors
     /// If [`Self::perturbation`] refuses the field, a fixed step is beyond the stability limit, or
     /// the solver would not fit in memory.
-    pub fn evolution(&self, start: &Field, options: Options) -> Result<Evolution, Error> {
-        self.check_evolution_fits(options)?;
+    pub fn evolution<V: Rows>(&self, start: &V, options: Options) -> Result<Evolution<V>, Error> {
+        self.check_evolution_fits(start.ranks(), options)?;
         self.restore_evolution(self.perturbation(start)?, Clock::default(), options)
     }
 
@@ -96,42 +100,49 @@ impl Problem {
     ///
     /// # Errors
     /// If the field does not belong to this problem, or the solver would not fit in memory.
-    pub fn restore_evolution(
+    pub fn restore_evolution<V: Rows>(
         &self,
-        vector: Field,
+        vector: V,
         clock: Clock,
         options: Options,
-    ) -> Result<Evolution, Error> {
-        self.check_evolution_fits(options)?;
-        let space = self.space(Norm::L2)?;
-        let (stepper, step): (Box<dyn Stepper<Vector = Field> + Send>, _) = match options.step {
-            step if !options.linear => (Box::new(RungeKutta::new(self.nonlinear()?, &space)), step),
+    ) -> Result<Evolution<V>, Error> {
+        self.check_evolution_fits(vector.ranks(), options)?;
+        self.check_operands([&vector])?;
+        let space = Sobolev::containing(&vector, Norm::L2)?;
+        let (stepper, step): (Box<dyn Stepper<Vector = V> + Send>, _) = match options.step {
+            step if !options.linear => {
+                (Box::new(RungeKutta::new(self.nonlinear_in(space.clone())?, &space)), step)
+            }
             StepSize::Fixed(step) => {
                 let viscous = self.viscosity() > 0.0;
                 let method =
                     if viscous { Method::IntegratingFactor { step } } else { Method::Rk4 { step } };
-                (Box::new(self.propagator(0.0, method)?), options.step)
+                (Box::new(self.propagator_in(space.clone(), 0.0, method)?), options.step)
             }
             _ => {
                 // Any step is exact. This one is long enough to be efficient, and short enough
                 // for the caller to get control back.
                 let bounds = self.bounds();
                 let step = 400.0 / (bounds.frequency + bounds.dissipation / 8.0).max(1e-100);
-                (Box::new(self.propagator(0.0, Method::Automatic)?), StepSize::Fixed(step))
+                (
+                    Box::new(self.propagator_in(space.clone(), 0.0, Method::Automatic)?),
+                    StepSize::Fixed(step),
+                )
             }
         };
         Ok(Evolution::restore(stepper, space, vector, step, clock)?)
     }
 
-    /// Succeeds if an evolution with its diagnostics fits in memory. It allocates nothing large.
+    /// Succeeds if an evolution with its diagnostics fits in the memory of `ranks`. It allocates
+    /// nothing large.
     ///
     /// # Errors
     /// [`Error::OutOfMemory`], with the estimate.
-    pub fn check_evolution_fits(&self, options: Options) -> Result<(), Error> {
+    pub fn check_evolution_fits(&self, ranks: &Ranks, options: Options) -> Result<(), Error> {
         let grid = if options.linear { 0.0 } else { self.grid() as f64 };
         let fields = if self.viscosity() > 0.0 { 12.0 } else { 9.0 };
         let transforms = 16.0 * grid * (grid + 2.0 * self.modes() as f64);
-        memory::check(fields * Field::bytes(self.modes()) + transforms)
+        memory::check_on(ranks, fields * Field::bytes(self.modes()) + transforms)
     }
 }
 
@@ -154,30 +165,30 @@ pub struct Measurement {
 }
 
 /// Measures an [`Evolution`] in one norm, without allocating.
-pub struct Diagnostics {
+pub struct Diagnostics<V = Field> {
     problem: Problem,
-    space: Sobolev,
+    space: Sobolev<V>,
     /// The spaces of the energy and the enstrophy.
-    invariants: [(Norm, Sobolev); 2],
-    reference: Field,
+    invariants: [(Norm, Sobolev<V>); 2],
+    reference: V,
     reference_norm: f64,
-    derivative: Field,
+    derivative: V,
 }
 
-impl Diagnostics {
+impl<V: Rows> Diagnostics<V> {
     /// Diagnostics in `norm`, or the Sobolev order m. The autocorrelation compares with
     /// `reference`, which is the perturbation at some time τ.
     ///
     /// # Errors
     /// If the order is out of range, or the reference does not belong to the problem.
-    pub fn new(problem: &Problem, norm: impl Into<Norm>, reference: &Field) -> Result<Self, Error> {
+    pub fn new(problem: &Problem, norm: impl Into<Norm>, reference: &V) -> Result<Self, Error> {
         problem.check_operands([reference])?;
-        let space = problem.space(norm)?;
+        let space = Sobolev::containing(reference, norm)?;
         Ok(Self {
             problem: problem.clone(),
             invariants: [
-                (Norm::Energy, problem.space(Norm::Energy)?),
-                (Norm::L2, problem.space(Norm::L2)?),
+                (Norm::Energy, Sobolev::containing(reference, Norm::Energy)?),
+                (Norm::L2, Sobolev::containing(reference, Norm::L2)?),
             ],
             reference: reference.clone(),
             reference_norm: space.norm(reference),
@@ -187,7 +198,7 @@ impl Diagnostics {
     }
 
     /// The field that the autocorrelation compares with.
-    pub fn reference(&self) -> &Field {
+    pub fn reference(&self) -> &V {
         &self.reference
     }
 
@@ -195,16 +206,16 @@ impl Diagnostics {
     ///
     /// # Errors
     /// If the evolution belongs to another problem.
-    pub fn measure(&mut self, evolution: &mut Evolution) -> Result<Measurement, Error> {
+    pub fn measure(&mut self, evolution: &mut Evolution<V>) -> Result<Measurement, Error> {
         evolution.derivative(&mut self.derivative)?;
         let (w, base) = (evolution.vector(), self.problem.flow().vorticity());
         let [energy, enstrophy] = self.invariants.each_ref().map(|(norm, space)| {
             // ‖ωₛ + w‖² − ‖w‖² involves only the modes of the flow.
-            let terms = base.nonzero_modes().map(|(mode, value)| {
-                norm.weight(w.torus(), mode)
-                    * (value.conj() * (value + 2.0 * w.coefficient(mode))).re
+            let terms = base.nonzero_modes().filter_map(|(mode, value)| {
+                let sum = value + 2.0 * w.held_coefficient(mode)?;
+                Some(norm.weight(w.torus(), mode) * (value.conj() * sum).re)
             });
-            (space.inner(w, w) + w.torus().area() * terms.sum::<f64>()) / 2.0
+            (space.inner(w, w) + w.torus().area() * w.ranks().sum(terms.sum())) / 2.0
         });
         let norm = self.space.norm(w);
         let ratio = |product: f64, other: f64| {

@@ -1,5 +1,6 @@
 use std::sync::{Arc, OnceLock};
 
+use eulerstab_torus::slab::{Reduction, Rows};
 use eulerstab_torus::{Field, Norm, Torus};
 use num_complex::Complex64;
 
@@ -137,20 +138,23 @@ impl Equilibrium for Flow {
 }
 
 /// Succeeds if the mean of a vorticity is at the level of rounding.
-pub(crate) fn check_zero_mean(vorticity: &Field) -> Result<(), Error> {
+pub(crate) fn check_zero_mean(vorticity: &impl Rows) -> Result<(), Error> {
     let rms = Norm::L2.of(vorticity) / vorticity.torus().area().sqrt();
-    if vorticity.mean().abs() > 1e-12 * rms {
-        return Err(Error::VorticityMean(vorticity.mean()));
+    let mean = vorticity.ranks().sum(vorticity.held_coefficient([0, 0]).unwrap_or_default().re);
+    if mean.abs() > 1e-12 * rms {
+        return Err(Error::VorticityMean(mean));
     }
     Ok(())
 }
 
 /// The smallest positive K that drops at most 10⁻⁴ of a field, in L².
-pub(crate) fn least_modes(field: &Field) -> usize {
+pub(crate) fn least_modes(field: &impl Rows) -> usize {
     let mut squares = vec![0.0; field.modes() + 1];
-    for ([j1, j2], value) in field.nonzero_modes() {
-        squares[j1.abs().max(j2.abs()) as usize] += value.norm_sqr();
-    }
+    field.held_modes().for_each(|([j1, j2], value)| {
+        let copies = if j1 == 0 { 1.0 } else { 2.0 };
+        squares[j1.max(j2.abs()) as usize] += copies * value.norm_sqr();
+    });
+    field.ranks().reduce(&mut squares, Reduction::Sum);
     let allowed = 1e-8 * squares[1..].iter().sum::<f64>();
     let mut dropped = 0.0;
     let needed = (1..squares.len()).rev().find(|&modes| {

@@ -35,6 +35,7 @@ mod problem;
 mod rates;
 mod resolvent;
 mod sector;
+pub mod slab;
 mod spectrum;
 
 pub use continuation::continue_equilibrium;

@@ -1,6 +1,7 @@
 use eulerstab_operator::{Adjoint, Error as OperatorError, LinearOperator};
 use eulerstab_semigroup::{AdjointGenerator, Bounds, Generator, Method, Propagator, Stage};
-use eulerstab_space::Vector;
+use eulerstab_space::InnerProductSpace;
+use eulerstab_torus::slab::{Ranks, Rows};
 use eulerstab_torus::{Field, Norm, Sobolev};
 
 use crate::kernels::{Background, Isa, Pseudospectral, Stencil, Term, grid_size};
@@ -19,8 +20,8 @@ pub enum Kernel {
     Fft,
 }
 
-enum Engine {
-    Stencil(Stencil),
+enum Engine<V> {
+    Stencil(Stencil<V>),
     Fft(Pseudospectral, Background),
 }
 
@@ -41,9 +42,10 @@ enum Engine {
 /// assert!((rate.at(0.5, 1.0) - 1.5 * 1f64.sin().powi(2)).abs() < 1e-14);
 /// # Ok::<(), eulerstab_euler::Error>(())
 /// ```
-pub struct Linearised {
-    problem: Problem,
-    engine: Engine,
+pub struct Linearised<V = Field> {
+    viscosity: f64,
+    space: Sobolev<V>,
+    engine: Engine<V>,
     bounds: Bounds,
     damping: Damping,
 }
@@ -54,11 +56,15 @@ impl Problem {
     /// # Errors
     /// If it would not fit in memory.
     pub fn operator(&self) -> Result<Linearised, Error> {
+        self.operator_with(self.cheaper_kernel())
+    }
+
+    pub(crate) fn cheaper_kernel(&self) -> Kernel {
         // A point of the grid costs about as much as this many terms of the stencil for one mode.
         const TERMS_PER_POINT: f64 = 12.0;
         let refinement = self.linear_grid() as f64 / self.modes() as f64;
         let few = self.flow().coefficients().len() as f64 <= TERMS_PER_POINT * refinement.powi(2);
-        self.operator_with(if few { Kernel::Stencil } else { Kernel::Fft })
+        if few { Kernel::Stencil } else { Kernel::Fft }
     }
 
     /// The linearised operator with a given kernel.
@@ -66,23 +72,28 @@ impl Problem {
     /// # Errors
     /// If it would not fit in memory.
     pub fn operator_with(&self, kernel: Kernel) -> Result<Linearised, Error> {
-        let fields = 3.0 * Field::bytes(self.modes());
+        self.operator_in(self.space(Norm::L2)?, kernel)
+    }
+
+    pub(crate) fn operator_in<V: Rows>(
+        &self,
+        space: Sobolev<V>,
+        kernel: Kernel,
+    ) -> Result<Linearised<V>, Error> {
+        let (ranks, fields) = (space.ranks(), 3.0 * Field::bytes(self.modes()));
         let engine = match kernel {
             Kernel::Stencil => {
-                memory::check(fields)?;
-                Engine::Stencil(Stencil::new(self, Isa::best()))
+                memory::check_on(ranks, fields)?;
+                Engine::Stencil(Stencil::new(self, &space, Isa::best(ranks)))
             }
             Kernel::Fft => {
-                let (kernel, background) = self.pseudospectral(self.linear_grid(), fields)?;
+                let (kernel, background) =
+                    self.pseudospectral(ranks, self.linear_grid(), fields)?;
                 Engine::Fft(kernel, background)
             }
         };
-        Ok(Linearised {
-            problem: self.clone(),
-            engine,
-            bounds: self.bounds(),
-            damping: Damping::new(self),
-        })
+        let (bounds, damping) = (self.bounds(), Damping::new(self, ranks));
+        Ok(Linearised { viscosity: self.viscosity(), space, engine, bounds, damping })
     }
 
     /// exp(tF(L + νΔ)) for t = `time`, as a linear operator with an adjoint.
@@ -94,10 +105,20 @@ impl Problem {
         time: f64,
         method: Method,
     ) -> Result<Propagator<Linearised, Sobolev>, Error> {
-        let operator = self.operator()?;
+        self.propagator_in(self.space(Norm::L2)?, time, method)
+    }
+
+    pub(crate) fn propagator_in<V: Rows>(
+        &self,
+        space: Sobolev<V>,
+        time: f64,
+        method: Method,
+    ) -> Result<Propagator<Linearised<V>, Sobolev<V>>, Error> {
+        let operator = self.operator_in(space.clone(), self.cheaper_kernel())?;
         let krylov = matches!(method.resolve(operator.bounds), Method::Krylov { .. });
-        memory::check(if krylov { 34.0 } else { 6.0 } * Field::bytes(self.modes()))?;
-        Ok(Propagator::new(operator, self.space(Norm::L2)?, time, method)?)
+        let fields = if krylov { 34.0 } else { 6.0 };
+        memory::check_on(space.ranks(), fields * Field::bytes(self.modes()))?;
+        Ok(Propagator::new(operator, space, time, method)?)
     }
 
     /// The grid on which a product of the flow and a perturbation has no aliasing within K.
@@ -108,26 +129,36 @@ impl Problem {
     /// The transforms on a grid, with the flow as their background, if `extra` bytes fit as well.
     pub(crate) fn pseudospectral(
         &self,
+        ranks: &Ranks,
         grid: usize,
         extra: f64,
     ) -> Result<(Pseudospectral, Background), Error> {
-        memory::check(Pseudospectral::bytes(self.modes(), grid) + extra)?;
-        let mut kernel = Pseudospectral::new(self, grid, Isa::best());
+        memory::check_on(ranks, Pseudospectral::bytes(self.modes(), grid) + extra)?;
+        let mut kernel = Pseudospectral::new(self, ranks, grid, Isa::best(ranks));
         let background = kernel.flow_background(self.flow());
         Ok((kernel, background))
     }
 
     /// Succeeds if all the fields have the torus and the truncation of this problem.
-    pub(crate) fn check_operands<'a>(
+    pub(crate) fn check_operands<'a, V: Rows>(
         &self,
-        fields: impl IntoIterator<Item = &'a Field>,
+        fields: impl IntoIterator<Item = &'a V>,
     ) -> Applied {
-        let fits = |field: &Field| (field.torus(), field.modes()) == (self.torus(), self.modes());
+        let fits = |field: &V| (field.torus(), field.modes()) == (self.torus(), self.modes());
         if fields.into_iter().all(fits) { Ok(()) } else { Err(OperatorError::NotInSpace("field")) }
     }
 }
 
-impl Linearised {
+/// Succeeds if all the fields belong to the space.
+pub(crate) fn check_members<'a, V: Rows>(
+    space: &Sobolev<V>,
+    fields: impl IntoIterator<Item = &'a V>,
+) -> Applied {
+    let fit = fields.into_iter().all(|field| space.contains(field));
+    if fit { Ok(()) } else { Err(OperatorError::NotInSpace("field")) }
+}
+
+impl<V: Rows> Linearised<V> {
     /// The kernel in use.
     pub fn kernel(&self) -> Kernel {
         match self.engine {
@@ -136,20 +167,15 @@ impl Linearised {
         }
     }
 
-    fn product<const ADJOINT: bool>(
-        &mut self,
-        viscosity: f64,
-        x: &Field,
-        y: &mut Field,
-    ) -> Applied {
-        self.problem.check_operands([x, y])?;
+    fn product<const ADJOINT: bool>(&mut self, viscosity: f64, x: &V, y: &mut V) -> Applied {
+        check_members(&self.space, [x, y])?;
         match &mut self.engine {
             Engine::Stencil(stencil) => {
                 stencil.run::<ADJOINT>(&[Stage::APPLY], viscosity, x, y, &mut [])
             }
             Engine::Fft(kernel, background) => {
                 let term = if ADJOINT { Term::Adjoint } else { Term::Linear };
-                kernel.apply(term, background, viscosity, x, y);
+                kernel.apply(term, background, viscosity, x.as_slice(), y.as_mut_slice());
             }
         }
         Ok(())
@@ -158,73 +184,67 @@ impl Linearised {
     fn recurrence<const ADJOINT: bool>(
         &mut self,
         stages: &[Stage],
-        x: &Field,
-        y: &mut Field,
-        work: &mut [Field; 2],
+        x: &V,
+        y: &mut V,
+        work: &mut [V; 2],
     ) -> Applied {
-        self.problem.check_operands([x, y, &work[0], &work[1]])?;
-        let viscosity = self.problem.viscosity();
+        check_members(&self.space, [x, y, &work[0], &work[1]])?;
+        let viscosity = self.viscosity;
         match &mut self.engine {
             _ if stages.is_empty() => y.copy_from(x),
             Engine::Stencil(stencil) => stencil.run::<ADJOINT>(stages, viscosity, x, y, work),
             Engine::Fft(..) => {
                 Stage::run(stages, x, y, work, |x, y| self.product::<ADJOINT>(viscosity, x, y))?;
-                y.set_coefficient([0, 0], 0.0.into());
+                y.clear_mean();
             }
         }
         Ok(())
     }
 }
 
-impl LinearOperator for Linearised {
-    type Vector = Field;
+impl<V: Rows> LinearOperator for Linearised<V> {
+    type Vector = V;
 
-    fn apply(&mut self, x: &Field, y: &mut Field) -> Applied {
-        self.product::<false>(self.problem.viscosity(), x, y)
+    fn apply(&mut self, x: &V, y: &mut V) -> Applied {
+        self.product::<false>(self.viscosity, x, y)
     }
 }
 
-impl Adjoint for Linearised {
-    fn apply_adjoint(&mut self, x: &Field, y: &mut Field) -> Applied {
-        self.product::<true>(self.problem.viscosity(), x, y)
+impl<V: Rows> Adjoint for Linearised<V> {
+    fn apply_adjoint(&mut self, x: &V, y: &mut V) -> Applied {
+        self.product::<true>(self.viscosity, x, y)
     }
 }
 
 /// The stiff part is the viscous term.
-impl Generator for Linearised {
+impl<V: Rows> Generator for Linearised<V> {
     fn bounds(&self) -> Bounds {
         self.bounds
     }
     fn undamped_bounds(&self) -> Bounds {
         self.bounds.dissipation(0.0)
     }
-    fn apply_undamped(&mut self, x: &Field, y: &mut Field) -> Applied {
+    fn apply_undamped(&mut self, x: &V, y: &mut V) -> Applied {
         self.product::<false>(0.0, x, y)
     }
-    fn damp(&mut self, time: f64, x: &mut Field) {
-        self.damping.apply(time, x);
+    fn damp(&mut self, time: f64, x: &mut V) {
+        self.damping.apply(time, x.as_mut_slice());
     }
-    fn apply_stages(
-        &mut self,
-        stages: &[Stage],
-        x: &Field,
-        y: &mut Field,
-        work: &mut [Field; 2],
-    ) -> Applied {
+    fn apply_stages(&mut self, stages: &[Stage], x: &V, y: &mut V, work: &mut [V; 2]) -> Applied {
         self.recurrence::<false>(stages, x, y, work)
     }
 }
 
-impl AdjointGenerator for Linearised {
-    fn apply_undamped_adjoint(&mut self, x: &Field, y: &mut Field) -> Applied {
+impl<V: Rows> AdjointGenerator for Linearised<V> {
+    fn apply_undamped_adjoint(&mut self, x: &V, y: &mut V) -> Applied {
         self.product::<true>(0.0, x, y)
     }
     fn apply_stages_adjoint(
         &mut self,
         stages: &[Stage],
-        x: &Field,
-        y: &mut Field,
-        work: &mut [Field; 2],
+        x: &V,
+        y: &mut V,
+        work: &mut [V; 2],
     ) -> Applied {
         self.recurrence::<true>(stages, x, y, work)
     }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::LazyLock;
 
+use eulerstab_torus::slab::Ranks;
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
 use crate::Error;
@@ -33,6 +34,14 @@ pub fn limit() -> f64 {
 pub fn check(bytes: f64) -> Result<(), Error> {
     let available = limit();
     if bytes <= available { Ok(()) } else { Err(Error::OutOfMemory { needed: bytes, available }) }
+}
+
+/// [`check`] for this machine's part of `bytes` that `ranks` hold between them.
+///
+/// # Errors
+/// As for [`check`].
+pub fn check_on(ranks: &Ranks, bytes: f64) -> Result<(), Error> {
+    check(bytes * ranks.machine_fraction())
 }
 
 /// An amount of memory, displayed in a unit that suits it.

@@ -1,9 +1,11 @@
 use eulerstab_operator::Error as OperatorError;
 use eulerstab_semigroup::{AdjointDynamics, Bounds, Dynamics, runge_kutta_step};
 use eulerstab_space::Vector;
-use eulerstab_torus::{Field, Filter};
+use eulerstab_torus::slab::Rows;
+use eulerstab_torus::{Field, Filter, Norm, Sobolev};
 
 use crate::kernels::{Background, Pseudospectral, Term, grid_size};
+use crate::linearised::check_members;
 use crate::rates::Damping;
 use crate::{Error, Problem};
 
@@ -14,8 +16,9 @@ type Applied = Result<(), OperatorError>;
 /// The advection of the base flow by itself is never computed, so a perturbation keeps its
 /// relative accuracy however small it is. Step it with a
 /// [`RungeKutta`](eulerstab_semigroup::RungeKutta), which has the discrete adjoint too.
-pub struct Nonlinear {
+pub struct Nonlinear<V = Field> {
     problem: Problem,
+    space: Sobolev<V>,
     kernel: Pseudospectral,
     base: Background,
     /// The whole flow about which the adjoint was last taken.
@@ -31,13 +34,19 @@ impl Problem {
     /// # Errors
     /// If it would not fit in memory.
     pub fn nonlinear(&self) -> Result<Nonlinear, Error> {
-        let (kernel, base) = self.pseudospectral(self.grid(), 5.0 * Field::bytes(self.modes()))?;
+        self.nonlinear_in(self.space(Norm::L2)?)
+    }
+
+    pub(crate) fn nonlinear_in<V: Rows>(&self, space: Sobolev<V>) -> Result<Nonlinear<V>, Error> {
+        let fields = 5.0 * Field::bytes(self.modes());
+        let (kernel, base) = self.pseudospectral(space.ranks(), self.grid(), fields)?;
         Ok(Nonlinear {
             problem: self.clone(),
             about: kernel.background(),
             kernel,
             base,
-            damping: Damping::new(self),
+            damping: Damping::new(self, space.ranks()),
+            space,
             bounds: self.bounds().dissipation(0.0),
             fastest_wavenumbers: self.fastest_wavenumbers(),
         })
@@ -56,61 +65,67 @@ impl Problem {
     }
 }
 
-impl Nonlinear {
-    fn evaluate(&mut self, viscosity: f64, x: &Field, y: &mut Field) -> Applied {
-        self.problem.check_operands([x, y])?;
-        self.kernel.apply(Term::Nonlinear, &mut self.base, viscosity, x, y);
+impl<V: Rows> Nonlinear<V> {
+    fn evaluate(&mut self, viscosity: f64, x: &V, y: &mut V) -> Applied {
+        check_members(&self.space, [x, y])?;
+        self.kernel.apply(
+            Term::Nonlinear,
+            &mut self.base,
+            viscosity,
+            x.as_slice(),
+            y.as_mut_slice(),
+        );
         Ok(())
     }
 }
 
 /// The stiff part is the viscous term.
-impl Dynamics for Nonlinear {
-    type Vector = Field;
+impl<V: Rows> Dynamics for Nonlinear<V> {
+    type Vector = V;
 
-    fn rate(&mut self, x: &Field, y: &mut Field) -> Applied {
+    fn rate(&mut self, x: &V, y: &mut V) -> Applied {
         self.evaluate(self.problem.viscosity(), x, y)
     }
 
-    fn undamped_rate(&mut self, x: &Field, y: &mut Field) -> Applied {
+    fn undamped_rate(&mut self, x: &V, y: &mut V) -> Applied {
         self.evaluate(0.0, x, y)
     }
 
-    fn damp(&mut self, time: f64, x: &mut Field) {
-        self.damping.apply(time, x);
+    fn damp(&mut self, time: f64, x: &mut V) {
+        self.damping.apply(time, x.as_mut_slice());
     }
 
     fn is_reversible(&self) -> bool {
         self.problem.viscosity() == 0.0
     }
 
-    fn stable_step(&mut self, x: &Field) -> f64 {
-        if self.problem.check_operands([x]).is_err() {
+    fn stable_step(&mut self, x: &V) -> f64 {
+        if check_members(&self.space, [x]).is_err() {
             return self.bounds.stable_step();
         }
-        let advection = self.kernel.speed(self.fastest_wavenumbers, &mut self.base, x);
+        let advection = self.kernel.speed(self.fastest_wavenumbers, &mut self.base, x.as_slice());
         self.bounds.frequency(advection + self.bounds.growth).stable_step()
     }
 
-    fn step(&mut self, step: f64, x: &mut Field, work: &mut [Field; 3]) -> Applied {
-        self.problem.check_operands(work.iter().chain([&*x]))?;
+    fn step(&mut self, step: f64, x: &mut V, work: &mut [V; 3]) -> Applied {
+        check_members(&self.space, work.iter().chain([&*x]))?;
         if self.problem.viscosity() > 0.0 {
             return runge_kutta_step(self, step, x, work);
         }
-        self.kernel.step(step, &mut self.base, x);
+        self.kernel.step(step, &mut self.base, x.as_mut_slice());
         Ok(())
     }
 }
 
 impl AdjointDynamics for Nonlinear {
     fn undamped_rate_adjoint(&mut self, state: &Field, x: &Field, y: &mut Field) -> Applied {
-        self.problem.check_operands([state, x, y])?;
+        check_members(&self.space, [state, x, y])?;
         y.copy_from(state);
         for (mode, value) in self.problem.flow().vorticity().nonzero_modes() {
             y.set_coefficient(mode, state.coefficient(mode) + value);
         }
-        self.kernel.set_background(y, &mut self.about);
-        self.kernel.apply(Term::Adjoint, &mut self.about, 0.0, x, y);
+        self.kernel.set_background(y.as_slice(), &mut self.about);
+        self.kernel.apply(Term::Adjoint, &mut self.about, 0.0, x.as_slice(), y.as_mut_slice());
         Ok(())
     }
 }

@@ -1,10 +1,12 @@
 //! How fast a perturbation can change: bounds for the integrators, and viscous decay.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use eulerstab_semigroup::Bounds;
-use eulerstab_torus::Field;
+use eulerstab_torus::slab::Ranks;
 use ndarray::Zip;
+use num_complex::Complex64;
 
 use crate::Problem;
 
@@ -51,31 +53,35 @@ impl Problem {
 pub(crate) struct Damping {
     problem: Problem,
     time: f64,
-    /// Rows j₁ = 0, …, K, over |j₂| = 0, …, K.
+    rows: Range<usize>,
+    /// For each of those rows j₁, over |j₂| = 0, …, K.
     factors: Vec<f64>,
     filter: Vec<f64>,
 }
 
 impl Damping {
-    pub(crate) fn new(problem: &Problem) -> Self {
+    pub(crate) fn new(problem: &Problem, ranks: &Ranks) -> Self {
         let modes = problem.modes();
         let filter = (0..=modes).map(|j| problem.filter().factor([j as f64, 0.0], modes)).collect();
-        let factors = vec![0.0; if problem.viscosity() > 0.0 { (modes + 1).pow(2) } else { 0 }];
-        Self { problem: problem.clone(), time: f64::NAN, factors, filter }
+        let rows = ranks.share(modes + 1);
+        let factors =
+            vec![0.0; if problem.viscosity() > 0.0 { rows.len() * (modes + 1) } else { 0 }];
+        Self { problem: problem.clone(), time: f64::NAN, rows, factors, filter }
     }
 
-    pub(crate) fn apply(&mut self, time: f64, x: &mut Field) {
+    pub(crate) fn apply(&mut self, time: f64, x: &mut [Complex64]) {
         let (modes, torus) = (self.problem.modes(), self.problem.torus());
         if time != self.time {
             let exponent = -time * self.problem.viscosity();
-            for ((j1, row), f1) in (0..).zip(self.factors.chunks_mut(modes + 1)).zip(&self.filter) {
+            for (j1, row) in self.rows.clone().zip(self.factors.chunks_mut(modes + 1)) {
+                let (f1, j1) = (self.filter[j1], j1 as i32);
                 for ((j2, factor), f2) in (0..).zip(row).zip(&self.filter) {
                     *factor = (exponent * f1 * f2 * torus.wavenumber_squared([j1, j2])).exp();
                 }
             }
             self.time = time;
         }
-        let rows = x.as_mut_slice().chunks_mut(2 * modes + 1);
+        let rows = x.chunks_mut(2 * modes + 1);
         for (row, factors) in rows.zip(self.factors.chunks(modes + 1)) {
             let (negative, rest) = row.split_at_mut(modes.min(row.len()));
             negative.iter_mut().zip(factors.iter().rev()).for_each(|(x, factor)| *x *= factor);

@@ -24,6 +24,8 @@ pub use error::Error;
 pub use eulerstab_euler as euler;
 pub use eulerstab_io as io;
 pub use eulerstab_manifold as manifold;
+#[cfg(feature = "mpi")]
+pub use eulerstab_mpi as mpi;
 pub use eulerstab_operator as operator;
 #[cfg(feature = "plot")]
 pub use eulerstab_plot as plot;

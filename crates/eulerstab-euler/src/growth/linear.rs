@@ -4,6 +4,7 @@ use eulerstab_manifold::{ConjugateGradient, Gain, Goal, Sphere};
 use eulerstab_operator::{Adjoint, EigenOptions, KrylovSchur, LinearOperator, Selection};
 use eulerstab_semigroup::Method;
 use eulerstab_space::{Gram, InnerProductSpace, Vector};
+use eulerstab_torus::slab::Rows;
 use eulerstab_torus::{Field, Norm, Sobolev, random_coefficient};
 use rayon::prelude::*;
 
@@ -31,7 +32,7 @@ impl<S: InnerProductSpace<Scalar = f64>, P> Course<S, P> {
         space: S,
         propagator: P,
         [mut start, noise]: [S::Vector; 2],
-        options: &GrowthOptions,
+        options: &GrowthOptions<impl Rows>,
     ) -> Self {
         let share = match options.start {
             Start::Given(_) => 0.0,
@@ -52,13 +53,10 @@ where
 }
 
 /// A random field whose modes all count alike in `norm`.
-pub(super) fn white_noise(space: &Sobolev, norm: Norm) -> Field {
-    let (mut noise, modes) = (space.zero(), space.modes() as i32);
-    let half_plane = (0..=modes).flat_map(|j1| (-modes..=modes).map(move |j2| [j1, j2]));
-    for mode in half_plane.filter(|&mode| mode > [0, 0]) {
-        let scale = norm.weight(space.torus(), mode).sqrt();
-        noise.set_coefficient(mode, random_coefficient(0, mode) / scale);
-    }
+pub(super) fn white_noise<V: Rows>(space: &Sobolev<V>, norm: Norm) -> V {
+    let (mut noise, torus) = (space.zero(), space.torus());
+    noise.update_modes(|mode, _| random_coefficient(0, mode) / norm.weight(torus, mode).sqrt());
+    noise.clear_mean();
     noise
 }
 
@@ -88,7 +86,7 @@ where
 /// Races the method of the options on each course.
 pub(super) fn climb<S, P>(
     courses: Vec<Course<S, P>>,
-    options: &GrowthOptions,
+    options: &GrowthOptions<impl Rows>,
     observer: Observer,
 ) -> Result<Summit<S::Vector>, Error>
 where
@@ -122,36 +120,62 @@ impl Problem {
         observer: Observer,
     ) -> Result<Growth, Error> {
         let space = self.space(norm)?;
-        let factors = if options.taper { self.filter_factors() } else { Vec::new() };
-        let mut growth = match self.sectors_to_climb(options)? {
+        let growth = match self.sectors_to_climb(options)? {
             Some(sectors) => self.growth_in_sectors(sectors, norm, time, options, observer)?,
-            None => {
-                memory::check(self.vectors_kept(options) * Field::bytes(self.modes()))?;
-                let start = match &options.start {
-                    Start::Given(field) | Start::Guess(field) => field.clone(),
-                    Start::Random => space.zero(),
-                };
-                let (propagator, noise) =
-                    (self.propagator(time, Method::Automatic)?, white_noise(&space, norm));
-                let propagator =
-                    Tapered { propagator, factors: factors.clone(), work: space.zero() };
-                let course = Course::new(space.clone(), propagator, [start, noise], options);
-                Growth::new(climb(vec![course], options, observer)?, Ok)?
-            }
+            None => self.growth_in_space(&space, norm, time, options, observer)?,
         };
-        growth.optimal.taper(&factors);
+        self.settle(growth, &space, time, options.taper)
+    }
+
+    /// One ascent, among all the fields or slabs of `space`.
+    pub(super) fn growth_in_space<V: Rows + Taper>(
+        &self,
+        space: &Sobolev<V>,
+        norm: Norm,
+        time: f64,
+        options: &GrowthOptions<V>,
+        observer: Observer,
+    ) -> Result<Growth<V>, Error> {
+        memory::check_on(space.ranks(), self.vectors_kept(options) * Field::bytes(self.modes()))?;
+        let start = match &options.start {
+            Start::Given(field) | Start::Guess(field) => field.clone(),
+            Start::Random => space.zero(),
+        };
+        let plain = Sobolev::containing(&start, Norm::L2)?;
+        let propagator = Tapered {
+            propagator: self.propagator_in(plain, time, Method::Automatic)?,
+            factors: if options.taper { self.filter_factors(&start) } else { Vec::new() },
+            work: space.zero(),
+        };
+        let noise = white_noise(space, norm);
+        let course = Course::new(space.clone(), propagator, [start, noise], options);
+        Growth::new(climb(vec![course], options, observer)?, Ok)
+    }
+
+    /// Turns the end of an ascent into a perturbation of norm 1, with its true gain.
+    pub(super) fn settle<V: Rows + Taper>(
+        &self,
+        mut growth: Growth<V>,
+        space: &Sobolev<V>,
+        time: f64,
+        taper: bool,
+    ) -> Result<Growth<V>, Error> {
+        if taper {
+            growth.optimal.taper(&self.filter_factors(&growth.optimal));
+        }
         space.normalise(&mut growth.optimal);
         // Short of an optimum, the real part of a complex iterate has a gain of its own too.
-        if options.taper || !growth.converged {
+        if taper || !growth.converged {
             let mut end = space.zero();
-            self.propagator(time, Method::Automatic)?.apply(&growth.optimal, &mut end)?;
+            let plain = Sobolev::containing(&end, Norm::L2)?;
+            self.propagator_in(plain, time, Method::Automatic)?.apply(&growth.optimal, &mut end)?;
             growth.gain = space.inner(&end, &end);
         }
         Ok(growth)
     }
 
     /// About how many vectors an ascent and its propagator hold.
-    pub(super) fn vectors_kept(&self, options: &GrowthOptions) -> f64 {
+    pub(super) fn vectors_kept(&self, options: &GrowthOptions<impl Rows>) -> f64 {
         let ascent = if options.method == GrowthMethod::Lanczos { 58.0 } else { 20.0 };
         ascent + if self.viscosity() > 0.0 { 31.0 } else { 0.0 }
     }

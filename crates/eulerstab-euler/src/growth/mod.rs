@@ -15,23 +15,25 @@ mod taper;
 
 use std::ops::ControlFlow;
 
+use eulerstab_torus::slab::Slab;
 use eulerstab_torus::{Field, Norm};
 
 pub use objective::NonlinearGain;
 pub use options::{GrowthMethod, GrowthOptions};
 use race::Summit;
 
+use crate::slab::Distributed;
 use crate::{Error, Problem, memory};
 
 /// The outcome of [`Problem::growth`].
 #[derive(Clone, Debug)]
 #[must_use = "the iteration may not have converged"]
 #[non_exhaustive]
-pub struct Growth {
+pub struct Growth<V = Field> {
     /// J = ‖w(T)‖²/‖w(0)‖² for the perturbation `optimal`.
     pub gain: f64,
     /// The best vorticity w(0) found. Its norm is 1, or its L² norm is the amplitude if one was set.
-    pub optimal: Field,
+    pub optimal: V,
     /// Half the norm of the gradient of ln J on the unit sphere. For a linear propagator S that is
     /// ‖S*Sw − Jw‖/J.
     pub residual: f64,
@@ -61,11 +63,8 @@ pub struct GrowthProgress {
 
 type Observer<'a> = &'a mut dyn FnMut(&GrowthProgress) -> ControlFlow<()>;
 
-impl Growth {
-    fn new<V>(
-        summit: Summit<V>,
-        field: impl FnOnce(V) -> Result<Field, Error>,
-    ) -> Result<Self, Error> {
+impl<F> Growth<F> {
+    fn new<V>(summit: Summit<V>, field: impl FnOnce(V) -> Result<F, Error>) -> Result<Self, Error> {
         let Summit { vector, gain, residual, iterations, history, interrupted, .. } = summit;
         let converged = summit.is_decided && summit.is_sound;
         let optimal = field(vector)?;
@@ -132,14 +131,7 @@ impl Problem {
             Some(amplitude) => self.nonlinear_growth(norm, [time, amplitude], &options, observer),
             None => self.linear_growth(norm, time, &options, observer),
         };
-        outcome.map_err(|error| match error {
-            Error::Operator(eulerstab_operator::Error::NotFinite(_)) => Error::InvalidOption {
-                name: "time",
-                requirement: "short enough for the gain to stay below 1e150",
-                value: time,
-            },
-            other => other,
-        })
+        outcome.map_err(|error| explain_overflow(error, time))
     }
 
     /// A truncation at which the linear [`Self::growth`] over `time` takes a few seconds at most.
@@ -154,5 +146,58 @@ impl Problem {
             })
         };
         [128, 96, 64, 48, 32, 24].into_iter().find(is_quick).unwrap_or(16).max(self.least_modes())
+    }
+}
+
+impl Distributed<'_> {
+    /// The linear [`Problem::growth_with`] on slabs, without sectors. The observer may break on any
+    /// rank.
+    ///
+    /// The optima of different sectors nearly tie, and one ascent tells them apart only down to its
+    /// residual. The default tolerance of Lanczos' method is therefore 10⁻⁹ here.
+    ///
+    /// # Errors
+    /// As for [`Problem::growth`], or if the options set an amplitude.
+    pub fn growth(
+        self,
+        norm: impl Into<Norm>,
+        time: f64,
+        options: GrowthOptions<Slab>,
+        mut observer: impl FnMut(&GrowthProgress) -> ControlFlow<()>,
+    ) -> Result<Growth<Slab>, Error> {
+        let observer = &mut |progress: &_| self.agree(observer(progress));
+        self.search_growth(norm.into(), time, options, observer)
+    }
+
+    fn search_growth(
+        self,
+        norm: Norm,
+        time: f64,
+        options: GrowthOptions<Slab>,
+        observer: Observer,
+    ) -> Result<Growth<Slab>, Error> {
+        options::check_time(time)?;
+        if options.amplitude.is_some() {
+            return Err(Error::NotDistributed("amplitude"));
+        }
+        let (problem, mut options) = (self.problem, options.validated(self.problem)?);
+        if options.method == GrowthMethod::Lanczos {
+            options.tolerance.get_or_insert(1e-9);
+        }
+        let space = self.space(norm)?;
+        (problem.growth_in_space(&space, norm, time, &options, observer))
+            .and_then(|growth| problem.settle(growth, &space, time, options.taper))
+            .map_err(|error| explain_overflow(error, time))
+    }
+}
+
+fn explain_overflow(error: Error, time: f64) -> Error {
+    match error {
+        Error::Operator(eulerstab_operator::Error::NotFinite(_)) => Error::InvalidOption {
+            name: "time",
+            requirement: "short enough for the gain to stay below 1e150",
+            value: time,
+        },
+        other => other,
     }
 }

@@ -1,4 +1,4 @@
-use eulerstab_space::Vector;
+use eulerstab_torus::slab::Rows;
 use eulerstab_torus::{Field, Norm};
 
 use super::race::Rules;
@@ -16,33 +16,32 @@ pub enum GrowthMethod {
 }
 
 /// Where an ascent begins.
-#[derive(Clone, Debug, Default)]
-pub(super) enum Start {
-    #[default]
+#[derive(Clone, Debug)]
+pub(super) enum Start<V = Field> {
     Random,
-    Given(Field),
-    Guess(Field),
+    Given(V),
+    Guess(V),
 }
 
 /// The settings of [`Problem::growth`].
 #[derive(Clone, Debug)]
-pub struct GrowthOptions {
+pub struct GrowthOptions<V = Field> {
     pub(super) method: GrowthMethod,
-    pub(super) start: Start,
+    pub(super) start: Start<V>,
     pub(super) amplitude: Option<f64>,
     pub(super) taper: bool,
     pub(super) tolerance: Option<f64>,
     pub(super) max_iterations: usize,
 }
 
-impl Default for GrowthOptions {
+impl<V> Default for GrowthOptions<V> {
     fn default() -> Self {
-        let (method, start) = Default::default();
+        let (method, start) = (GrowthMethod::default(), Start::Random);
         Self { method, start, amplitude: None, taper: false, tolerance: None, max_iterations: 5000 }
     }
 }
 
-impl GrowthOptions {
+impl<V: Rows> GrowthOptions<V> {
     /// The method for the linear problem. The default is Lanczos'.
     #[must_use]
     pub fn method(self, method: GrowthMethod) -> Self {
@@ -52,14 +51,14 @@ impl GrowthOptions {
     /// Climbs from exactly this vorticity, which may have a lower truncation. An ascent keeps the
     /// symmetries of its start, so it can end below the global optimum. It replaces a guess.
     #[must_use]
-    pub fn start(self, start: Field) -> Self {
+    pub fn start(self, start: V) -> Self {
         Self { start: Start::Given(start), ..self }
     }
 
     /// Begins near this vorticity, such as the optimum of another truncation or of an interrupted
     /// run, and still searches every sector. It replaces a start.
     #[must_use]
-    pub fn guess(self, guess: Field) -> Self {
+    pub fn guess(self, guess: V) -> Self {
         Self { start: Start::Guess(guess), ..self }
     }
 

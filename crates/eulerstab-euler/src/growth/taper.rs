@@ -3,6 +3,7 @@
 use eulerstab_operator::{Adjoint, Error, LinearOperator};
 use eulerstab_space::Vector;
 use eulerstab_torus::Field;
+use eulerstab_torus::slab::{Rows, Slab};
 
 use crate::Problem;
 
@@ -20,16 +21,25 @@ impl Taper for Vec<f64> {
 
 impl Taper for Field {
     fn taper(&mut self, factors: &[f64]) {
-        self.as_mut_slice().iter_mut().zip(factors).for_each(|(x, factor)| *x *= factor);
+        taper_rows(self, factors);
     }
 }
 
+impl Taper for Slab {
+    fn taper(&mut self, factors: &[f64]) {
+        taper_rows(self, factors);
+    }
+}
+
+fn taper_rows(field: &mut impl Rows, factors: &[f64]) {
+    field.as_mut_slice().iter_mut().zip(factors).for_each(|(x, factor)| *x *= factor);
+}
+
 impl Problem {
-    /// The filter's factor for each stored coefficient of a field.
-    pub(super) fn filter_factors(&self) -> Vec<f64> {
-        let (modes, filter) = (self.modes() as i32, self.filter());
-        let stored = (0..=modes).flat_map(|j1| (-modes..=modes).map(move |j2| [j1, j2]));
-        stored.map(|mode| filter.factor(mode.map(f64::from), self.modes())).collect()
+    /// The filter's factor for each coefficient that `field` stores.
+    pub(super) fn filter_factors(&self, field: &impl Rows) -> Vec<f64> {
+        let modes = field.held_modes().map(|(mode, _)| mode.map(f64::from));
+        modes.map(|mode| self.filter().factor(mode, self.modes())).collect()
     }
 }
 

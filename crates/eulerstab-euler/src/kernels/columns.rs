@@ -2,11 +2,12 @@
 //! analysis happen while a batch is in cache, so no field is ever stored on the grid.
 
 use bytemuck::{bytes_of, cast_slice, cast_slice_mut};
-use ndarray::{ArrayViewMut2, Axis};
+use ndarray::Axis;
 
 use super::lanes::{Cell, Lanes, WIDEST};
 use super::pseudospectral::{Plan, Term, Wave};
 use super::storage::{Ahead, Aligned};
+use super::transpose::Lines;
 
 /// What happens to the complex velocity z on the grid, where the background holds b.
 #[derive(Clone, Copy)]
@@ -22,7 +23,7 @@ pub(super) enum Task {
 /// Some values of y: their part of every line and of the background.
 pub(super) struct Columns<'a> {
     pub(super) plan: &'a Plan,
-    pub(super) lines: ArrayViewMut2<'a, f64>,
+    pub(super) lines: Lines<'a>,
     pub(super) waves: Option<&'a [Wave]>,
     pub(super) background: &'a mut [f64],
 }
@@ -32,12 +33,13 @@ impl Columns<'_> {
     pub(super) fn run<S: Lanes>(mut self, simd: S, task: Task, scratch: &mut [Aligned]) -> f64 {
         let Self { plan, waves, .. } = self;
         let tile = 2 * S::WIDTH * S::WIDTH;
-        let batches = self.lines.ncols() / tile;
+        let batches = self.lines[1].ncols() / tile;
         let per_batch = 2 * S::WIDTH * waves.map_or(plan.grid, <[Wave]>::len);
         if scratch.len() > 1 {
             let half = batches * (scratch.len() / 2) / scratch.len();
             let scratch = scratch.split_at_mut(scratch.len() / 2);
-            let lines = self.lines.split_at(Axis(1), half * tile);
+            let [a, b, c] = self.lines.map(|lines| lines.split_at(Axis(1), half * tile));
+            let lines = ([a.0, b.0, c.0], [a.1, b.1, c.1]);
             let background = self.background.split_at_mut(half * per_batch);
             let part = |lines, background, scratch| {
                 Self { plan, lines, waves, background }.run(simd, task, scratch)
@@ -62,10 +64,12 @@ impl Columns<'_> {
                 }
                 continue;
             }
-            let first_line = self.lines.row(0).to_slice().expect("lines are contiguous");
-            let next_tiles = Ahead::of(&first_line[..tile])
-                .shifted((batch + 1) * tile * size_of::<f64>())
-                .repeated(self.lines.nrows(), plan.line_stride() * size_of::<Cell<S>>());
+            let own = &self.lines[1];
+            let next_tiles = own.outer_iter().next().map_or_else(Ahead::default, |first_line| {
+                Ahead::of(&first_line.to_slice().expect("lines are contiguous")[..tile])
+                    .shifted((batch + 1) * tile * size_of::<f64>())
+                    .repeated(own.nrows(), plan.line_stride() * size_of::<Cell<S>>())
+            });
             plan.fft.visit_grid(simd, line, back, next_tiles, &mut |offset, block| {
                 speed = speed.max(on_grid(simd, task, offset, block, waves, background));
             });
@@ -82,7 +86,7 @@ impl Columns<'_> {
 fn exchange<S: Lanes, const BACK: bool>(
     simd: S,
     plan: &Plan,
-    lines: &mut ArrayViewMut2<'_, f64>,
+    lines: &mut Lines<'_>,
     batch: usize,
     line: &mut [Cell<S>],
 ) {
@@ -94,14 +98,18 @@ fn exchange<S: Lanes, const BACK: bool>(
         #[inline(always)]
         move || {
             let size = 2 * S::WIDTH * S::WIDTH;
-            for (index, row) in lines.rows_mut().into_iter().enumerate() {
-                let row = row.into_slice().expect("lines are contiguous");
-                let tile = cast_slice_mut(&mut row[batch * size..][..size]);
-                let first = index / 2 * S::WIDTH;
-                if index % 2 == 0 {
-                    exchange_tile::<S, BACK, false>(simd, tile, first, modes, line);
-                } else {
-                    exchange_tile::<S, BACK, true>(simd, tile, first, modes, line);
+            let mut index = 0;
+            for part in lines {
+                for row in part.outer_iter_mut() {
+                    let row = row.into_slice().expect("lines are contiguous");
+                    let tile = cast_slice_mut(&mut row[batch * size..][..size]);
+                    let first = index / 2 * S::WIDTH;
+                    if index % 2 == 0 {
+                        exchange_tile::<S, BACK, false>(simd, tile, first, modes, line);
+                    } else {
+                        exchange_tile::<S, BACK, true>(simd, tile, first, modes, line);
+                    }
+                    index += 1;
                 }
             }
         },

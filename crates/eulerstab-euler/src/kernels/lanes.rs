@@ -5,6 +5,7 @@
 use std::ops::{Add, Div, Mul, Sub};
 
 use bytemuck::Pod;
+use eulerstab_torus::slab::Ranks;
 #[cfg(target_arch = "x86_64")]
 use pulp::x86::{V3, V4};
 
@@ -51,8 +52,11 @@ impl Isa {
         candidates.into_iter().flatten()
     }
 
-    pub(crate) fn best() -> Self {
-        Self::available().next().unwrap_or(Self::Portable)
+    /// The fastest whose width every rank has, since lines travel as they lie in memory. Collective.
+    pub(crate) fn best(ranks: &Ranks) -> Self {
+        let widest = Self::available().next().map_or(1, Self::width);
+        let common = -ranks.max(-(widest as f64)) as usize;
+        Self::available().find(|isa| isa.width() <= common).unwrap_or(Self::Portable)
     }
 
     pub(super) fn width(self) -> usize {

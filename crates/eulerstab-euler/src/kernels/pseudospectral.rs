@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use bytemuck::cast_slice_mut;
 use eulerstab_torus::Field;
-use ndarray::{ArrayViewMut2, Axis};
+use eulerstab_torus::slab::{Ranks, Rows, Slab};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -18,6 +18,7 @@ use super::lanes::{Cell, Isa, Lanes, Portable, WIDEST, dispatch};
 use super::rows::{Batch, Slope};
 use super::storage::{Ahead, Aligned, load_lanes, store_lanes};
 use super::symmetrise;
+use super::transpose::Transpose;
 use crate::{Flow, Problem};
 
 /// A flow with more values of j₁ than this is kept on the grid.
@@ -54,7 +55,7 @@ pub(crate) enum Term {
 
 /// Twice the complex velocity of a flow on the grid, in the order that the transforms leave it.
 pub(crate) struct Background {
-    /// For each batch of y, the values over x, or else the coefficient of each wave.
+    /// For each of this rank's batches of y, the values over x, or else the coefficient of each wave.
     values: Aligned,
     /// Summing a few waves in x is faster than reading a whole grid from memory.
     waves: Option<Vec<Wave>>,
@@ -95,6 +96,7 @@ pub(super) struct Plan {
     pub(super) modes: usize,
     pub(super) grid: usize,
     pub(super) fft: Fft,
+    /// Over this rank's rows.
     pub(super) rows: Direction,
     pub(super) columns: Direction,
 }
@@ -113,7 +115,7 @@ impl Plan {
 
 /// What a pass over the rows does, and the field that it reads or writes.
 enum RowTask<'a> {
-    Open { adjoint: bool, from: &'a Field },
+    Open { adjoint: bool, from: &'a [Complex64] },
     Close { adjoint: bool, viscosity: f64 },
     Turn(Slope),
 }
@@ -121,11 +123,13 @@ enum RowTask<'a> {
 /// The transforms of one problem on one grid, with their work arrays.
 pub(crate) struct Pseudospectral {
     isa: Isa,
+    ranks: Ranks,
     plan: Plan,
     state: Aligned,
     sum: Aligned,
     /// Coefficients over j₁ of values over y: what the two directions hand each other.
     lines: Aligned,
+    transpose: Transpose,
     scratch: Vec<Aligned>,
 }
 
@@ -136,19 +140,22 @@ impl Pseudospectral {
     }
 
     /// `grid` comes from [`grid_size`], and exceeds 2K.
-    pub(crate) fn new(problem: &Problem, grid: usize, isa: Isa) -> Self {
+    pub(crate) fn new(problem: &Problem, ranks: &Ranks, grid: usize, isa: Isa) -> Self {
         let modes = problem.modes();
-        let rows = (modes + 1).next_multiple_of(isa.width());
+        let own = ranks.share(modes + 1);
+        let rows = own.len().next_multiple_of(isa.width());
         let plan = Plan {
             modes,
             grid,
             fft: Fft::new(grid),
-            rows: Direction::new(problem, 0, 0, rows),
+            rows: Direction::new(problem, 0, own.start as isize, rows),
             columns: Direction::new(problem, 1, -(modes as isize), 2 * modes + 1),
         };
         let threads = if grid < SMALLEST_THREADED_GRID { 1 } else { rayon::current_num_threads() };
         Self {
             isa,
+            ranks: ranks.clone(),
+            transpose: Transpose::new(&plan, ranks, isa.width(), threads),
             state: Aligned::zeros(2 * rows * (2 * modes + 1)),
             sum: Aligned::zeros(2 * rows * (2 * modes + 1)),
             lines: Aligned::zeros(4 * rows * plan.line_stride()),
@@ -159,7 +166,8 @@ impl Pseudospectral {
 
     /// A background at rest.
     pub(crate) fn background(&self) -> Background {
-        Background { values: Aligned::zeros(2 * self.plan.grid.pow(2)), waves: None }
+        let grid = self.plan.grid;
+        Background { values: Aligned::zeros(2 * grid * self.ranks.share(grid).len()), waves: None }
     }
 
     /// The background of a flow whose modes lie within K.
@@ -168,13 +176,14 @@ impl Pseudospectral {
         let mut background = if rows.len() <= MOST_WAVES {
             let waves = rows.iter().map(|&j1| self.wave(j1)).collect();
             Background {
-                values: Aligned::zeros(2 * rows.len() * self.plan.grid),
+                values: Aligned::zeros(2 * rows.len() * self.ranks.share(self.plan.grid).len()),
                 waves: Some(waves),
             }
         } else {
             self.background()
         };
-        self.set_background(&flow.vorticity().resampled(self.plan.modes), &mut background);
+        let vorticity = Slab::from_field(flow.vorticity(), self.plan.modes, &self.ranks);
+        self.set_background(vorticity.as_slice(), &mut background);
         background
     }
 
@@ -187,7 +196,7 @@ impl Pseudospectral {
     }
 
     /// Makes `background` the flow with this vorticity.
-    pub(crate) fn set_background(&mut self, vorticity: &Field, background: &mut Background) {
+    pub(crate) fn set_background(&mut self, vorticity: &[Complex64], background: &mut Background) {
         self.rows(&RowTask::Open { adjoint: false, from: vorticity }, None);
         self.columns(Task::Store, background);
     }
@@ -198,8 +207,8 @@ impl Pseudospectral {
         term: Term,
         background: &mut Background,
         viscosity: f64,
-        x: &Field,
-        y: &mut Field,
+        x: &[Complex64],
+        y: &mut [Complex64],
     ) {
         let adjoint = matches!(term, Term::Adjoint);
         self.rows(&RowTask::Open { adjoint, from: x }, None);
@@ -208,7 +217,7 @@ impl Pseudospectral {
     }
 
     /// One inviscid nonlinear step of RK4. Its stages never leave the layout of the transforms.
-    pub(crate) fn step(&mut self, h: f64, background: &mut Background, x: &mut Field) {
+    pub(crate) fn step(&mut self, h: f64, background: &mut Background, x: &mut [Complex64]) {
         self.rows(&RowTask::Open { adjoint: false, from: x }, None);
         for slope in [
             Slope::First { weight: h / 6.0, reach: h / 2.0 },
@@ -226,18 +235,26 @@ impl Pseudospectral {
         &mut self,
         weights: [f64; 2],
         background: &mut Background,
-        x: &Field,
+        x: &[Complex64],
     ) -> f64 {
         self.rows(&RowTask::Open { adjoint: false, from: x }, None);
-        self.columns(Task::Speed(weights), background)
+        let speed = self.columns(Task::Speed(weights), background);
+        self.ranks.max(speed)
     }
 
-    fn rows(&mut self, task: &RowTask<'_>, mut output: Option<&mut Field>) {
+    fn rows(&mut self, task: &RowTask<'_>, mut output: Option<&mut [Complex64]>) {
         dispatch!(self.isa, simd => self.rows_with(simd, task, output.as_deref_mut()));
-        output.map(symmetrise);
+        if let Some(slab) = output {
+            symmetrise(&self.ranks, self.plan.modes, slab);
+        }
     }
 
-    fn rows_with<S: Lanes>(&mut self, simd: S, task: &RowTask<'_>, output: Option<&mut Field>) {
+    fn rows_with<S: Lanes>(
+        &mut self,
+        simd: S,
+        task: &RowTask<'_>,
+        output: Option<&mut [Complex64]>,
+    ) {
         let plan = &self.plan;
         let (width, stride) = (2 * plan.modes + 1, plan.line_stride());
         let [state, sum, lines] = [&mut self.state, &mut self.sum, &mut self.lines]
@@ -258,21 +275,24 @@ impl Pseudospectral {
                 batch
             });
         match output {
-            Some(field) => (batches.zip(field.as_mut_slice().par_chunks_mut(S::WIDTH * width)))
+            Some(field) => (batches.zip(field.par_chunks_mut(S::WIDTH * width)))
                 .for_each(|(batch, rows)| store_lanes(simd, batch.state, rows)),
             None => batches.for_each(drop),
         }
     }
 
     fn columns(&mut self, task: Task, background: &mut Background) -> f64 {
-        let (plan, cell) = (&self.plan, 2 * self.isa.width());
-        let stride = cell * plan.line_stride();
-        let lines = ArrayViewMut2::from_shape((self.lines.len() / stride, stride), &mut self.lines)
-            .expect("the array holds whole lines");
-        let lines = lines.split_at(Axis(1), cell * plan.grid).0;
-        let (waves, background) = (background.waves.as_deref(), &mut background.values);
-        let columns = Columns { plan, lines, waves, background };
-        dispatch!(self.isa, simd => columns.run(simd, task, &mut self.scratch))
+        let Self { isa, plan, lines, transpose, scratch, .. } = self;
+        let (waves, values) = (background.waves.as_deref(), &mut background.values);
+        let per_line = waves.map_or(plan.grid, <[Wave]>::len);
+        let mut speed = 0.0f64;
+        transpose.for_each_piece(lines, matches!(task, Task::Multiply(_)), |offset, lines| {
+            let background = &mut values[offset / isa.width() * per_line..];
+            let lines = lines.map(ndarray::ArrayViewMut::reborrow);
+            let columns = Columns { plan, lines, waves, background };
+            speed = speed.max(dispatch!(*isa, simd => columns.run(simd, task, scratch)));
+        });
+        speed
     }
 }
 
@@ -280,7 +300,7 @@ impl RowTask<'_> {
     fn perform<S: Lanes>(&self, batch: &mut Batch<'_, S>) {
         match *self {
             Self::Open { adjoint, from } => {
-                let rows = &from.as_slice()[batch.first * batch.state.len()..];
+                let rows = &from[batch.first * batch.state.len()..];
                 load_lanes(batch.simd, rows, batch.state);
                 if adjoint { batch.open::<true>() } else { batch.open::<false>() }
             }

@@ -12,7 +12,7 @@ use super::lanes::{Cell, Complex, Lanes, Real};
 use super::pseudospectral::Plan;
 use super::storage::Ahead;
 
-/// The rows `first`, …, `first + WIDTH − 1` of all the arrays that a pass works on.
+/// This rank's rows `first`, …, `first + WIDTH − 1` of all the arrays that a pass works on.
 pub(super) struct Batch<'a, S: Lanes> {
     pub(super) simd: S,
     pub(super) plan: &'a Plan,

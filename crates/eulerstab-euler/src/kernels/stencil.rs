@@ -6,10 +6,13 @@
 use std::mem::swap;
 
 use eulerstab_semigroup::Stage;
-use eulerstab_torus::{Field, Filter};
+use eulerstab_space::InnerProductSpace;
+use eulerstab_torus::slab::{Ranks, Rows};
+use eulerstab_torus::{Filter, Sobolev};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::halo::{Halo, Source};
 use super::lanes::{Isa, dispatch};
 use super::pseudospectral::{Direction, filter_factor};
 use super::storage::Aligned;
@@ -52,16 +55,65 @@ pub(super) struct Plan {
     pub(super) depth: usize,
 }
 
-pub(crate) struct Stencil {
-    isa: Isa,
-    plan: Plan,
-    scratch: Vec<Scratch>,
+pub(crate) struct Stencil<V> {
+    sweeper: Sweeper,
     /// A sweep cannot overwrite the two vectors that it continues from, so it needs a second pair.
-    spare: Field,
+    spare: V,
 }
 
-impl Stencil {
-    pub(crate) fn new(problem: &Problem, isa: Isa) -> Self {
+impl<V: Rows> Stencil<V> {
+    pub(crate) fn new(problem: &Problem, space: &Sobolev<V>, isa: Isa) -> Self {
+        Self { sweeper: Sweeper::new(problem, space.ranks(), isa), spare: space.zero() }
+    }
+
+    /// y ← the end of the recurrence in F(L + νΔ), or in its adjoint. A single stage needs no `work`.
+    pub(crate) fn run<const ADJOINT: bool>(
+        &mut self,
+        stages: &[Stage],
+        viscosity: f64,
+        x: &V,
+        y: &mut V,
+        work: &mut [V],
+    ) {
+        let Self { sweeper, spare } = self;
+        let groups = stages.chunks(sweeper.plan.depth);
+        let count = groups.len();
+        for (index, stages) in groups.enumerate() {
+            let earlier = if let ([current, previous], 1..) = (&mut *work, index) {
+                swap(current, y);
+                swap(previous, spare);
+                Some([current.as_slice(), previous.as_slice()])
+            } else {
+                None
+            };
+            let pass = Pass { stages, adjoint: ADJOINT, viscosity, is_last: index + 1 == count };
+            sweeper.sweep(pass, x.as_slice(), earlier, [y.as_mut_slice(), spare.as_mut_slice()]);
+        }
+        symmetrise(&sweeper.ranks, sweeper.plan.modes, y.as_mut_slice());
+    }
+}
+
+/// The part of a recurrence that one sweep does.
+#[derive(Clone, Copy)]
+struct Pass<'a> {
+    stages: &'a [Stage],
+    adjoint: bool,
+    viscosity: f64,
+    is_last: bool,
+}
+
+/// All of a [`Stencil`] that does not depend on the type of its vectors.
+struct Sweeper {
+    isa: Isa,
+    ranks: Ranks,
+    plan: Plan,
+    scratch: Vec<Scratch>,
+    /// Those of x, and of the two vectors that a sweep continues from.
+    halos: [Halo; 3],
+}
+
+impl Sweeper {
+    fn new(problem: &Problem, ranks: &Ranks, isa: Isa) -> Self {
         let (modes, torus) = (problem.modes(), problem.torus());
         let couplings: Vec<_> = (problem.flow().coefficients().iter())
             .map(|&(p, psi)| {
@@ -85,10 +137,11 @@ impl Stencil {
 
         // A deep sweep saves memory traffic, but recomputes a margin of depth × reach rows.
         let bytes_per_stage = (7 * reach + 2) * length * size_of::<f64>();
-        let depth =
-            (CACHED_BYTES / bytes_per_stage).clamp(4, 8).min(modes / (4 * reach).max(1)).max(1);
-        let strips = ((modes + 1) * (2 * modes + 1) / SMALLEST_STRIP)
-            .min(modes / (2 * depth * reach).max(1))
+        let thickness = modes / ranks.size();
+        let depth = (CACHED_BYTES / bytes_per_stage).clamp(4, 8);
+        let depth = depth.min(thickness / (4 * reach).max(1)).max(1);
+        let strips = ((thickness + 1) * (2 * modes + 1) / SMALLEST_STRIP)
+            .min(thickness / (2 * depth * reach).max(1))
             .clamp(1, rayon::current_num_threads());
         let plan = Plan {
             modes,
@@ -105,39 +158,42 @@ impl Stencil {
             is_filtered: problem.filter() != Filter::None,
         };
         let scratch = (0..strips).map(|_| Scratch::new(&plan)).collect();
-        Self { isa, plan, scratch, spare: Field::zeros(torus, modes) }
+        Self { isa, ranks: ranks.clone(), plan, scratch, halos: Default::default() }
     }
 
-    /// y ← the end of the recurrence in F(L + νΔ), or in its adjoint. A single stage needs no `work`.
-    pub(crate) fn run<const ADJOINT: bool>(
+    /// Fills `last` and `before` with the last two vectors of a pass that starts from x, or that
+    /// continues from the current and previous vectors in `earlier`.
+    fn sweep(
         &mut self,
-        stages: &[Stage],
-        viscosity: f64,
-        x: &Field,
-        y: &mut Field,
-        work: &mut [Field],
+        Pass { stages, adjoint, viscosity, is_last }: Pass<'_>,
+        x: &[Complex64],
+        earlier: Option<[&[Complex64]; 2]>,
+        [last, before]: [&mut [Complex64]; 2],
     ) {
-        let Self { isa, plan, scratch, spare } = self;
-        let width = 2 * plan.modes + 1;
-        let rows = (plan.modes + 1).div_ceil(scratch.len());
-        let groups = stages.chunks(plan.depth);
-        let count = groups.len();
-        for (index, stages) in groups.enumerate() {
-            let earlier = if let ([current, previous], 1..) = (&mut *work, index) {
-                swap(current, y);
-                swap(previous, spare);
-                Some([&*current, &*previous])
-            } else {
-                None
-            };
-            let sweep = Sweep { plan, stages, viscosity, x, earlier };
-            let [last, before] = [&mut *y, &mut *spare]
-                .map(|field| field.as_mut_slice().par_chunks_mut(rows * width));
-            (last, before, &mut *scratch).into_par_iter().enumerate().for_each(|(strip, (last, before, scratch))| {
-                let before = (index + 1 < count).then_some(before);
-                dispatch!(*isa, simd => sweep.run::<_, ADJOINT>(simd, strip * rows, last, before, scratch));
-            });
+        let Self { isa, ranks, plan, scratch, halos } = self;
+        // No later pass is deeper than the first, so the halo of x lasts through them all.
+        let fetched = earlier.map_or([Some(x), None, None], |[a, b]| [None, Some(a), Some(b)]);
+        for (halo, slab) in halos.iter_mut().zip(fetched) {
+            if let Some(slab) = slab {
+                halo.fetch(ranks, plan.modes, stages.len() * plan.reach, slab);
+            }
         }
-        symmetrise(y);
+        let own = ranks.share(plan.modes + 1);
+        let source = |slab, index: usize| Source { slab, first: own.start, halo: &halos[index] };
+        let earlier = earlier.map(|[current, previous]| [source(current, 1), source(previous, 2)]);
+        let sweep = Sweep { plan, stages, viscosity, x: source(x, 0), earlier };
+
+        let rows = own.len().div_ceil(scratch.len()).max(1);
+        let [last, before] =
+            [last, before].map(|slab| slab.par_chunks_mut(rows * (2 * plan.modes + 1)));
+        let strips = (last, before, &mut *scratch).into_par_iter().enumerate();
+        strips.for_each(|(strip, (last, before, scratch))| {
+            let (first, before) = (own.start + strip * rows, (!is_last).then_some(before));
+            if adjoint {
+                dispatch!(*isa, simd => sweep.run::<_, true>(simd, first, last, before, scratch));
+            } else {
+                dispatch!(*isa, simd => sweep.run::<_, false>(simd, first, last, before, scratch));
+            }
+        });
     }
 }

@@ -5,9 +5,9 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use eulerstab_semigroup::Stage;
-use eulerstab_torus::Field;
 use num_complex::Complex64;
 
+use super::halo::Source;
 use super::lanes::{Cell, Lanes};
 use super::stencil::Plan;
 use super::storage::{Ahead, Aligned, load_lanes, store_lanes};
@@ -93,9 +93,9 @@ pub(super) struct Sweep<'a> {
     pub(super) plan: &'a Plan,
     pub(super) stages: &'a [Stage],
     pub(super) viscosity: f64,
-    pub(super) x: &'a Field,
+    pub(super) x: Source<'a>,
     /// The current and previous vectors of the recurrence, unless it starts here.
-    pub(super) earlier: Option<[&'a Field; 2]>,
+    pub(super) earlier: Option<[Source<'a>; 2]>,
 }
 
 impl Sweep<'_> {
@@ -116,14 +116,13 @@ impl Sweep<'_> {
                 self.load(simd, lead, scratch);
             }
             let done = usize::try_from(lead - lag - first).ok();
+            let next = (lead + 1).unsigned_abs().saturating_sub(self.x.first);
             for index in 0..depth {
                 // Each stage fetches half of a row that is about to be written or read.
                 let (array, row) = match (index / 2, self.earlier) {
                     (0, _) => (&*last, done.unwrap_or(0)),
-                    (field @ (2 | 3), Some(earlier)) => {
-                        (earlier[field - 2].as_slice(), (lead + 1).unsigned_abs())
-                    }
-                    _ => (self.x.as_slice(), (lead + 1).unsigned_abs()),
+                    (field @ (2 | 3), Some(earlier)) => (earlier[field - 2].slab, next),
+                    _ => (self.x.slab, next),
                 };
                 let half = (row * width + index % 2 * plan.modes) * size_of::<Complex64>();
                 let ahead = Ahead::of(&array[..=plan.modes]).shifted(half);
@@ -164,7 +163,7 @@ impl Sweep<'_> {
         let (plan, width) = (self.plan, mirrored.len());
         let fields = [self.x].into_iter().chain(self.earlier.into_iter().flatten());
         for (field, ring) in fields.zip([plan.input_ring(), plan.ring(1), plan.ring(0)]) {
-            let mut values = &field.as_slice()[j1.unsigned_abs() * width..][..width];
+            let mut values = field.row(j1.unsigned_abs(), width);
             if j1 < 0 {
                 mirrored
                     .iter_mut()

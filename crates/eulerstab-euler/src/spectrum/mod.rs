@@ -5,6 +5,7 @@ mod critical;
 mod ladder;
 mod near;
 mod options;
+pub(crate) mod propagated;
 mod report;
 mod subspace;
 mod track;

@@ -43,6 +43,11 @@ pub enum Coverage {
     },
     /// The eigenvalues near a point were asked for, so nothing is claimed about the others.
     Local,
+    /// Krylov-Schur on the propagator looked for growth rates down to 2 % of the rms vorticity.
+    Propagator {
+        /// Whether it went on until it found no more, as opposed to stopping at the count.
+        exhausted: bool,
+    },
 }
 
 /// One eigenvalue λ of the truncated operator.

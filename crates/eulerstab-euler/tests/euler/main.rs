@@ -8,7 +8,9 @@ mod laws;
 mod linearised;
 mod problem;
 mod sectors;
+mod slabs;
 mod spectrum;
+mod threads;
 
 use eulerstab_euler::{Flow, Problem};
 use eulerstab_operator::LinearOperator;

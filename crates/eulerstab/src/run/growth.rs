@@ -4,14 +4,16 @@ use std::ops::ControlFlow;
 
 use serde::{Serialize, Serializer};
 
-use super::output::{map, samples, save_figure};
+use super::output::{map, save_figure};
+use super::shared::{SharedFolder, read_perturbation};
 use super::{Monitor, Output, Setup};
 use crate::Error;
 use crate::euler::evolution::{self, Diagnostics, Measurement};
 use crate::euler::{Growth, GrowthMethod, GrowthOptions, GrowthProgress, Problem};
-use crate::io::{Role, RunFolder, write_csv, write_npy};
+use crate::io::{Role, write_csv};
 use crate::plot::{Chart, Panels};
-use crate::torus::{Field, Filter};
+use crate::torus::Filter;
+use crate::torus::slab::{Ranks, Rows, Slab};
 
 /// The intervals into which `rate.csv` divides the time.
 const INTERVALS: u32 = 40;
@@ -85,10 +87,10 @@ impl GrowthRequest {
         Self { max_iterations: max_iterations.into(), ..self }
     }
 
-    fn options(
+    fn options<V: Rows>(
         &self,
-        mut read: impl FnMut(&str) -> Result<Field, Error>,
-    ) -> Result<GrowthOptions, Error> {
+        mut read: impl FnMut(&str) -> Result<V, Error>,
+    ) -> Result<GrowthOptions<V>, Error> {
         let mut options = GrowthOptions::default().method(self.method).taper(self.taper);
         options = self.amplitude.into_iter().fold(options, GrowthOptions::amplitude);
         options = self.tolerance.into_iter().fold(options, GrowthOptions::tolerance);
@@ -122,6 +124,15 @@ pub struct GrowthSummary {
     pub interrupted: bool,
 }
 
+impl GrowthSummary {
+    fn new(found: &Growth<impl Rows>, time: f64) -> Self {
+        let Growth { gain, iterations, residual, converged, interrupted, .. } = *found;
+        let mean_rate = (time > 0.0).then(|| gain.ln() / (2.0 * time));
+        let modes = found.optimal.modes();
+        Self { gain, mean_rate, iterations, residual, modes, converged, interrupted }
+    }
+}
+
 /// Finds the perturbation that grows most, with [`Problem::growth`].
 ///
 /// The output folder gets that perturbation as `optimal.npy`, the gain by iteration as
@@ -136,79 +147,110 @@ pub fn growth(
     output: Option<&Output>,
     monitor: &mut impl Monitor,
 ) -> Result<GrowthSummary, Error> {
+    growth_on(&Ranks::alone(), setup, request, output, monitor)
+}
+
+/// [`growth`] on all the ranks of a job, each of which calls it with the same arguments. On more
+/// than one, the problem must be [linear](crate::euler::slab::Distributed::growth).
+///
+/// # Errors
+/// As for [`growth`]. An error may arise on one rank alone, which must then end the job.
+pub fn growth_on(
+    ranks: &Ranks,
+    setup: &Setup,
+    request: &GrowthRequest,
+    output: Option<&Output>,
+    monitor: &mut impl Monitor,
+) -> Result<GrowthSummary, Error> {
     let GrowthRequest { sobolev, time, amplitude, .. } = *request;
     let choose = |problem: &Problem| match amplitude {
         Some(_) => NONLINEAR_MODES,
         None => problem.growth_modes(time),
     };
     let problem = setup.problem(choose, monitor)?;
-    let options = request.options(|text| {
-        Ok(setup.read(text, problem.torus(), Role::Perturbation, monitor)?.field)
-    })?;
     let files = ["optimal.npy", "history.csv", "rate.csv", "growth.png", "optimal.png"];
     let inputs = setup.inputs(&problem, request);
-    let folder = output.map(|output| output.open("growth", &inputs, &files)).transpose()?;
+    let folder = SharedFolder::open(ranks, output, "growth", &inputs, &files)?;
 
     if problem.filter() != Filter::None && !request.taper {
         monitor.note(&"the filter freezes the highest modes, which inflates the gain; see --taper");
     }
-    let found = problem.growth_with(sobolev, time, options, |progress| {
-        let GrowthProgress { iteration, gain, residual, .. } = progress;
-        let status = format_args!("iteration {iteration}: gain {gain:.9}, residual {residual:.1e}");
-        monitor.progress(&status, None)
-    })?;
-    let Growth { gain, iterations, residual, converged, interrupted, .. } = found;
-    let (mean_rate, modes) = ((time > 0.0).then(|| gain.ln() / (2.0 * time)), problem.modes());
-    let summary =
-        GrowthSummary { gain, mean_rate, iterations, residual, modes, converged, interrupted };
+    let torus = problem.torus();
+    let (summary, history, optimal) = if ranks.size() > 1 {
+        let options =
+            request.options(|text| read_perturbation(ranks, setup, text, torus, monitor))?;
+        let found = problem.on(ranks).growth(sobolev, time, options, |now| show(now, monitor))?;
+        (GrowthSummary::new(&found, time), found.history, found.optimal)
+    } else {
+        let options = request
+            .options(|text| Ok(setup.read(text, torus, Role::Perturbation, monitor)?.field))?;
+        let found = problem.growth_with(sobolev, time, options, |now| show(now, monitor))?;
+        let optimal = Slab::from_field(&found.optimal, problem.modes(), ranks);
+        (GrowthSummary::new(&found, time), found.history, optimal)
+    };
     if let Some(mut folder) = folder {
-        write_npy(folder.file("optimal.npy")?, samples(&found.optimal).view())?;
-        write_csv(folder.file("history.csv")?, &["iteration", "gain"], &found.history)?;
-        folder.write_results(&summary)?;
-        if !interrupted {
-            follow(&problem, request, &found, &mut folder, monitor)?;
+        folder.save_field("optimal.npy", &optimal)?;
+        folder.on_first(|folder| {
+            write_csv(folder.file("history.csv")?, &["iteration", "gain"], &history)?;
+            Ok(folder.write_results(&summary)?)
+        })?;
+        if !summary.interrupted {
+            follow(&problem, request, &optimal, (summary.gain, &history), &mut folder, monitor)?;
         }
     }
     Ok(summary)
 }
 
+fn show(progress: &GrowthProgress, monitor: &mut impl Monitor) -> ControlFlow<()> {
+    let GrowthProgress { iteration, gain, residual, .. } = progress;
+    let status = format_args!("iteration {iteration}: gain {gain:.9}, residual {residual:.1e}");
+    monitor.progress(&status, None)
+}
+
+/// The gain that a search found, and its (iteration, gain) on the way.
+type Ascent<'a> = (f64, &'a [(usize, f64)]);
+
 /// Evolves the optimum, and writes what becomes of it.
 fn follow(
     problem: &Problem,
     request: &GrowthRequest,
-    found: &Growth,
-    folder: &mut RunFolder,
+    optimal: &Slab,
+    ascent: Ascent<'_>,
+    folder: &mut SharedFolder,
     monitor: &mut impl Monitor,
 ) -> Result<(), Error> {
     let options = evolution::Options::default().linear(request.amplitude.is_none());
-    let mut evolution = problem.evolution(&found.optimal, options)?;
-    let mut diagnostics = Diagnostics::new(problem, request.sobolev, &found.optimal)?;
+    let mut evolution = problem.evolution(optimal, options)?;
+    let mut diagnostics = Diagnostics::new(problem, request.sobolev, optimal)?;
     let mut course = Vec::new();
     let intervals = if request.time > 0.0 { INTERVALS } else { 0 };
     for share in (0..=intervals).map(|index| f64::from(index) / f64::from(INTERVALS)) {
-        if monitor.progress(&"following the optimum", Some(share)) == ControlFlow::Break(()) {
+        let verdict = monitor.progress(&"following the optimum", Some(share));
+        if optimal.ranks().any([verdict.is_break()]) == [true] {
             monitor.note(&"stopped before the growth rate and the figures were written");
             return Ok(());
         }
         evolution.advance_to(share * request.time)?;
         course.push(diagnostics.measure(&mut evolution)?);
     }
-    let rows = course.iter().map(|point| [point.time, point.norm, point.growth_rate]);
-    write_csv(folder.file("rate.csv")?, &["time", "norm", "growth_rate"], rows)?;
-    save_figure(folder, "growth.png", &charts(request.sobolev, found, &course))?;
+    folder.with_pictures([optimal, evolution.vector()], |folder, [start, end]| {
+        let rows = course.iter().map(|point| [point.time, point.norm, point.growth_rate]);
+        write_csv(folder.file("rate.csv")?, &["time", "norm", "growth_rate"], rows)?;
+        save_figure(folder, "growth.png", &charts(request.sobolev, ascent, &course))?;
 
-    let panel = |field, title: String| map(field).title(title).colour_label("vorticity");
-    let fields = Panels::new(2)
-        .with(panel(&found.optimal, format!("The optimum at K = {}", problem.modes())))
-        .with(panel(evolution.vector(), format!("What it has become at t = {}", request.time)));
-    save_figure(folder, "optimal.png", &fields)
+        let panel = |field, title: String| map(field).title(title).colour_label("vorticity");
+        let fields = Panels::new(2)
+            .with(panel(&start, format!("The optimum at K = {}", problem.modes())))
+            .with(panel(&end, format!("What it has become at t = {}", request.time)));
+        save_figure(folder, "optimal.png", &fields)
+    })
 }
 
-fn charts(sobolev: f64, found: &Growth, course: &[Measurement]) -> Panels {
+fn charts(sobolev: f64, (gain, history): Ascent<'_>, course: &[Measurement]) -> Panels {
     let (iterations, gains): (Vec<_>, Vec<_>) =
-        found.history.iter().map(|&(iteration, gain)| (iteration as f64, gain)).unzip();
+        history.iter().map(|&(iteration, gain)| (iteration as f64, gain)).unzip();
     let ascent = (Chart::new().marked_line("", iterations, gains))
-        .title(format!("The gain in $H^{{{sobolev}}}$ rises to {:.6}", found.gain));
+        .title(format!("The gain in $H^{{{sobolev}}}$ rises to {gain:.6}"));
     let rate = Chart::new()
         .line("", course.iter().map(|at| at.time), course.iter().map(|at| at.growth_rate))
         .title("The growth rate of the optimum");

@@ -2,7 +2,8 @@
 //!
 //! A [`Setup`] names a flow and its discretisation. Each command takes one, and an optional
 //! [`Output`] folder, and returns a summary that serialises to the command's JSON. Bad input is
-//! refused before any file is touched.
+//! refused before any file is touched. A command whose name ends in `_on` runs on all the
+//! [`Ranks`](crate::torus::slab::Ranks) of a job.
 //!
 //! ```
 //! use eulerstab::run::{self, Setup, Source, SpectrumRequest};
@@ -20,17 +21,18 @@ mod monitor;
 mod output;
 mod resolvent;
 mod setup;
+mod shared;
 mod spectrum;
 mod streamline;
 mod threshold;
 
-pub use evolve::{EvolveRequest, EvolveSummary, Perturbation, evolve};
-pub use growth::{GrowthRequest, GrowthSummary, growth};
+pub use evolve::{EvolveRequest, EvolveSummary, Perturbation, evolve, evolve_on};
+pub use growth::{GrowthRequest, GrowthSummary, growth, growth_on};
 pub use inspect::{InspectSummary, RegularitySummary, StagnationSummary, StripSummary, inspect};
 pub use monitor::Monitor;
 pub use output::Output;
 pub use resolvent::{PseudospectrumSummary, ResolventSummary, pseudospectrum, resolvent};
 pub use setup::{Setup, Source};
-pub use spectrum::{EigenvalueSummary, SpectrumRequest, SpectrumSummary, spectrum};
+pub use spectrum::{EigenvalueSummary, SpectrumRequest, SpectrumSummary, spectrum, spectrum_on};
 pub use streamline::{LimitSummary, StreamlineSummary, streamline};
 pub use threshold::{BlochSummary, CriticalSummary, bloch, critical};

@@ -28,7 +28,7 @@ pub struct Setup {
     torus: Option<Torus>,
     viscosity: f64,
     filter: Filter,
-    axes: Axes,
+    pub(super) axes: Axes,
     allow_unsteady: bool,
 }
 

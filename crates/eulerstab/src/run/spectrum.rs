@@ -3,13 +3,17 @@
 use serde::{Serialize, Serializer};
 
 use super::output::{complex_map, complex_samples, save_figure};
+use super::shared::SharedFolder;
 use super::{Monitor, Output, Setup};
 use crate::Error;
+use crate::euler::slab::{Ranks, SlabEigenvalue};
 use crate::euler::{Coverage, Eigenvalue, Problem, Spectrum, SpectrumOptions, Status, memory};
 use crate::io::{RunFolder, write_npy};
 use crate::plot::{Chart, Panels};
-use crate::space::Complex64;
+use crate::space::{Complex64, Complexified};
 use crate::torus::Field;
+
+const FILES: [&str; 4] = ["mode-*.npy", "spectrum.png", "mode.png", "convergence.png"];
 
 /// Which eigenvalues [`spectrum`] lists. The settings are those of [`SpectrumOptions`].
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -93,6 +97,9 @@ fn serialise_coverage<S: Serializer>(
         Coverage::Coarse { dense, arnoldi } => {
             serde_json::json!({ "kind": "coarse", "dense": dense, "arnoldi": arnoldi })
         }
+        Coverage::Propagator { exhausted } => {
+            serde_json::json!({ "kind": "propagator", "exhausted": exhausted })
+        }
         _ => serde_json::json!({ "kind": "local" }),
     };
     value.serialize(serializer)
@@ -112,9 +119,8 @@ pub fn spectrum(
     monitor: &mut impl Monitor,
 ) -> Result<SpectrumSummary, Error> {
     let problem = setup.problem(Problem::spectrum_modes, monitor)?;
-    let files = ["mode-*.npy", "spectrum.png", "mode.png", "convergence.png"];
     let inputs = setup.inputs(&problem, request);
-    let folder = output.map(|output| output.open("spectrum", &inputs, &files)).transpose()?;
+    let folder = output.map(|output| output.open("spectrum", &inputs, &FILES)).transpose()?;
     if folder.is_some() {
         memory::check(8.0 * Field::bytes(problem.modes()))?;
     }
@@ -131,31 +137,92 @@ pub fn spectrum(
     let eigenvalues = spectrum.eigenvalues.iter().map(summarise).collect();
     let summary = SpectrumSummary { eigenvalues, modes, omitted, coverage, converged };
     if let Some(mut folder) = folder {
+        save_figure(&mut folder, "spectrum.png", &spectrum_chart(&summary))?;
         save(&spectrum, &mut folder)?;
         folder.write_results(&summary)?;
     }
     Ok(summary)
 }
 
+/// [`spectrum`] on all the ranks of a job, each of which calls it with the same arguments. On more
+/// than one, the eigenvalues come from [the propagator](crate::euler::slab::Distributed::spectrum).
+///
+/// # Errors
+/// As for [`spectrum`]. An error may arise on one rank alone, which must then end the job.
+pub fn spectrum_on(
+    ranks: &Ranks,
+    setup: &Setup,
+    request: &SpectrumRequest,
+    output: Option<&Output>,
+    monitor: &mut impl Monitor,
+) -> Result<SpectrumSummary, Error> {
+    if ranks.size() == 1 {
+        return spectrum(setup, request, output, monitor);
+    }
+    let problem = setup.problem(|least| least.spectrum_modes().min(64), monitor)?;
+    let inputs = setup.inputs(&problem, request);
+    let folder = SharedFolder::open(ranks, output, "spectrum", &inputs, &FILES)?;
+    let spectrum = problem.on(ranks).spectrum(request.options(), |progress| {
+        monitor.progress(&format_args!("K = {}", progress.modes), None)
+    })?;
+    let summarise = |&SlabEigenvalue { value, residual, drift, status, .. }: &SlabEigenvalue| {
+        EigenvalueSummary { re: value.re, im: value.im, residual, drift, status }
+    };
+    let summary = SpectrumSummary {
+        eigenvalues: spectrum.eigenvalues.iter().map(summarise).collect(),
+        modes: problem.modes(),
+        omitted: 0,
+        coverage: spectrum.coverage,
+        converged: spectrum.converged,
+    };
+    let Some(mut folder) = folder else { return Ok(summary) };
+    for (index, eigenvalue) in spectrum.eigenvalues.iter().enumerate() {
+        let mode = &eigenvalue.eigenfunction;
+        folder.save_complex_field(&format!("mode-{index}.npy"), mode)?;
+        if index == 0 {
+            folder.with_pictures([&mode.re, &mode.im], |folder, [re, im]| {
+                draw_leading(
+                    folder,
+                    eigenvalue.value,
+                    &Complexified { re, im },
+                    &eigenvalue.history,
+                )
+            })?;
+        }
+    }
+    folder.on_first(|folder| {
+        save_figure(folder, "spectrum.png", &spectrum_chart(&summary))?;
+        Ok(folder.write_results(&summary)?)
+    })?;
+    Ok(summary)
+}
+
 fn save(spectrum: &Spectrum, folder: &mut RunFolder) -> Result<(), Error> {
-    save_figure(folder, "spectrum.png", &spectrum_chart(spectrum))?;
     for (index, eigenvalue) in spectrum.eigenvalues.iter().enumerate() {
         let mode = eigenvalue.eigenfunction()?;
         write_npy(folder.file(&format!("mode-{index}.npy"))?, complex_samples(&mode).view())?;
         if index == 0 {
-            let title = format!("the mode with λ = {:.4}", eigenvalue.value);
-            save_figure(folder, "mode.png", &complex_map(&mode, &title))?;
-            save_figure(folder, "convergence.png", &convergence_panels(&eigenvalue.history))?;
+            draw_leading(folder, eigenvalue.value, &mode, &eigenvalue.history)?;
         }
     }
     Ok(())
 }
 
-fn spectrum_chart(spectrum: &Spectrum) -> Chart {
+fn draw_leading(
+    folder: &mut RunFolder,
+    value: Complex64,
+    mode: &Complexified<Field>,
+    history: &[(usize, Complex64)],
+) -> Result<(), Error> {
+    save_figure(folder, "mode.png", &complex_map(mode, &format!("the mode with λ = {value:.4}")))?;
+    save_figure(folder, "convergence.png", &convergence_panels(history))
+}
+
+fn spectrum_chart(spectrum: &SpectrumSummary) -> Chart {
     let mut chart = Chart::new().title(format!("Eigenvalues at K = {}", spectrum.modes));
     for status in [Status::Resolved, Status::Converging, Status::Spurious] {
         let values = spectrum.eigenvalues.iter().filter(|eigenvalue| eigenvalue.status == status);
-        let (re, im): (Vec<_>, Vec<_>) = values.map(|e| (e.value.re, e.value.im)).unzip();
+        let (re, im): (Vec<_>, Vec<_>) = values.map(|e| (e.re, e.im)).unzip();
         if !re.is_empty() {
             chart = chart.points(status.to_string(), re, im);
         }

@@ -1,7 +1,5 @@
 //! All that a run needs to go on: a header, the perturbation now, and the perturbation at t = 0.
 
-use std::path::Path;
-
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -9,10 +7,12 @@ use super::schedule::Schedule;
 use crate::Error;
 use crate::euler::Problem;
 use crate::euler::evolution::Measurement;
-use crate::io::{self, CheckpointReader, CheckpointWriter, Damage, RunRecord};
+use crate::io::{self, CheckpointReader, CheckpointWriter, Damage, RunFolder, RunRecord};
 use crate::run::Output;
+use crate::run::shared::SharedFolder;
 use crate::semigroup::Clock;
-use crate::torus::{Field, Norm, random_coefficient};
+use crate::torus::slab::{Ranks, Rows, Slab};
+use crate::torus::{Norm, random_coefficient};
 
 pub(super) const NAME: &str = "checkpoint.bin";
 const VERSION: u64 = 1;
@@ -71,12 +71,21 @@ fn fingerprint(problem: &Problem) -> f64 {
     modes.map(|(mode, value)| (value * random_coefficient(0, mode)).re).sum()
 }
 
-pub(super) fn write(path: &Path, header: &Header, fields: [&Field; 2]) -> Result<(), Error> {
+pub(super) fn write(
+    folder: &mut SharedFolder,
+    header: &Header,
+    fields: [&Slab; 2],
+) -> Result<(), Error> {
     let shape = shape(fields[0].modes());
-    let mut writer = CheckpointWriter::create(path, header, shape)?;
-    let mut rows = fields.iter().flat_map(|field| field.as_slice().chunks(shape[1]));
-    rows.try_for_each(|row| writer.write_row(row))?;
-    Ok(writer.finish()?)
+    let create =
+        |folder: &mut RunFolder| Ok(CheckpointWriter::create(folder.file(NAME)?, header, shape)?);
+    let mut writer = folder.on_first(create)?;
+    for field in fields {
+        field.ranks().for_each_row(field.as_slice(), [shape[0] / 2, shape[1]], |row| {
+            writer.iter_mut().try_for_each(|writer| writer.write_row(row))
+        })?;
+    }
+    Ok(writer.map_or(Ok(()), CheckpointWriter::finish)?)
 }
 
 fn shape(modes: usize) -> [usize; 2] {
@@ -121,10 +130,11 @@ impl Saved {
     /// The header and both fields, if the run can go on to `end` with these `inputs`.
     pub(super) fn restore(
         mut self,
+        ranks: &Ranks,
         inputs: &Value,
         problem: &Problem,
         end: f64,
-    ) -> Result<(Header, [Field; 2]), Error> {
+    ) -> Result<(Header, [Slab; 2]), Error> {
         compare("", &self.header.inputs, inputs)?;
         let size = Norm::L2.of(problem.flow().vorticity()) / problem.torus().area().sqrt();
         if (fingerprint(problem) - self.header.fingerprint).abs() > 1e-11 * size {
@@ -140,13 +150,13 @@ impl Saved {
             return Err(Error::Refused(reason));
         }
 
-        let mut fields = [(); 2].map(|()| Field::zeros(problem.torus(), problem.modes()));
-        let width = self.reader.shape()[1];
-        let rows = fields.iter_mut().flat_map(|field| field.as_mut_slice().chunks_mut(width));
-        for (index, row) in rows.enumerate() {
-            row.iter_mut()
-                .zip(self.reader.read_rows(index..index + 1)?)
-                .for_each(|(to, from)| *to = from);
+        let mut fields = [(); 2].map(|()| Slab::zeros(problem.torus(), problem.modes(), ranks));
+        let [rows, width] = self.reader.shape();
+        for (field, first) in fields.iter_mut().zip([0, rows / 2]) {
+            for (j1, row) in field.row_range().zip(field.as_mut_slice().chunks_mut(width)) {
+                let saved = self.reader.read_rows(first + j1..first + j1 + 1)?;
+                row.iter_mut().zip(saved).for_each(|(to, from)| *to = from);
+            }
         }
         Ok((Header { inputs: inputs.clone(), ..self.header }, fields))
     }

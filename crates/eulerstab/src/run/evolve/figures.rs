@@ -7,33 +7,44 @@ use crate::euler::Problem;
 use crate::io::{RunFolder, write_csv};
 use crate::plot::{Chart, Panels};
 use crate::run::output::{map, save_figure};
+use crate::run::shared::SharedFolder;
 use crate::space::Vector;
-use crate::torus::{Field, Norm, Shells};
+use crate::torus::slab::Slab;
+use crate::torus::{Norm, Shells};
 
 pub(super) fn save(
-    folder: &mut RunFolder,
+    folder: &mut SharedFolder,
     problem: &Problem,
     request: &EvolveRequest,
     history: &[Row],
-    end: &Field,
+    end: &Slab,
 ) -> Result<(), Error> {
     let at = format!("at t = {}", request.time);
-    save_figure(folder, "history.png", &history_panels(history, request))?;
-    let picture = map(end).title(format!("The perturbation {at}")).colour_label("vorticity");
-    save_figure(folder, "perturbation.png", &picture)?;
-    if !request.linear {
-        let mut whole = problem.flow().vorticity().resampled(problem.modes());
-        whole.add_scaled(1.0, end);
-        let picture = map(&whole).title(format!("The whole flow {at}")).colour_label("vorticity");
-        save_figure(folder, "vorticity.png", &picture)?;
-    }
-
-    let [circles, diamonds] = [Shells::Circles, Shells::Diamonds].map(|shells| {
+    let spectra = [Shells::Circles, Shells::Diamonds].map(|shells| {
         let mut energies = end.shell_spectrum(Norm::Energy, shells);
         energies.resize(2 * problem.modes() + 1, 0.0);
         energies.scale(0.5);
         energies
     });
+    folder.with_pictures([end], |folder, [end]| {
+        save_figure(folder, "history.png", &history_panels(history, request))?;
+        let picture = map(&end).title(format!("The perturbation {at}")).colour_label("vorticity");
+        save_figure(folder, "perturbation.png", &picture)?;
+        if !request.linear {
+            let mut whole = problem.flow().vorticity().resampled(end.modes());
+            whole.add_scaled(1.0, &end);
+            let picture = map(&whole).title(format!("The whole flow {at}"));
+            save_figure(folder, "vorticity.png", &picture.colour_label("vorticity"))?;
+        }
+        save_spectra(folder, spectra, &at)
+    })
+}
+
+fn save_spectra(
+    folder: &mut RunFolder,
+    [circles, diamonds]: [Vec<f64>; 2],
+    at: &str,
+) -> Result<(), Error> {
     let rows = (1..circles.len()).map(|shell| (shell, circles[shell], diamonds[shell]));
     write_csv(folder.file("spectrum.csv")?, &["shell", "energy_2_norm", "energy_1_norm"], rows)?;
 

@@ -13,14 +13,14 @@ use serde::Serialize;
 use self::checkpoint::{Header, Row, Saved};
 pub use self::request::{EvolveRequest, Perturbation};
 use self::schedule::Schedule;
-use super::output::samples;
+use super::shared::SharedFolder;
 use super::{Monitor, Output, Setup};
 use crate::Error;
 use crate::euler::evolution::{Diagnostics, Evolution};
 use crate::euler::{Problem, memory};
-use crate::io::{Existing, RunFolder, write_csv, write_npy};
+use crate::io::{Existing, write_csv};
 use crate::semigroup::{self, Clock};
-use crate::space::Vector;
+use crate::torus::slab::{Ranks, Rows, Slab};
 use crate::torus::{Field, Norm};
 
 /// Checkpoints come no more often than this, unless an interval is asked for.
@@ -70,6 +70,23 @@ pub fn evolve(
     output: Option<&Output>,
     monitor: &mut impl Monitor,
 ) -> Result<EvolveSummary, Error> {
+    evolve_on(&Ranks::alone(), setup, request, output, monitor)
+}
+
+/// [`evolve`] on all the ranks of a job, each of which calls it with the same arguments.
+///
+/// The files do not depend on the number of ranks, beyond rounding, and a checkpoint resumes on
+/// any. The monitor of any rank can stop the run.
+///
+/// # Errors
+/// As for [`evolve`]. An error may arise on one rank alone, which must then end the job.
+pub fn evolve_on(
+    ranks: &Ranks,
+    setup: &Setup,
+    request: &EvolveRequest,
+    output: Option<&Output>,
+    monitor: &mut impl Monitor,
+) -> Result<EvolveSummary, Error> {
     request.validate()?;
     let output = match (output, request.resume) {
         (None, true) => {
@@ -80,23 +97,23 @@ pub fn evolve(
     };
     let saved = output.as_ref().filter(|_| request.resume).map(Saved::open).transpose()?.flatten();
 
-    let given = if saved.is_some() { None } else { start::read(setup, request, monitor)? };
+    let given = if saved.is_some() { None } else { start::read(ranks, setup, request, monitor)? };
     let choose = |least: &Problem| {
         saved.as_ref().map_or_else(|| start::modes(least, given.as_ref()), Saved::modes)
     };
     let problem = setup.problem(choose, monitor)?;
-    problem.check_evolution_fits(request.options(1.0))?;
+    problem.check_evolution_fits(ranks, request.options(1.0))?;
     let inputs = setup.inputs(&problem, request);
     let files = [checkpoint::NAME, "history.*", "perturbation.*", "spectrum.*", "vorticity.png"];
-    let folder = output.map(|output| output.open("evolve", &inputs, &files)).transpose()?;
+    let folder = SharedFolder::open(ranks, output.as_ref(), "evolve", &inputs, &files)?;
     if folder.is_some() {
-        memory::check(6.0 * Field::bytes(problem.modes()))?;
+        memory::check_on(ranks, 6.0 * Field::bytes(problem.modes()))?;
     }
 
     let (header, [vector, start]) = match saved {
-        Some(saved) => saved.restore(&inputs, &problem, request.time)?,
+        Some(saved) => saved.restore(ranks, &inputs, &problem, request.time)?,
         None => {
-            let start = start::field(&problem, request, given, monitor)?;
+            let start = start::field(ranks, &problem, request, given, monitor)?;
             let schedule = Schedule::new(&problem, request, &start);
             (Header::new(inputs, &problem, schedule), [start.clone(), start])
         }
@@ -115,10 +132,10 @@ pub fn evolve(
 }
 
 struct Run {
-    evolution: Evolution,
-    diagnostics: Diagnostics,
+    evolution: Evolution<Slab>,
+    diagnostics: Diagnostics<Slab>,
     header: Header,
-    folder: Option<RunFolder>,
+    folder: Option<SharedFolder>,
 }
 
 impl Run {
@@ -142,10 +159,13 @@ impl Run {
                 target = self.header.schedule.next(time, end);
             }
             let share = (time - begin) / (end - begin);
-            if monitor.progress(&format_args!("t = {time:.4} of {end}"), Some(share)).is_break() {
+            let verdict = monitor.progress(&format_args!("t = {time:.4} of {end}"), Some(share));
+            // Signals and clocks differ from rank to rank.
+            let wishes = [verdict.is_break(), due.is_some_and(|due| Instant::now() >= due)];
+            let [stop, save] = self.evolution.vector().ranks().any(wishes);
+            if stop {
                 break;
-            }
-            if due.is_some_and(|due| Instant::now() >= due) {
+            } else if save {
                 due = self.save(request)?;
             }
         }
@@ -174,10 +194,15 @@ impl Run {
         self.evolution.check_sound()?;
         self.header.clock = self.evolution.clock().to_bits();
         let fields = [self.evolution.vector(), self.diagnostics.reference()];
-        checkpoint::write(&folder.file(checkpoint::NAME)?, &self.header, fields)?;
-        write_csv(folder.file("history.csv")?, &Row::COLUMNS, &self.header.history)?;
+        checkpoint::write(folder, &self.header, fields)?;
+        let history = &self.header.history;
+        let written = folder.on_first(|folder| {
+            Ok(write_csv(folder.file("history.csv")?, &Row::COLUMNS, history)?)
+        })?;
         let automatic = SHORTEST_INTERVAL.max(WORK_PER_CHECKPOINT * began.elapsed());
-        Ok(Instant::now().checked_add(request.checkpoint_every.unwrap_or(automatic)))
+        // Only the rank that wrote them knows how long that took.
+        let interval = request.checkpoint_every.unwrap_or(automatic);
+        Ok(written.and_then(|()| Instant::now().checked_add(interval)))
     }
 
     fn conclude(
@@ -204,16 +229,15 @@ impl Run {
             finished: time == request.time,
         };
         if let Some(mut folder) = folder.filter(|_| summary.finished) {
-            write_npy(folder.file("perturbation.npy")?, samples(&end).view())?;
+            folder.save_field("perturbation.npy", &end)?;
             figures::save(&mut folder, problem, request, &header.history, &end)?;
-            folder.write_results(&summary)?;
+            folder.on_first(|folder| Ok(folder.write_results(&summary)?))?;
         }
         Ok(summary)
     }
 }
 
-fn tail(field: &Field) -> f64 {
-    let mut high = field.resampled(2 * field.modes() / 3).resampled(field.modes());
-    high.axpby(1.0, field, -1.0);
+fn tail(field: &Slab) -> f64 {
+    let high = field.beyond(2 * field.modes() / 3);
     Norm::L2.of(&high) / Norm::L2.of(field).max(f64::MIN_POSITIVE)
 }

@@ -2,7 +2,8 @@ use serde::{Deserialize, Serialize};
 
 use super::EvolveRequest;
 use crate::euler::Problem;
-use crate::torus::{Field, Norm};
+use crate::torus::Norm;
+use crate::torus::slab::Slab;
 
 /// The relative error allowed per turnover time, so that tens of them stay within 10⁻⁷.
 const TOLERANCE: f64 = 2e-9;
@@ -20,7 +21,7 @@ pub(super) struct Schedule {
 }
 
 impl Schedule {
-    pub(super) fn new(problem: &Problem, request: &EvolveRequest, start: &Field) -> Self {
+    pub(super) fn new(problem: &Problem, request: &EvolveRequest, start: &Slab) -> Self {
         let own = if request.linear { 0.0 } else { Norm::L2.of(start) };
         let vorticity =
             Norm::L2.of(problem.flow().vorticity()).hypot(own) / problem.torus().area().sqrt();
