@@ -9,14 +9,15 @@ use eulerstab::torus::{Shells, Sobolev};
 use eulerstab_examples::{Experiment, Mode, Result, Sizes, power_law};
 
 fn main() -> Result {
-    let sizes = Sizes { modes: [150, 900, 1500], full_minutes: 2.0 };
+    let sizes = Sizes { modes: [80, 900, 1500], full_minutes: 2.0 };
     let mut run = Experiment::start("eigenfunction", sizes)?;
 
     // The paper's ladder is 300, 400, …, 1500. Odd truncations converge along another path.
-    let step = 2 * (run.modes / 30).max(2);
+    let rungs = run.pick([5, 15, 15]);
+    let step = 2 * (run.modes / (2 * rungs)).max(5);
     let solve = |rung| Mode::leading(&Problem::new(&TaylorGreen, rung * step)?);
     let (mut shown, mut changes, mut mode) = (Vec::new(), Vec::new(), solve(3)?);
-    for rung in 3..15 {
+    for rung in 3..rungs {
         let finer = solve(rung + 1)?;
         changes.push([(rung * step) as f64, distance(&mode, &finer) / step as f64]);
         if [3, 5, 10].contains(&rung) {
@@ -41,7 +42,7 @@ fn main() -> Result {
         .y_label("‖Δw‖/ΔK");
     let panels = Panels::new(2)
         .with(spectra(&run, &shown, Shells::Circles, "circles")?)
-        .with(spectra(&run, &shown[3..], Shells::Diamonds, "diamonds")?)
+        .with(spectra(&run, &shown[shown.len() - 1..], Shells::Diamonds, "diamonds")?)
         .with(slope)
         .with(convergence.log_x().log_y());
     run.figure("eigenfunction-spectra", &panels)

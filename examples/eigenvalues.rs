@@ -9,7 +9,7 @@ use eulerstab_examples::{Experiment, Result, Sizes};
 const NEUTRAL: f64 = 1e-4;
 
 fn main() -> Result {
-    let sizes = Sizes { modes: [120, 900, 1500], full_minutes: 4.0 };
+    let sizes = Sizes { modes: [96, 900, 1500], full_minutes: 4.0 };
     let mut run = Experiment::start("eigenvalues", sizes)?;
     let [whole, filling, near_zero] = whole_spectra(&mut run)?;
     let leading = leading_eigenvalues(&mut run)?;
@@ -46,14 +46,14 @@ fn whole_spectra(run: &mut Experiment) -> Result<[Chart; 3]> {
         .title(format!("All {} eigenvalues at K = {finest}", values.len()))
         .x_label("Re λ")
         .y_label("Im λ");
-    let near_zero = near_zero.y_range(-0.1..=0.1).title("The same, near the origin");
+    let near_zero = near_zero.y_range(-0.5..=0.5).title("The same, near the origin");
     Ok([whole, filling.title("The imaginary eigenvalues"), near_zero])
 }
 
-/// The unstable eigenvalue at fifteen truncations, by sparse solves that need no guess.
+/// The unstable eigenvalue at a series of truncations, by sparse solves that need no guess.
 fn leading_eigenvalues(run: &mut Experiment) -> Result<Chart> {
-    let mut rows = Vec::new();
-    for modes in (1..=15).map(|step| step * run.modes / 15).filter(|&modes| modes >= 8) {
+    let (mut rows, steps) = (Vec::new(), run.pick([3, 15, 15]));
+    for modes in (1..=steps).map(|step| step * run.modes / steps).filter(|&modes| modes >= 8) {
         let spectrum = Problem::new(&TaylorGreen, modes)?.spectrum(SpectrumOptions::default())?;
         let leading = spectrum.eigenvalues.first().filter(|_| spectrum.converged);
         let leading = leading.ok_or(format!("found no unstable eigenvalue at K = {modes}"))?;

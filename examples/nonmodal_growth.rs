@@ -12,7 +12,7 @@ use eulerstab_examples::{Experiment, Result, Sizes, history};
 const INTERVALS: usize = 40;
 
 fn main() -> Result {
-    let sizes = Sizes { modes: [64, 256, 512], full_minutes: 4.0 };
+    let sizes = Sizes { modes: [32, 256, 512], full_minutes: 4.0 };
     let mut run = Experiment::start("nonmodal_growth", sizes)?;
     optimise(&mut run, 1.0, "h1", [FRAC_PI_2, FRAC_PI_2])?;
     optimise(&mut run, -1.0, "h-1", [FRAC_PI_2, 3.0 * FRAC_PI_2])
@@ -61,7 +61,7 @@ fn optimise(run: &mut Experiment, order: f64, name: &str, saddle: [f64; 2]) -> R
 
     let snapshots = snapshots(&problem, &optimal)?;
     let curves = Panels::new(3)
-        .with(rates.horizontal("bound", 1.0).y_label("d ln‖w‖/dt"))
+        .with(rates.horizontal("edge of the essential spectrum", 1.0).y_label("d ln‖w‖/dt"))
         .with(correlations(run, &problem, order, name, &snapshots)?)
         .with(ascents.y_label("objective"));
     run.figure(&format!("nonmodal-{name}"), &curves)?;
@@ -71,7 +71,7 @@ fn optimise(run: &mut Experiment, order: f64, name: &str, saddle: [f64; 2]) -> R
 
     let mut movie = Movie::new(Duration::from_millis(150));
     let peak = map_peak(&optimal);
-    for (time, field) in times().zip(&snapshots).step_by(2) {
+    for (time, field) in times().zip(&snapshots).step_by(run.pick([10, 2, 2])) {
         let frame = close_up(run, field, saddle).colour_range(-peak..=peak);
         movie.push(&frame.title(format!("m = {order}, K = {}, t = {time:.2}", run.modes)))?;
     }
@@ -105,7 +105,7 @@ fn correlations(
         chart = chart.line(format!("τ = {lag}"), times(), curve);
     }
     let halfway = cosine(&snapshots[0], &snapshots[INTERVALS / 2]);
-    run.compare("  correlation of w(0.5) with w(0)", "about 0", format!("{halfway:.4}"))?;
+    run.compare("  correlation of w(0.5) with w(0)", "small", format!("{halfway:.4}"))?;
     Ok(chart.x_label("t").y_label("C(t)"))
 }
 
@@ -119,6 +119,6 @@ fn map_peak(field: &Field) -> f64 {
 
 /// The window is the same at every K of a run, so the shrinking of the optimum shows.
 fn close_up(run: &Experiment, field: &Field, [x, y]: [f64; 2]) -> Map {
-    let radius = (200.0 / run.modes as f64).min(FRAC_PI_2);
+    let radius = (300.0 / run.modes as f64).min(FRAC_PI_2);
     map(field).window(x - radius..=x + radius, y - radius..=y + radius)
 }

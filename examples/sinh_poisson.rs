@@ -8,16 +8,17 @@ use eulerstab::prelude::*;
 use eulerstab_examples::{Experiment, Result, Sizes};
 
 fn main() -> Result {
-    let sizes = Sizes { modes: [20, 64, 128], full_minutes: 2.0 };
+    let sizes = Sizes { modes: [32, 64, 128], full_minutes: 2.0 };
     let mut run = Experiment::start("sinh_poisson", sizes)?;
-    let parameters = [1.9, 1.5, 1.0];
+    let parameters = [1.9, 1.5, 1.0].into_iter().take(run.pick([1, 3, 3]));
     let guess = Field::from_fn(Torus::default(), |x, y| -0.8 * x.cos() * y.cos())?;
     let relation = |psi: f64, a: f64| -a * psi.sinh();
-    let family = continue_equilibrium(relation, &guess, parameters, NewtonOptions::default())?;
+    let family =
+        continue_equilibrium(relation, &guess, parameters.clone(), NewtonOptions::default())?;
 
     let (mut rows, mut panels) = (Vec::new(), Panels::new(2));
     let map = |field: &Field| Map::field(field.to_grid([512; 2]).view(), field.torus().size());
-    for (a, solution) in parameters.into_iter().zip(family) {
+    for (a, solution) in parameters.zip(family) {
         if !solution.converged() {
             return Err(format!("the family ends before a = {a}").into());
         }

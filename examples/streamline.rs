@@ -9,7 +9,7 @@ use eulerstab::taylor_green::StreamlineMode;
 use eulerstab_examples::{Experiment, Mode, Result, Sizes, power_law};
 
 fn main() -> Result {
-    let sizes = Sizes { modes: [100, 600, 1500], full_minutes: 2.0 };
+    let sizes = Sizes { modes: [32, 600, 1500], full_minutes: 2.0 };
     let mut run = Experiment::start("streamline", sizes)?;
 
     let exact = StreamlineMode::new(run.pick([32, 64, 64]))?;
@@ -26,7 +26,7 @@ fn main() -> Result {
 fn spirals(run: &mut Experiment, exact: &StreamlineMode, limit: Complex64) -> Result<[Chart; 2]> {
     let mut spiral = Chart::new().equal_aspect().x_label("Re λ").y_label("Im λ");
     let mut errors = Chart::new().log_x().log_y().x_label("K").y_label("|λ(K) − λ|");
-    let ratio: f64 = run.pick([0.7, 0.85, 0.85]);
+    let ratio: f64 = run.pick([0.5, 0.85, 0.85]);
     let even = (0..).map(|i| 2 * (run.modes as f64 * ratio.powi(i) / 2.0) as usize);
     let even: Vec<_> = even.take_while(|&modes| modes >= 60.min(run.modes / 4)).collect();
 
@@ -66,7 +66,7 @@ fn saddle(run: &mut Experiment, exact: &StreamlineMode) -> Result {
 
     let moduli: Vec<_> = approach(&|x| exact.vorticity(x, x).norm());
     add(run, "streamline".into(), "streamline", &moduli)?;
-    for modes in [run.modes / 16, run.modes / 4, run.modes].map(|modes| 2 * (modes / 2).max(4)) {
+    for modes in [run.modes / 4, run.modes / 2, run.modes].map(|modes| 2 * (modes / 2).max(4)) {
         let mode = Mode::leading(&Problem::new(&TaylorGreen, modes)?)?;
         let galerkin = approach(&|x| mode.re.at(x, x).hypot(mode.im.at(x, x)));
         add(run, format!("Galerkin, K = {modes}"), &modes.to_string(), &galerkin)?;
@@ -74,14 +74,15 @@ fn saddle(run: &mut Experiment, exact: &StreamlineMode) -> Result {
 
     let near = distances.iter().zip(&moduli).filter(|(d, _)| **d < 1e-3).map(|(&d, &w)| [d, w]);
     let (factor, exponent) = power_law(near);
-    run.compare("p in |w| ~ d^p, for 1e-6 ≤ d < 1e-3", "-0.22", format!("{exponent:.5}"))?;
+    run.compare("p in |w| ~ d^p, for 1e-6 ≤ d < 1e-3", "-0.22", format!("{exponent:.3}"))?;
     run.report("  Re λ", format!("{:.5}", exact.value.re))?;
-    for quarter in run.pick([[8, 16], [32, 64], [64, 128]]) {
-        let peak = exact.to_grid(quarter).fold(0.0, |peak, w| w.norm().max(peak));
-        let name = format!("max |w| on {}² points", 4 * quarter);
-        run.compare(&name, "unbounded", format!("{peak:.4}"))?;
-    }
+    // By symmetry a quarter of a cell holds every modulus. These points crowd towards its sides.
+    let graded = || distances.iter().step_by(run.pick([12, 2, 2])).map(|d| FRAC_PI_2 * (1.0 - d));
+    let samples = graded().flat_map(|x| graded().map(move |y| exact.vorticity(x, y).norm()));
+    let peak = samples.chain(moduli).fold(0.0, f64::max);
+    run.compare("max |w| on a graded grid", "unbounded", format!("{peak:.3}"))?;
+
     let fit = distances.iter().map(|d| factor * d.powf(exponent));
-    let chart = chart.dashed(format!("slope {exponent:.4}"), &distances, fit);
+    let chart = chart.dashed(format!("slope {exponent:.3}"), &distances, fit);
     run.figure("saddle", &chart.title("The eigenfunction near a saddle"))
 }
