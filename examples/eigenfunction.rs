@@ -9,7 +9,7 @@ use eulerstab::torus::{Shells, Sobolev};
 use eulerstab_examples::{Experiment, Mode, Result, Sizes, power_law};
 
 fn main() -> Result {
-    let sizes = Sizes { modes: [80, 900, 1500], full_minutes: 2.0 };
+    let sizes = Sizes { modes: [80, 900, 1500], full_minutes: 1.3 };
     let mut run = Experiment::start("eigenfunction", sizes)?;
 
     // The paper's ladder is 300, 400, …, 1500. Odd truncations converge along another path.
@@ -99,7 +99,8 @@ fn energies(mode: &Mode, shells: Shells) -> Vec<f64> {
 }
 
 fn spectra(run: &Experiment, modes: &[Mode], shells: Shells, name: &str) -> Result<Chart> {
-    let mut chart = Chart::new().log_x().log_y().x_label("k").y_label("e(k)");
+    // Beyond k = K the shells hold only the corners of the truncation, and fall to nothing.
+    let mut chart = Chart::new().log_x().log_y().y_range(1e-9..=1.0).x_label("k").y_label("e(k)");
     for mode in modes.iter().rev() {
         let (modes, e) = (mode.re.modes(), energies(mode, shells));
         let k = || (0..e.len()).map(|k| k as f64);

@@ -9,7 +9,7 @@ use eulerstab::prelude::*;
 use eulerstab_examples::{Experiment, Mode, Result, Sizes, chart_against_time, history, mean_rate};
 
 fn main() -> Result {
-    let sizes = Sizes { modes: [64, 512, 1600], full_minutes: 20.0 };
+    let sizes = Sizes { modes: [64, 512, 1600], full_minutes: 35.0 };
     let mut run = Experiment::start("modal_growth", sizes)?;
 
     // As in the paper, the mode of the Galerkin matrix evolves on a slightly finer, filtered grid.
