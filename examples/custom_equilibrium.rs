@@ -21,7 +21,7 @@ impl Equilibrium for CrossedWaves {
 }
 
 fn main() -> Result {
-    let sizes = Sizes { modes: [12, 24, 32], full_minutes: 2.0 };
+    let sizes = Sizes { modes: [12, 24, 32], full_minutes: 3.0 };
     let mut run = Experiment::start("custom_equilibrium", sizes)?;
     let problem = Problem::new(&CrossedWaves { ratio: 0.4 }, run.modes)?.with_viscosity(0.05)?;
     let map = |field: &Field| Map::field(field.to_grid([256; 2]).view(), field.torus().size());

@@ -7,7 +7,7 @@ use eulerstab::torus::Sobolev;
 use eulerstab_examples::{Experiment, Mode, Result, Sizes, chart_against_time, history, mean_rate};
 
 fn main() -> Result {
-    let sizes = Sizes { modes: [64, 384, 1600], full_minutes: 60.0 };
+    let sizes = Sizes { modes: [64, 384, 1600], full_minutes: 75.0 };
     let mut run = Experiment::start("generic_growth", sizes)?;
     let problem = Problem::new(&TaylorGreen, run.modes)?.with_filter(Filter::HouLi);
 

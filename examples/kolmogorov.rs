@@ -9,7 +9,7 @@ use eulerstab::prelude::*;
 use eulerstab_examples::{Experiment, Result, Sizes};
 
 fn main() -> Result {
-    let sizes = Sizes { modes: [16, 32, 64], full_minutes: 1.0 };
+    let sizes = Sizes { modes: [16, 32, 64], full_minutes: 0.3 };
     let mut run = Experiment::start("kolmogorov", sizes)?;
     let inviscid = Problem::new(&catalogue::kolmogorov(1.0)?, run.modes)?;
     let count = run.pick([4, 20, 40]);

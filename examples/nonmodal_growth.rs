@@ -12,7 +12,7 @@ use eulerstab_examples::{Experiment, Result, Sizes, history};
 const INTERVALS: usize = 40;
 
 fn main() -> Result {
-    let sizes = Sizes { modes: [32, 256, 512], full_minutes: 4.0 };
+    let sizes = Sizes { modes: [32, 256, 512], full_minutes: 2.6 };
     let mut run = Experiment::start("nonmodal_growth", sizes)?;
     optimise(&mut run, 1.0, "h1", [FRAC_PI_2, FRAC_PI_2])?;
     optimise(&mut run, -1.0, "h-1", [FRAC_PI_2, 3.0 * FRAC_PI_2])

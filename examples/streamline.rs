@@ -9,7 +9,7 @@ use eulerstab::taylor_green::StreamlineMode;
 use eulerstab_examples::{Experiment, Mode, Result, Sizes, power_law};
 
 fn main() -> Result {
-    let sizes = Sizes { modes: [32, 600, 1500], full_minutes: 2.0 };
+    let sizes = Sizes { modes: [32, 600, 1500], full_minutes: 3.0 };
     let mut run = Experiment::start("streamline", sizes)?;
 
     let exact = StreamlineMode::new(run.pick([32, 64, 64]))?;
