@@ -138,7 +138,17 @@ fn write_rows(
     rows: &[&EigenvalueSummary],
     modes: usize,
 ) -> fmt::Result {
-    let supported = |row: &EigenvalueSummary| complex(row, supported_decimals(row.drift));
+    // A flow in physical units can have rates that no fixed number of decimals suits.
+    let largest = rows.iter().map(|row| row.re.hypot(row.im)).fold(0.0, f64::max);
+    let is_plain = largest == 0.0 || (1e-3..1e4).contains(&largest);
+    let unit = if is_plain { 1.0 } else { 10_f64.powf(largest.log10().floor()) };
+    if !is_plain {
+        writeln!(out, "The eigenvalues are in units of {unit:.0e}.")?;
+    }
+    let complex = |row: &EigenvalueSummary, decimals| {
+        complex(Complex64::new(row.re, row.im) / unit, decimals)
+    };
+    let supported = |row: &EigenvalueSummary| complex(row, supported_decimals(row.drift / unit));
     let width = rows.iter().map(|row| supported(row).len()).fold("eigenvalue".len(), usize::max);
     writeln!(out, "{:width$}  drift    status      residual  [at K = {modes}]", "eigenvalue")?;
     for row in rows {
@@ -156,7 +166,7 @@ fn write_rows(
     )
 }
 
-fn complex(value: &EigenvalueSummary, decimals: usize) -> String {
+fn complex(value: Complex64, decimals: usize) -> String {
     let (re, im) = (value.re, value.im.abs());
     match value.im {
         0.0 => format!("{re:.decimals$}"),

@@ -4,7 +4,7 @@ use crate::{assert_refused, command, json};
 fn bad_flows_and_options_are_refused_with_their_cause_and_no_file() {
     let long = format!("--psi {}x", "1+".repeat(40_000));
     let deep = format!("--psi {}x{}", "(".repeat(300), ")".repeat(300));
-    let cases: [(&str, &[&str]); 19] = [
+    let cases: [(&str, &[&str]); 20] = [
         ("--psi cos(x)+cos(2y)", &["not steady", "residual"]),
         ("--psi x*cos(y)", &["not periodic", " x"]),
         ("--psi cos(y/2)", &["not periodic", " y"]),
@@ -21,6 +21,7 @@ fn bad_flows_and_options_are_refused_with_their_cause_and_no_file() {
         ("taylor-green --viscosity -1e-3", &["viscosity"]),
         ("taylor-green --size 0,2pi", &["size"]),
         ("taylor-green --modes 1000000", &["memory", "GB"]),
+        ("--psi cos(300y)", &["K = 300", "--modes"]),
         ("taylor-green --count 0", &["count"]),
         (&long, &["64 KiB"]),
         (&deep, &["200"]),

@@ -29,6 +29,9 @@ fn the_table_marks_unsupported_digits_and_a_coarse_search() {
         table.contains("\n0.14 + 0.59i ") && table.contains("[0.14398243317 - 0.58508546334i]")
     );
     assert!(table.contains("converging") && table.contains("coarse search"), "{table}");
+
+    let slow = stdout(&mut command("spectrum --psi 1e-6cos(x+y) --modes 64"));
+    assert!(slow.contains("units of 1e-7") && slow.contains("[2.48223"), "{slow}");
 }
 
 #[test]

@@ -7,6 +7,8 @@ use crate::io::{Axes, FieldInput, Role, read_field};
 use crate::torus::{Field, Filter, Torus};
 use crate::{Error, catalogue};
 
+const MOST_UNASKED_MODES: usize = 256;
+
 /// Where a base flow comes from.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -111,6 +113,13 @@ impl Setup {
         let problem = self.pose(&self.flow(monitor)?)?;
         if self.modes.is_some() {
             return Ok(problem);
+        }
+        // So rough a flow takes minutes or hours, which the user should ask for knowingly.
+        if problem.modes() > MOST_UNASKED_MODES {
+            let cause = format!("this flow needs K = {} or more, which is slow", problem.modes());
+            return Err(Error::Refused(format!(
+                "{cause}; smooth it, or ask for that with --modes"
+            )));
         }
         let modes = choose(&problem).max(problem.modes());
         monitor.note(&format_args!("using K = {modes}; choose another with --modes"));
