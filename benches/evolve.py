@@ -22,7 +22,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 def build():
     """Builds the timing binary in the default release profile and returns its path."""
-    command = ["cargo", "build", "--release", "-p", "eulerstab-benches", "--bin", "evolve"]
+    command = ["cargo", "build", "--release", "--workspace", "--bin", "evolve"]
     output = subprocess.check_output([*command, "--message-format=json"], cwd=ROOT, text=True)
     return next(filter(None, (json.loads(line).get("executable") for line in output.splitlines())))
 

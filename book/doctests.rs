@@ -19,4 +19,5 @@ pages! {
     equilibrium: "src/tutorial/equilibrium.md",
     own_operator: "src/tutorial/own-operator.md",
     testing: "src/tutorial/testing.md",
+    growth_reference: "src/reference/growth.md",
 }
