@@ -15,23 +15,25 @@ import statistics
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 
 
-def build():
+def build() -> str:
     """Builds the timing binary in the default release profile and returns its path."""
     command = ["cargo", "build", "--release", "--workspace", "--bin", "evolve"]
     output = subprocess.check_output([*command, "--message-format=json"], cwd=ROOT, text=True)
     return next(filter(None, (json.loads(line).get("executable") for line in output.splitlines())))
 
 
-def time_eulerstab(binary, kernel, modes, repeats, threads):
+def time_eulerstab(binary: str, kernel: str, modes: int, repeats: int, threads: int) -> tuple[float, int, int]:
     """Returns the seconds of a step, the grid, and the peak memory in bytes."""
     environment = {**os.environ, "RAYON_NUM_THREADS": str(threads)}
     command = [binary, kernel, str(modes), str(repeats)]
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout is not None
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     if status != 0:
@@ -40,7 +42,7 @@ def time_eulerstab(binary, kernel, modes, repeats, threads):
     return float(median), int(grid), usage.ru_maxrss * 1024
 
 
-def median_seconds(action, repeats):
+def median_seconds(action: Callable[[], object], repeats: int) -> float:
     action()
     seconds = []
     for _ in range(repeats):
@@ -50,7 +52,7 @@ def median_seconds(action, repeats):
     return statistics.median(seconds)
 
 
-def time_fluidsim(grid, repeats):
+def time_fluidsim(grid: int, repeats: int) -> tuple[float, str]:
     """One RK4 step of ns2d with 2/3 dealiasing, without its output or its choice of step."""
     from fluidsim.solvers.ns2d.solver import Simul
 
@@ -67,7 +69,7 @@ def time_fluidsim(grid, repeats):
     return seconds, simulation.oper.type_fft
 
 
-def time_fftw(grid, repeats, threads):
+def time_fftw(grid: int, repeats: int, threads: int) -> float:
     """The 16 real transforms of a linear pseudospectral RK4 step, from measured plans."""
     import pyfftw
 
@@ -77,7 +79,7 @@ def time_fftw(grid, repeats, threads):
     backward = pyfftw.FFTW(modes, values, axes=(0, 1), direction="FFTW_BACKWARD", threads=threads)
     values[:], modes[:] = 0, 0
 
-    def transforms():
+    def transforms() -> None:
         for _ in range(8):
             forward.execute()
             backward.execute()
@@ -85,11 +87,11 @@ def time_fftw(grid, repeats, threads):
     return median_seconds(transforms, repeats)
 
 
-def compare(label, ours, rival, theirs):
+def compare(label: str, ours: float, rival: str, theirs: float) -> None:
     print(f"{label:40} {1e3 * ours:8.2f} ms   {rival} {1e3 * theirs:.1f} ms   {theirs / ours:.1f} times")
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--quick", action="store_true", help="small grids, to check the script")

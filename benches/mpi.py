@@ -10,8 +10,8 @@ import argparse
 import json
 import os
 import subprocess
-from collections import namedtuple
 from pathlib import Path
+from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 MPIRUN = "mpirun --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo".split()
@@ -20,17 +20,24 @@ PAPER_MODES, PAPER_GRID, PAPER_STEPS = 2047, 4096, 1e5
 # Those of crates/eulerstab-euler/src/kernels/transpose.rs. `check_traffic` notices if they change.
 GROUP, ROUND_BYTES, MESSAGE_BYTES = 8, 1 << 20, 64 << 10
 
-Step = namedtuple("Step", "seconds grid messages bytes idle peak")
+
+class Step(NamedTuple):
+    seconds: float
+    grid: float
+    messages: float
+    bytes: float
+    idle: float
+    peak: float
 
 
-def build():
+def build() -> str:
     """Builds the timing binary in the default release profile and returns its path."""
     command = "cargo build --release --workspace --features mpi --bin ranks --message-format=json"
     output = subprocess.check_output(command.split(), cwd=ROOT, text=True)
     return next(filter(None, (json.loads(line).get("executable") for line in output.splitlines())))
 
 
-def measure(binary, kernel, modes, repeats, ranks=None, threads=1):
+def measure(binary: str, kernel: str, modes: int, repeats: int, ranks: int | None = None, threads: int = 1) -> Step:
     """A step on one-thread ranks, or with no MPI at all."""
     command = [binary, kernel, str(modes), str(repeats)]
     if ranks:
@@ -40,13 +47,13 @@ def measure(binary, kernel, modes, repeats, ranks=None, threads=1):
     return Step(*map(float, subprocess.check_output(command, env=environment, text=True).split()))
 
 
-def groups(count, ranks):
+def groups(count: int, ranks: int) -> list[int]:
     """How many groups of eight rows each rank holds."""
     starts = [-(-(-(-count // GROUP)) * rank // ranks) for rank in range(ranks + 1)]
     return [end - start for start, end in zip(starts, starts[1:])]
 
 
-def traffic(modes, grid, ranks):
+def traffic(modes: int, grid: int, ranks: int) -> tuple[int, int]:
     """The most messages and bytes that any rank sends in a nonlinear step, for K + 1 divisible by 8.
 
     Each of the four stages lends every other rank a block of the lines, and returns its own loans.
@@ -63,7 +70,7 @@ def traffic(modes, grid, ranks):
     return max(messages), max(sent)
 
 
-def compare(binary, modes, repeats):
+def compare(binary: str, modes: int, repeats: int) -> None:
     one, threads = (measure(binary, "nonlinear", modes, repeats, threads=count) for count in (1, 2))
     two = measure(binary, "nonlinear", modes, repeats, ranks=2)
     print(f"nonlinear, K = {modes} ({one.grid:.0f}²): one thread takes {1e3 * one.seconds:.1f} ms")
@@ -74,7 +81,7 @@ def compare(binary, modes, repeats):
     print(f"{(two.peak - two.idle) / (one.peak - one.idle):.0%} beyond what it has at its start")
 
 
-def check_traffic(binary, modes, sizes):
+def check_traffic(binary: str, modes: int, sizes: list[int]) -> None:
     print(f"\nSent by the busiest rank in a step at K = {modes}, measured:")
     for ranks in sizes:
         step, linear = (measure(binary, kernel, modes, 3, ranks) for kernel in ("hou-li", "linear"))
@@ -84,7 +91,7 @@ def check_traffic(binary, modes, sizes):
             raise SystemExit("the model's counts differ from these")
 
 
-def model(serial, latency, bandwidth):
+def model(serial: float, latency: float, bandwidth: float) -> None:
     """Time = arithmetic / useful ranks + messages × latency + bytes / bandwidth, with no overlap."""
     print(f"\nA MODEL of {PAPER_STEPS:.0e} steps on {PAPER_GRID}² points, from {serial:.2f} s a step on one core,")
     print(f"{1e6 * latency:g} µs a message and {bandwidth / 1e9:g} GB/s for each rank:")
@@ -99,7 +106,7 @@ def model(serial, latency, bandwidth):
         print(f"  {ranks:5}  {messages:8}  {sent / 1e6:6.1f}  {1e3 * seconds:9.0f}  {hours:5.1f}")
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--quick", action="store_true", help="small grids, to check the script")
     parser.add_argument("--latency", type=float, default=2e-6, help="seconds for a message")
