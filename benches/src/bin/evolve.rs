@@ -13,7 +13,12 @@ use eulerstab_torus::{Field, Filter, Norm, Torus};
 
 const USAGE: &str = "usage: evolve nonlinear|viscous|hou-li|stencil|fft|chebyshev K [REPEATS]";
 
-fn main() -> Result<(), Box<dyn Error>> {
+fn main() -> Result<(), String> {
+    // On a worker, as in the command: from outside the pool every pass starts with a hand-over.
+    rayon::scope(|_| measure().map_err(|error| error.to_string()))
+}
+
+fn measure() -> Result<(), Box<dyn Error>> {
     let mut arguments = std::env::args().skip(1);
     let (kernel, modes) = arguments.next().zip(arguments.next()).ok_or(USAGE)?;
     let repeats: usize = arguments.next().map_or(Ok(20), |text| text.parse())?;
