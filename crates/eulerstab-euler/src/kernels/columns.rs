@@ -26,12 +26,14 @@ pub(super) struct Columns<'a> {
     pub(super) lines: Lines<'a>,
     pub(super) waves: Option<&'a [Wave]>,
     pub(super) background: &'a mut [f64],
+    /// What to fetch during the first batch. Each later one fetches what follows that.
+    pub(super) ahead: Ahead,
 }
 
 impl Columns<'_> {
     /// Does the task with one thread for each scratch line, and returns the speed if it asks for it.
     pub(super) fn run<S: Lanes>(mut self, simd: S, task: Task, scratch: &mut [Aligned]) -> f64 {
-        let Self { plan, waves, .. } = self;
+        let Self { plan, waves, ahead, .. } = self;
         let tile = 2 * S::WIDTH * S::WIDTH;
         let batches = self.lines[1].ncols() / tile;
         let per_batch = 2 * S::WIDTH * waves.map_or(plan.grid, <[Wave]>::len);
@@ -41,12 +43,12 @@ impl Columns<'_> {
             let [a, b, c] = self.lines.map(|lines| lines.split_at(Axis(1), half * tile));
             let lines = ([a.0, b.0, c.0], [a.1, b.1, c.1]);
             let background = self.background.split_at_mut(half * per_batch);
-            let part = |lines, background, scratch| {
-                Self { plan, lines, waves, background }.run(simd, task, scratch)
+            let part = |lines, background, ahead, scratch| {
+                Self { plan, lines, waves, background, ahead }.run(simd, task, scratch)
             };
             let speeds = rayon::join(
-                || part(lines.0, background.0, scratch.0),
-                || part(lines.1, background.1, scratch.1),
+                || part(lines.0, background.0, ahead, scratch.0),
+                || part(lines.1, background.1, ahead.skipping(half), scratch.1),
             );
             return speeds.0.max(speeds.1);
         }
@@ -64,13 +66,7 @@ impl Columns<'_> {
                 }
                 continue;
             }
-            let own = &self.lines[1];
-            let next_tiles = own.outer_iter().next().map_or_else(Ahead::default, |first_line| {
-                Ahead::of(&first_line.to_slice().expect("lines are contiguous")[..tile])
-                    .shifted((batch + 1) * tile * size_of::<f64>())
-                    .repeated(own.nrows(), plan.line_stride() * size_of::<Cell<S>>())
-            });
-            plan.fft.visit_grid(simd, line, back, next_tiles, &mut |offset, block| {
+            plan.fft.visit_grid(simd, line, back, ahead.skipping(batch), &mut |offset, block| {
                 speed = speed.max(on_grid(simd, task, offset, block, waves, background));
             });
             if back {

@@ -127,8 +127,7 @@ pub(crate) struct Pseudospectral {
     plan: Plan,
     state: Aligned,
     sum: Aligned,
-    /// Coefficients over j₁ of values over y: what the two directions hand each other.
-    lines: Aligned,
+    /// It holds what the two directions hand each other.
     transpose: Transpose,
     scratch: Vec<Aligned>,
 }
@@ -158,7 +157,6 @@ impl Pseudospectral {
             transpose: Transpose::new(&plan, ranks, isa.width(), threads),
             state: Aligned::zeros(2 * rows * (2 * modes + 1)),
             sum: Aligned::zeros(2 * rows * (2 * modes + 1)),
-            lines: Aligned::zeros(4 * rows * plan.line_stride()),
             scratch: (0..threads).map(|_| Aligned::zeros(2 * isa.width() * grid)).collect(),
             plan,
         }
@@ -257,8 +255,9 @@ impl Pseudospectral {
     ) {
         let plan = &self.plan;
         let (width, stride) = (2 * plan.modes + 1, plan.line_stride());
-        let [state, sum, lines] = [&mut self.state, &mut self.sum, &mut self.lines]
-            .map(|array| cast_slice_mut::<f64, Cell<S>>(array));
+        let [state, sum, lines] =
+            [&mut self.state[..], &mut self.sum[..], self.transpose.own_lines()]
+                .map(cast_slice_mut::<f64, Cell<S>>);
         let batches = (
             state.par_chunks_mut(width),
             sum.par_chunks_mut(width),
@@ -282,14 +281,15 @@ impl Pseudospectral {
     }
 
     fn columns(&mut self, task: Task, background: &mut Background) -> f64 {
-        let Self { isa, plan, lines, transpose, scratch, .. } = self;
+        let Self { isa, plan, transpose, scratch, .. } = self;
         let (waves, values) = (background.waves.as_deref(), &mut background.values);
         let per_line = waves.map_or(plan.grid, <[Wave]>::len);
         let mut speed = 0.0f64;
-        transpose.for_each_piece(lines, matches!(task, Task::Multiply(_)), |offset, lines| {
-            let background = &mut values[offset / isa.width() * per_line..];
+        let changes = matches!(task, Task::Multiply(_));
+        transpose.for_each_piece(changes, |offset, lines, ahead| {
+            let background = &mut values[2 * offset * per_line..];
             let lines = lines.map(ndarray::ArrayViewMut::reborrow);
-            let columns = Columns { plan, lines, waves, background };
+            let columns = Columns { plan, lines, waves, background, ahead };
             speed = speed.max(dispatch!(*isa, simd => columns.run(simd, task, scratch)));
         });
         speed

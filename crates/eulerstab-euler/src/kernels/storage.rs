@@ -1,7 +1,7 @@
 //! Work arrays, and moving data between them and memory.
 
 use std::alloc::{Layout, handle_alloc_error};
-use std::ops::{Deref, DerefMut};
+use std::ops::{Deref, DerefMut, Range};
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use memmap2::MmapMut;
@@ -10,22 +10,28 @@ use num_complex::Complex64;
 use super::lanes::{Cell, Lanes, WIDEST};
 
 const CACHE_LINE: usize = 64;
+const HUGE_PAGE: usize = 2 << 20;
 /// Adding and subtracting this zeroes numbers far below it, and changes none whose square is
 /// representable. A decaying spectrum would otherwise reach subnormals, which are very slow.
 const NEGLIGIBLE: f64 = 1e-200;
 
-/// Numbers that start on a page, and at zero. Pages that are never touched cost no memory.
-pub(super) struct Aligned(MmapMut);
+/// Numbers that start on a huge page, and at zero. Pages that are never touched cost no memory.
+pub(super) struct Aligned {
+    map: MmapMut,
+    bytes: Range<usize>,
+}
 
 impl Aligned {
     pub(super) fn zeros(length: usize) -> Self {
-        let Ok(map) = MmapMut::map_anon(length * size_of::<f64>()) else {
+        let bytes = length * size_of::<f64>();
+        let Ok(map) = MmapMut::map_anon(bytes + HUGE_PAGE) else {
             handle_alloc_error(Layout::array::<f64>(length).unwrap_or(Layout::new::<f64>()))
         };
+        let start = map.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
         // A transposition touches a page for every row. Huge pages are a hint that may be refused.
         #[cfg(target_os = "linux")]
-        let _ = map.advise(memmap2::Advice::HugePage);
-        Self(map)
+        let _ = map.advise_range(memmap2::Advice::HugePage, start, bytes);
+        Self { map, bytes: start..start + bytes }
     }
 }
 
@@ -34,14 +40,14 @@ impl Deref for Aligned {
 
     #[inline]
     fn deref(&self) -> &[f64] {
-        cast_slice(&self.0)
+        cast_slice(&self.map[self.bytes.clone()])
     }
 }
 
 impl DerefMut for Aligned {
     #[inline]
     fn deref_mut(&mut self) -> &mut [f64] {
-        cast_slice_mut(&mut self.0)
+        cast_slice_mut(&mut self.map[self.bytes.clone()])
     }
 }
 
@@ -60,13 +66,21 @@ pub(super) struct Ahead {
 
 impl Ahead {
     pub(super) fn of<T>(data: &[T]) -> Self {
-        let (address, length) = (data.as_ptr().addr(), size_of_val(data));
+        Self::at(data.as_ptr().addr(), size_of_val(data))
+    }
+
+    pub(super) fn at(address: usize, length: usize) -> Self {
         Self { address, end: address + length, length, stride: 0, pieces: 1 }
     }
 
     /// The same, `bytes` further on.
     pub(super) fn shifted(self, bytes: usize) -> Self {
         Self { address: self.address + bytes, end: self.end + bytes, ..self }
+    }
+
+    /// The same, after `count` times the length of a piece.
+    pub(super) fn skipping(self, count: usize) -> Self {
+        self.shifted(count * self.length)
     }
 
     /// The same, and more pieces like it at intervals of `stride` bytes.
@@ -90,7 +104,6 @@ impl Ahead {
             self.address += lines * CACHE_LINE;
             if self.address >= self.end {
                 self.end = self.end.wrapping_add(self.stride);
-
                 self.address = self.end.wrapping_sub(self.length);
                 self.pieces -= 1;
             }

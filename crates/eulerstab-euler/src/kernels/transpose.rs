@@ -2,7 +2,8 @@
 //!
 //! A rank keeps the lines of its own rows j₁, and does the pass along x for its share of y. It
 //! borrows those values from the other ranks' lines and returns them afterwards, in rounds that
-//! are small enough to stay in cache. Its own lines are never copied.
+//! are small enough to stay in cache. Each round shares out the next stretch of y, so that what the
+//! following one copies is a single piece of each line, and can be fetched during the arithmetic.
 
 use std::ops::Range;
 
@@ -11,7 +12,7 @@ use ndarray::{ArrayViewMut2, Axis, Slice};
 
 use super::lanes::WIDEST;
 use super::pseudospectral::Plan;
-use super::storage::Aligned;
+use super::storage::{Ahead, Aligned};
 
 /// The bytes of all lines that one thread works on in a round.
 const ROUND_BYTES: usize = 1 << 20;
@@ -25,14 +26,17 @@ pub(super) struct Transpose {
     ranks: Ranks,
     /// For each rank, the lines that it keeps.
     lines: Vec<Range<usize>>,
-    /// For each rank, its share of y, as numbers of a line.
-    columns: Vec<Range<usize>>,
-    /// The numbers from one line to the next, and those of a line that a rank takes in a round.
-    stride: usize,
+    /// The values of y in all, and those that a rank takes in a full round.
+    grid: usize,
     piece: usize,
-    /// What this rank lends in a round, and what it borrows.
-    lent: Aligned,
-    borrowed: Aligned,
+    /// The numbers of a line for one value of y, and from one line to the next.
+    cell: usize,
+    stride: usize,
+    /// The numbers that this rank lends in a round, those that it borrows, and its own lines. Being
+    /// one array puts the first two on a huge page, which MPI copies from much more cheaply.
+    storage: Aligned,
+    lent: usize,
+    borrowed: usize,
     sends: Vec<Range<usize>>,
     counts: Vec<usize>,
 }
@@ -41,49 +45,68 @@ impl Transpose {
     /// Collective. `lanes` must be the same on every rank.
     pub(super) fn new(plan: &Plan, ranks: &Ranks, lanes: usize, threads: usize) -> Self {
         let (size, cell) = (ranks.size(), 2 * lanes);
-        let shares = |count| (0..size).map(move |rank| ranks.share_of(rank, count));
+        let shares = (0..size).map(|rank| ranks.share_of(rank, plan.modes + 1));
         let line = |row: usize| 2 * row.div_ceil(lanes);
-        let lines: Vec<_> = shares(plan.modes + 1).map(|j1| line(j1.start)..line(j1.end)).collect();
-        let columns = shares(plan.grid).map(|y| cell * y.start..cell * y.end).collect();
+        let lines: Vec<_> = shares.map(|j1| line(j1.start)..line(j1.end)).collect();
 
         let (all, own) = (line(plan.modes + 1), lines[ranks.rank()].len());
         let threads = ranks.max(threads as f64) as usize;
         let bytes = (ROUND_BYTES * threads).max(MESSAGE_BYTES * size);
-        let values = (bytes / (all * cell * size_of::<f64>())).max(1);
-        let values = if size == 1 { plan.grid } else { values.next_multiple_of(WIDEST * threads) };
-        let piece = cell * values.min(ranks.share_of(0, plan.grid).len());
+        let piece = (bytes / (all * cell * size_of::<f64>())).max(1);
+        let piece = if size == 1 { plan.grid } else { piece.next_multiple_of(WIDEST * threads) };
+        let piece = piece.min(ranks.share_of(0, plan.grid).len());
+        let [lent, borrowed] = [own * (size - 1), all - own].map(|lines| lines * piece * cell);
+        let stride = cell * plan.line_stride();
         Self {
             ranks: ranks.clone(),
-            lent: Aligned::zeros(own * (size - 1) * piece),
-            borrowed: Aligned::zeros((all - own) * piece),
+            storage: Aligned::zeros(lent + borrowed + own * stride),
+            lent,
+            borrowed,
             sends: vec![0..0; size],
             counts: vec![0; size],
-            stride: cell * plan.line_stride(),
+            stride,
+            grid: plan.grid,
             piece,
+            cell,
             lines,
-            columns,
         }
     }
 
-    /// Calls `work(offset, lines)` on each piece of this rank's share of y, where `offset` counts
-    /// numbers from the start of that share. If `changes`, the results go back to their owners.
+    /// This rank's lines: coefficients over j₁ of values over y.
+    pub(super) fn own_lines(&mut self) -> &mut [f64] {
+        &mut self.storage[self.lent + self.borrowed..]
+    }
+
+    /// Calls `work(offset, lines, ahead)` on each piece of this rank's share of y, where `offset`
+    /// counts values of y from the start of that share. `ahead` is what to fetch while working on
+    /// the piece's first batch. If `changes`, the results go back to their owners.
     pub(super) fn for_each_piece(
         &mut self,
-        own: &mut [f64],
         changes: bool,
-        mut work: impl FnMut(usize, Lines<'_>),
+        mut work: impl FnMut(usize, Lines<'_>, Ahead),
     ) {
-        let Self { ranks, lines, columns, stride, piece, lent, borrowed, sends, counts } = self;
-        let (me, stride, piece) = (ranks.rank(), *stride, *piece);
-        let (earlier, later) = (lines[me].start, lines[lines.len() - 1].end - lines[me].end);
-        for offset in (0..columns[0].len()).step_by(piece) {
+        let Self { grid, piece, cell, stride, .. } = *self;
+        let Self { ranks, lines, storage, sends, counts, .. } = self;
+        let (buffers, own) = storage.split_at_mut(self.lent + self.borrowed);
+        let (lent, borrowed) = buffers.split_at_mut(self.lent);
+        let (me, size) = (ranks.rank(), ranks.size());
+        let (earlier, later) = (lines[me].start, lines[size - 1].end - lines[me].end);
+
+        // A batch has a value of y in each lane. One rank fetches the next batch, several the next round.
+        let batch = cell / 2;
+        let lead = if size == 1 { batch } else { size * piece };
+        let bytes = |numbers: usize| numbers * size_of::<f64>();
+        let first = Ahead::at(own.as_ptr().addr(), bytes(size * batch * cell));
+        let first = first.repeated(lines[me].len(), bytes(stride));
+
+        for start in (0..grid).step_by(size * piece) {
             let part = |rank: usize| {
-                let Range { start, end } = columns[rank];
-                (start + offset).min(end)..(start + offset + piece).min(end)
+                let share = ranks.share_of(rank, (grid - start).min(size * piece));
+                cell * (start + share.start)..cell * (start + share.end)
             };
             let loan =
                 |from: usize, to| usize::from(from != to) * lines[from].len() * part(to).len();
-            let others = || (0..lines.len()).filter(|&rank| rank != me).map(part);
+            let others = || (0..size).filter(|&rank| rank != me).map(part);
             let each_line = |part: Range<usize>| {
                 (0..lines[me].len()).map(move |i| i * stride + part.start..i * stride + part.end)
             };
@@ -101,7 +124,9 @@ impl Transpose {
                 let (before, after) =
                     matrix(borrowed, earlier + later, width).split_at(Axis(0), earlier);
                 let here = matrix(own, lines[me].len(), stride);
-                work(offset, [before, here.slice_axis_move(Axis(1), Slice::from(part(me))), after]);
+                let here = here.slice_axis_move(Axis(1), Slice::from(part(me)));
+                let ahead = first.shifted(bytes((start + lead) * cell));
+                work(start / size, [before, here, after], ahead);
             }
 
             if changes {
