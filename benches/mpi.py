@@ -19,6 +19,7 @@ MPIRUN = "mpirun --oversubscribe --mca btl self,vader --mca oob_tcp_if_include l
 PAPER_MODES, PAPER_GRID, PAPER_STEPS = 2047, 4096, 1e5
 # Those of crates/eulerstab-euler/src/kernels/transpose.rs. `check_traffic` notices if they change.
 GROUP, ROUND_BYTES, MESSAGE_BYTES = 8, 1 << 20, 64 << 10
+TURNS = 9
 
 
 class Step(NamedTuple):
@@ -71,8 +72,10 @@ def traffic(modes: int, grid: int, ranks: int) -> tuple[int, int]:
 
 
 def compare(binary: str, modes: int, repeats: int) -> None:
-    one, threads = (measure(binary, "nonlinear", modes, repeats, threads=count) for count in (1, 2))
-    two = measure(binary, "nonlinear", modes, repeats, ranks=2)
+    # The three take turns, so that a change in the machine's speed touches them alike.
+    settings = [(None, 1), (None, 2), (2, 1)]
+    turns = [[measure(binary, "nonlinear", modes, repeats, *setting) for setting in settings] for _ in range(TURNS)]
+    one, threads, two = (sorted(steps)[TURNS // 2] for steps in zip(*turns))
     print(f"nonlinear, K = {modes} ({one.grid:.0f}²): one thread takes {1e3 * one.seconds:.1f} ms")
     print(f"  two ranks are {one.seconds / two.seconds:.2f} times faster (target 1.6);", end=" ")
     print(f"two threads {one.seconds / threads.seconds:.2f}")
@@ -115,7 +118,7 @@ def main() -> None:
     binary = build()
 
     for modes in [85] if options.quick else [341, 682]:
-        compare(binary, modes, 41)
+        compare(binary, modes, 9)
     modes = 255 if options.quick else PAPER_MODES
     check_traffic(binary, modes, [2, 3, 4] if options.quick else [2, 3, 4, 16])
     step = measure(binary, "hou-li", modes, 5)
