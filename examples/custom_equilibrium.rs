@@ -1,9 +1,6 @@
 //! A steady flow of your own, and every analysis on it.
 
-use std::ops::ControlFlow;
-
 use eulerstab::euler::StagnationKind;
-use eulerstab::euler::evolution::Options;
 use eulerstab::plot::{Map, Panels};
 use eulerstab::prelude::*;
 use eulerstab::semigroup::Method;
@@ -25,7 +22,6 @@ fn main() -> Result {
     let mut run = Experiment::start("custom_equilibrium", sizes)?;
     let problem = Problem::new(&CrossedWaves { ratio: 0.4 }, run.modes)?.with_viscosity(0.05)?;
     let map = |field: &Field| Map::field(field.to_grid([256; 2]).view(), field.torus().size());
-    let carry_on = |_| ControlFlow::Continue(());
 
     // What the flow alone says.
     let inspection = problem.flow().inspect();
@@ -57,7 +53,7 @@ fn main() -> Result {
     let mut start = growth.optimal.clone();
     start.scale(1e-3);
     let times = (0..=100).map(|i| 0.2 * f64::from(i));
-    let history = history(&problem, &start, Options::default(), Norm::Energy, times)?;
+    let history = history(&problem, &start, EvolutionOptions::default(), Norm::Energy, times)?;
     run.history_csv("history", &history)?;
     let gain = (4.0 * mean_rate(&history[..=10])).exp();
     run.compare("  by the nonlinear equations", "nearly the same", format!("{gain:.4}"))?;
@@ -68,12 +64,12 @@ fn main() -> Result {
     run.report("norm of the resolvent at z = i", format!("{:.4}", resolvent.norm))?;
     let (re, im) = (-0.25..=1.5, -1.5..=1.5);
     let window = [re.clone(), im.clone()];
-    let pseudo = problem.pseudospectrum(Norm::Energy, window, run.pick([6, 30, 50]), carry_on)?;
+    let pseudo = problem.pseudospectrum(Norm::Energy, window, run.pick([6, 30, 50]))?;
     let norms =
         Map::grid(pseudo.norms.view(), re, im).log_colours().x_label("Re z").y_label("Im z");
 
     // Perturbations longer than the box, and the viscosity that makes the flow stable.
-    let sweep = problem.with_modes(run.modes / 2)?.bloch_sweep(run.pick([3, 11, 21]), carry_on)?;
+    let sweep = problem.with_modes(run.modes / 2)?.bloch_sweep(run.pick([3, 11, 21]))?;
     let rates = Map::grid(sweep.growth_rates.view(), -0.5..=0.5, -0.5..=0.5);
     let critical = problem.critical_viscosity([0.0; 2])?.ok_or("the flow is always stable")?;
     run.report("critical viscosity", format!("{:.6}", critical.viscosity))?;

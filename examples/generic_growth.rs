@@ -1,6 +1,5 @@
 //! A random smooth perturbation of the Taylor-Green vortex settles to the growth rate Re λ.
 
-use eulerstab::euler::evolution::Options;
 use eulerstab::plot::Panels;
 use eulerstab::prelude::*;
 use eulerstab::torus::Sobolev;
@@ -15,7 +14,8 @@ fn main() -> Result {
     let mut start = smooth.random(0);
     smooth.normalise(&mut start);
     let times = (0..=120).map(|i| 0.5 * f64::from(i));
-    let history = history(&problem, &start, Options::default().linear(true), Norm::L2, times)?;
+    let history =
+        history(&problem, &start, EvolutionOptions::default().linear(true), Norm::L2, times)?;
     run.history_csv("history", &history)?;
 
     let expected = Mode::leading(&problem)?.value.re;

@@ -3,7 +3,7 @@
 
 use std::f64::consts::TAU;
 
-use eulerstab::euler::evolution::{Measurement, Options};
+use eulerstab::euler::Measurement;
 use eulerstab::plot::Panels;
 use eulerstab::prelude::*;
 use eulerstab_examples::{Experiment, Mode, Result, Sizes, chart_against_time, history, mean_rate};
@@ -16,7 +16,8 @@ fn main() -> Result {
     let mode = Mode::leading(&Problem::new(&TaylorGreen, run.modes * 15 / 16)?)?;
     let problem = Problem::new(&TaylorGreen, run.modes)?.with_filter(Filter::HouLi);
     let times = (0..=100).map(|i| 0.25 * f64::from(i));
-    let history = history(&problem, &mode.re, Options::default().linear(true), Norm::L2, times)?;
+    let history =
+        history(&problem, &mode.re, EvolutionOptions::default().linear(true), Norm::L2, times)?;
     run.history_csv("history", &history)?;
 
     let name = format!("λ at K = {}", mode.re.modes());

@@ -1,7 +1,7 @@
 //! The eigenfunction as a finite perturbation: at every amplitude it grows at the rate Re λ until
 //! it saturates, and a finer grid agrees.
 
-use eulerstab::euler::evolution::{Measurement, Options};
+use eulerstab::euler::Measurement;
 use eulerstab::plot::Panels;
 use eulerstab::prelude::*;
 use eulerstab::semigroup::StepSize;
@@ -60,7 +60,7 @@ fn follow(
     start.scale(amplitude / Norm::L2.of(&start));
 
     // The paper's Courant number: its step is 2⁻¹⁰ at K = 1600.
-    let options = Options::default().step(StepSize::Fixed(1600.0 / 1024.0 / modes as f64));
+    let options = EvolutionOptions::default().step(StepSize::Fixed(1600.0 / 1024.0 / modes as f64));
     let times = (0..=end * SAMPLES_PER_TIME).map(|i| i as f64 / SAMPLES_PER_TIME as f64);
     let history = history(&problem, &start, options, Norm::Sobolev(-1.0), times)?;
     run.history_csv(&format!("history-{modes}-{amplitude}"), &history)?;

@@ -4,7 +4,6 @@
 use std::f64::consts::FRAC_PI_2;
 use std::time::Duration;
 
-use eulerstab::euler::evolution::Options;
 use eulerstab::plot::{Chart, Map, Movie, Panels};
 use eulerstab::prelude::*;
 use eulerstab_examples::{Experiment, Result, Sizes, history};
@@ -39,7 +38,7 @@ fn optimise(run: &mut Experiment, order: f64, name: &str, saddle: [f64; 2]) -> R
             return Err(format!("the ascent did not converge at K = {modes}").into());
         }
         optimal = growth.optimal;
-        let linear = Options::default().linear(true);
+        let linear = EvolutionOptions::default().linear(true);
         let history = history(&problem, &optimal, linear, Norm::Sobolev(order), times())?;
         let ascent: Vec<_> = growth.history.iter().map(|&(i, gain)| [i as f64, gain]).collect();
         run.history_csv(&format!("{name}-history-{modes}"), &history)?;
@@ -79,7 +78,7 @@ fn optimise(run: &mut Experiment, order: f64, name: &str, saddle: [f64; 2]) -> R
 }
 
 fn snapshots(problem: &Problem, start: &Field) -> Result<Vec<Field>> {
-    let mut evolution = problem.evolution(start, Options::default().linear(true))?;
+    let mut evolution = problem.evolution(start, EvolutionOptions::default().linear(true))?;
     let snapshot = |time| {
         evolution.advance_to(time)?;
         Ok(evolution.vector().clone())

@@ -1,4 +1,4 @@
-use eulerstab::euler::evolution::{Diagnostics, Measurement, Options};
+use eulerstab::euler::Measurement;
 use eulerstab::plot::Chart;
 use eulerstab::prelude::*;
 
@@ -40,7 +40,7 @@ impl Mode {
 pub fn history(
     problem: &Problem,
     start: &Field,
-    options: Options,
+    options: EvolutionOptions,
     norm: Norm,
     times: impl IntoIterator<Item = f64>,
 ) -> Result<Vec<Measurement>> {

@@ -64,7 +64,7 @@ fn weak_sinh_poisson_vortices_have_the_eigenvalue_of_taylor_green() {
         spectrum.eigenvalues[0].value
     };
     let [weak, vortex] =
-        [catalogue::sinh_poisson(0.03), catalogue::cells(1.0, 1.0)].map(Result::unwrap);
+        [catalogue::sinh_poisson(0.03), catalogue::taylor_green(1.0, 1.0)].map(Result::unwrap);
     // The two differ by the square of the peak.
     assert!((leading(&weak) / 0.03 - leading(&vortex)).norm() < 1e-3);
 }

@@ -1,7 +1,4 @@
-use std::ops::ControlFlow;
-
-use eulerstab::euler::evolution::{self, Diagnostics};
-use eulerstab::manifold::{self, Gain, Sphere, maximise};
+use eulerstab::manifold::{ConjugateGradient, Gain, OptimiserOptions, Sphere};
 use eulerstab::operator::{EigenOptions, KrylovSchur, from_fn};
 use eulerstab::prelude::*;
 use eulerstab::semigroup::{Bounded, Bounds, Method, Propagator};
@@ -48,7 +45,7 @@ fn gains_and_rates_in_the_sector_of_the_papers_start() {
             assert!((found.gain - gain).abs() < 2e-9, "K = {modes}: {}", found.gain);
             start = found.optimal;
 
-            let options = evolution::Options::default().linear(true);
+            let options = EvolutionOptions::default().linear(true);
             let mut evolution = problem.evolution(&start, options).unwrap();
             evolution.advance_to(0.5).unwrap();
             let measured =
@@ -69,9 +66,9 @@ fn any_semigroup_in_any_space() -> Result<(), Box<dyn std::error::Error>> {
     let gram = (&mut propagator).normal_in(&space);
     let lanczos = KrylovSchur::lanczos(&space, gram, EigenOptions::default())?.run()?;
     let (sphere, mut gain) = (Sphere::unit(&space), Gain::new(propagator, &space));
-    let options = manifold::Options::default();
+    let options = OptimiserOptions::default();
     let ascent =
-        maximise(&sphere, &mut gain, space.random(0), options, |_| ControlFlow::Continue(()))?;
+        ConjugateGradient::maximising(&sphere, &mut gain, space.random(0), options)?.run()?;
 
     // In orthonormal coordinates the propagator is [[1, 1], [0, 1]], whose norm is the golden ratio.
     for found in [lanczos.pairs[0].value.re, ascent.value] {

@@ -1,5 +1,3 @@
-use std::ops::ControlFlow;
-
 use eulerstab::prelude::*;
 
 use crate::problem;
@@ -30,7 +28,7 @@ fn a_pseudospectrum_is_the_resolvent_norm_at_each_point_and_mirrors_about_the_re
     let problem = Problem::new(&TaylorGreen, 10).unwrap();
     for order in [-2.0, 1.0] {
         let region = [-0.25..=0.4, -0.9..=0.9];
-        let map = problem.pseudospectrum(order, region, 6, |_| ControlFlow::Continue(())).unwrap();
+        let map = problem.pseudospectrum(order, region, 6).unwrap();
         assert!(map.converged);
         for ((row, column), norm) in map.norms.indexed_iter() {
             let mirror = Complex64::new(map.re[column], -map.im[row]);
@@ -65,7 +63,7 @@ fn the_critical_viscosity_separates_stable_from_unstable() {
 #[test]
 fn a_sweep_that_uses_symmetry_equals_one_search_for_each_shift() {
     let problem = problem("cos(y) + 0.5 sin(x + 1)", "2pi,2pi", 5);
-    let sweep = problem.bloch_sweep(4, |_| ControlFlow::Continue(())).unwrap();
+    let sweep = problem.bloch_sweep(4).unwrap();
     for ((row, column), rate) in sweep.growth_rates.indexed_iter() {
         let options = SpectrumOptions::default().bloch([sweep.shifts[column], sweep.shifts[row]]);
         assert!((problem.spectrum(options).unwrap().eigenvalues[0].value.re - rate).abs() < 1e-10);

@@ -37,7 +37,7 @@ fn measure() -> Result<(), Box<dyn Error>> {
     let step = problem.bounds().stable_step() / 2.0;
     let linear = |kernel, method| {
         Ok::<_, Box<dyn Error>>(Box::new(Propagator::new(
-            problem.operator_with(kernel)?,
+            problem.operator_with_kernel(kernel)?,
             &space,
             0.0,
             method,

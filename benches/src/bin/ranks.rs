@@ -9,8 +9,7 @@ use std::error::Error;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use eulerstab_euler::evolution::{Diagnostics, Options};
-use eulerstab_euler::{Flow, Problem};
+use eulerstab_euler::{Diagnostics, EvolutionOptions, Flow, Problem};
 use eulerstab_mpi::{Ranks, Traffic, World};
 use eulerstab_semigroup::StepSize;
 use eulerstab_space::{InnerProductSpace, Vector};
@@ -51,7 +50,7 @@ fn measure(ranks: &Ranks, traffic: impl Fn() -> Traffic) -> Result<String, Box<d
     let mut start = space.random(1);
     start.scale(1e-3 / space.norm(&start));
     let step = problem.bounds().stable_step() / 2.0;
-    let options = Options::default().linear(linear).step(StepSize::Fixed(step));
+    let options = EvolutionOptions::default().linear(linear).step(StepSize::Fixed(step));
     let mut evolution = problem.restore_evolution(start, Default::default(), options)?;
     let mut diagnostics = Diagnostics::new(&problem, Norm::L2, evolution.vector())?;
     diagnostics.measure(&mut evolution)?;

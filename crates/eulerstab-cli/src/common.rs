@@ -8,7 +8,6 @@ use eulerstab::Error;
 use eulerstab::catalogue::{ENTRIES, Entry};
 use eulerstab::io::{Axes, Existing, parse_constant, parse_tuple};
 use eulerstab::run::{Output, Setup, Source};
-use eulerstab::torus::slab::Ranks;
 use eulerstab::torus::{Filter, Torus};
 
 use crate::job;
@@ -101,21 +100,6 @@ impl Common {
         &self,
         call: impl FnOnce(&Setup, Option<&Output>, &mut Terminal) -> Result<R, Error> + Send,
     ) -> ExitCode {
-        self.run_on_ranks(|ranks, setup, output, terminal| {
-            if ranks.size() > 1 {
-                let reason = "only evolve, growth and spectrum can be spread over ranks; \
-                              run this command on one";
-                return Err(Error::Refused(reason.into()));
-            }
-            call(setup, output, terminal)
-        })
-    }
-
-    /// [`Self::run`] for a call that every rank of a job takes part in.
-    pub(crate) fn run_on_ranks<R: Report>(
-        &self,
-        call: impl FnOnce(&Ranks, &Setup, Option<&Output>, &mut Terminal) -> Result<R, Error> + Send,
-    ) -> ExitCode {
         let ranks = job::ranks();
         // Zero asks for a thread on every core, which other ranks may be using.
         let threads = self.threads.map_or(usize::from(ranks.size() > 1), usize::from);
@@ -126,7 +110,7 @@ impl Common {
         // On a worker, parallel loops start without a hand-over from an outside thread.
         let outcome = rayon::scope(|_| {
             let mut terminal = Terminal::new(!ranks.is_first());
-            call(&ranks, &self.setup(), self.output().as_ref(), &mut terminal)
+            call(&self.setup().ranks(ranks), self.output().as_ref(), &mut terminal)
         });
         job::finish(outcome.is_err(), || match &outcome {
             Ok(summary) => report::print(summary, self.json),

@@ -72,11 +72,11 @@ impl Arguments {
             .sample_every(self.sample_every)
             .checkpoint_every(self.checkpoint_every)
             .resume(self.resume);
-        self.common.run_on_ranks(|ranks, setup, output, terminal| {
+        self.common.run(|setup, output, terminal| {
             if output.is_some() {
                 terminal.catch_interrupts();
             }
-            run::evolve_on(ranks, setup, &request, output, terminal)
+            run::evolve(setup, &request, output, terminal)
         })
     }
 }

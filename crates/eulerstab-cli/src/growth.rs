@@ -66,11 +66,11 @@ impl Arguments {
             .taper(self.taper)
             .tolerance(self.tolerance)
             .max_iterations(self.max_iterations);
-        self.common.run_on_ranks(|ranks, setup, output, terminal| {
+        self.common.run(|setup, output, terminal| {
             if output.is_some() {
                 terminal.catch_interrupts();
             }
-            run::growth_on(ranks, setup, &request, output, terminal)
+            run::growth(setup, &request, output, terminal)
         })
     }
 }

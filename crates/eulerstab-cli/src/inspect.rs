@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 use eulerstab::io::{parse_complex, parse_constant};
-use eulerstab::run::{self, InspectSummary, StagnationSummary};
+use eulerstab::run::{self, InspectRequest, InspectSummary, StagnationSummary};
 use eulerstab::space::Complex64;
 
 use crate::common::Common;
@@ -29,9 +29,8 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub(crate) fn run(&self) -> ExitCode {
-        self.common.run(|setup, output, terminal| {
-            run::inspect(setup, &self.sobolev, self.eigenvalue, output, terminal)
-        })
+        let request = InspectRequest::default().sobolev(&*self.sobolev).eigenvalue(self.eigenvalue);
+        self.common.run(|setup, output, terminal| run::inspect(setup, &request, output, terminal))
     }
 }
 

@@ -5,7 +5,9 @@ use std::process::ExitCode;
 
 use clap::Args;
 use eulerstab::io::{parse_complex, parse_constant, parse_tuple};
-use eulerstab::run::{self, PseudospectrumSummary, ResolventSummary};
+use eulerstab::run::{
+    self, PseudospectrumRequest, PseudospectrumSummary, ResolventRequest, ResolventSummary,
+};
 use eulerstab::space::Complex64;
 
 use crate::common::Common;
@@ -33,22 +35,15 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub(crate) fn run(&self) -> ExitCode {
-        let Self { sobolev, points, .. } = *self;
-        match self.region {
-            Some([re0, re1, im0, im1]) => self.common.run(|setup, output, terminal| {
-                run::pseudospectrum(
-                    setup,
-                    sobolev,
-                    [re0..=re1, im0..=im1],
-                    points,
-                    output,
-                    terminal,
-                )
-            }),
-            None => self.common.run(|setup, output, terminal| {
-                run::resolvent(setup, sobolev, self.at.unwrap_or_default(), output, terminal)
-            }),
+        if let Some([re0, re1, im0, im1]) = self.region {
+            let request =
+                PseudospectrumRequest::new(self.sobolev, [re0..=re1, im0..=im1], self.points);
+            return self.common.run(|setup, output, terminal| {
+                run::pseudospectrum(setup, &request, output, terminal)
+            });
         }
+        let request = ResolventRequest::new(self.sobolev, self.at.unwrap_or_default());
+        self.common.run(|setup, output, terminal| run::resolvent(setup, &request, output, terminal))
     }
 }
 

@@ -56,9 +56,7 @@ impl Arguments {
         }
         let request = SpectrumRequest::default().near(self.near).count(self.count);
         let request = request.bloch(self.bloch.unwrap_or_default());
-        self.common.run_on_ranks(|ranks, setup, output, terminal| {
-            run::spectrum_on(ranks, setup, &request, output, terminal)
-        })
+        self.common.run(|setup, output, terminal| run::spectrum(setup, &request, output, terminal))
     }
 }
 

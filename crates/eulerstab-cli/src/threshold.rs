@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 use eulerstab::io::parse_tuple;
-use eulerstab::run::{self, BlochSummary, CriticalSummary};
+use eulerstab::run::{self, BlochRequest, BlochSummary, CriticalRequest, CriticalSummary};
 
 use crate::common::Common;
 use crate::report::Report;
@@ -30,14 +30,15 @@ pub(crate) struct CriticalArguments {
 
 impl BlochArguments {
     pub(crate) fn run(&self) -> ExitCode {
-        self.common.run(|setup, output, terminal| run::bloch(setup, self.points, output, terminal))
+        let request = BlochRequest::new(self.points);
+        self.common.run(|setup, output, terminal| run::bloch(setup, &request, output, terminal))
     }
 }
 
 impl CriticalArguments {
     pub(crate) fn run(&self) -> ExitCode {
-        let bloch = self.bloch.unwrap_or_default();
-        self.common.run(|setup, output, terminal| run::critical(setup, bloch, output, terminal))
+        let request = CriticalRequest::default().bloch(self.bloch.unwrap_or_default());
+        self.common.run(|setup, output, terminal| run::critical(setup, &request, output, terminal))
     }
 }
 

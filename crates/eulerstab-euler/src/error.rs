@@ -89,11 +89,8 @@ impl Error {
 
     /// Whether the input was refused, as opposed to a computation having failed.
     pub fn is_bad_input(&self) -> bool {
-        use eulerstab_operator::Error::{DimensionMismatch, InvalidOption, NotInSpace};
         match self {
-            Self::Operator(error) => {
-                matches!(error, DimensionMismatch { .. } | InvalidOption { .. } | NotInSpace(_))
-            }
+            Self::Operator(error) => error.is_bad_input(),
             Self::Integration(error) => error.is_bad_input(),
             Self::Field(_)
             | Self::InvalidOption { .. }

@@ -1,25 +1,4 @@
 //! Following a perturbation in time, and measuring it on the way.
-//!
-//! The perturbation is a [`Field`], or a [`Slab`](eulerstab_torus::slab::Slab) of one, in which
-//! case every call is collective.
-//!
-//! ```
-//! use eulerstab_euler::evolution::{Diagnostics, Options};
-//! use eulerstab_euler::{Flow, Problem};
-//! use eulerstab_torus::{Field, Norm, Torus};
-//!
-//! let psi = Field::from_fn(Torus::default(), |x, y| x.cos() * y.cos())?;
-//! let problem = Problem::new(&Flow::from_stream_function(psi)?, 16)?;
-//! let start = Field::from_fn(problem.torus(), |x, _| 0.3 * x.sin())?;
-//!
-//! let mut evolution = problem.evolution(&start, Options::default())?;
-//! let mut diagnostics = Diagnostics::new(&problem, Norm::L2, evolution.vector())?;
-//! let before = diagnostics.measure(&mut evolution)?;
-//! evolution.advance_to(1.0)?;
-//! let after = diagnostics.measure(&mut evolution)?;
-//! assert!((after.energy / before.energy - 1.0).abs() < 1e-9);
-//! # Ok::<(), eulerstab_euler::Error>(())
-//! ```
 
 use eulerstab_semigroup::{Clock, Method, RungeKutta, StepSize, Stepper};
 use eulerstab_space::InnerProductSpace;
@@ -39,21 +18,19 @@ pub type Evolution<V = Field> =
 /// automatic step takes the exponential instead, which is exact to rounding and cheaper.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
-pub struct Options {
-    /// Whether to leave out the advection of the perturbation by itself.
-    pub linear: bool,
-    /// The step. Errors are relative to the perturbation's L² norm.
-    pub step: StepSize,
+pub struct EvolutionOptions {
+    linear: bool,
+    step: StepSize,
 }
 
-impl Options {
-    /// Sets whether the equation is linear.
+impl EvolutionOptions {
+    /// Whether to leave out the advection of the perturbation by itself.
     #[must_use]
     pub fn linear(self, linear: bool) -> Self {
         Self { linear, ..self }
     }
 
-    /// Sets the step.
+    /// The step. Errors are relative to the perturbation's L² norm.
     #[must_use]
     pub fn step(self, step: StepSize) -> Self {
         Self { step, ..self }
@@ -67,13 +44,8 @@ impl Problem {
     /// If the field is on another torus, is not finite, has a mean beyond rounding, or would lose
     /// more than 10⁻⁴ of its L² norm.
     pub fn perturbation<V: Rows>(&self, vorticity: &V) -> Result<V, Error> {
-        if !Norm::L2.of(vorticity).is_finite() {
-            return Err(Error::InvalidOption {
-                name: "perturbation",
-                requirement: "finite",
-                value: f64::NAN,
-            });
-        }
+        let size = Norm::L2.of(vorticity);
+        Error::check_option(size.is_finite(), "perturbation", "finite", size)?;
         check_zero_mean(vorticity)?;
         let (modes, needed) = (self.modes(), least_modes(vorticity));
         if modes < needed {
@@ -88,10 +60,34 @@ impl Problem {
 
     /// The evolution that starts from the vorticity perturbation `start` at t = 0.
     ///
+    /// The perturbation is a [`Field`], or a [`Slab`](eulerstab_torus::slab::Slab) of one, in which
+    /// case every call is collective.
+    ///
+    /// ```
+    /// use eulerstab_euler::{Diagnostics, EvolutionOptions, Flow, Problem};
+    /// use eulerstab_torus::{Field, Norm, Torus};
+    ///
+    /// let psi = Field::from_fn(Torus::default(), |x, y| x.cos() * y.cos())?;
+    /// let problem = Problem::new(&Flow::from_stream_function(psi)?, 16)?;
+    /// let start = Field::from_fn(problem.torus(), |x, _| 0.3 * x.sin())?;
+    ///
+    /// let mut evolution = problem.evolution(&start, EvolutionOptions::default())?;
+    /// let mut diagnostics = Diagnostics::new(&problem, Norm::L2, evolution.vector())?;
+    /// let before = diagnostics.measure(&mut evolution)?;
+    /// evolution.advance_to(1.0)?;
+    /// let after = diagnostics.measure(&mut evolution)?;
+    /// assert!((after.energy / before.energy - 1.0).abs() < 1e-9);
+    /// # Ok::<(), eulerstab_euler::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If [`Self::perturbation`] refuses the field, a fixed step is beyond the stability limit, or
     /// the solver would not fit in memory.
-    pub fn evolution<V: Rows>(&self, start: &V, options: Options) -> Result<Evolution<V>, Error> {
+    pub fn evolution<V: Rows>(
+        &self,
+        start: &V,
+        options: EvolutionOptions,
+    ) -> Result<Evolution<V>, Error> {
         self.check_evolution_fits(start.ranks(), options)?;
         self.restore_evolution(self.perturbation(start)?, Clock::default(), options)
     }
@@ -104,7 +100,7 @@ impl Problem {
         &self,
         vector: V,
         clock: Clock,
-        options: Options,
+        options: EvolutionOptions,
     ) -> Result<Evolution<V>, Error> {
         self.check_evolution_fits(vector.ranks(), options)?;
         self.check_operands([&vector])?;
@@ -138,7 +134,11 @@ impl Problem {
     ///
     /// # Errors
     /// [`Error::OutOfMemory`], with the estimate.
-    pub fn check_evolution_fits(&self, ranks: &Ranks, options: Options) -> Result<(), Error> {
+    pub fn check_evolution_fits(
+        &self,
+        ranks: &Ranks,
+        options: EvolutionOptions,
+    ) -> Result<(), Error> {
         let grid = if options.linear { 0.0 } else { self.grid() as f64 };
         let fields = if self.viscosity() > 0.0 { 12.0 } else { 9.0 };
         let transforms = 16.0 * grid * (grid + 2.0 * self.modes() as f64);
@@ -207,7 +207,7 @@ impl<V: Rows> Diagnostics<V> {
     /// # Errors
     /// If the evolution belongs to another problem.
     pub fn measure(&mut self, evolution: &mut Evolution<V>) -> Result<Measurement, Error> {
-        evolution.derivative(&mut self.derivative)?;
+        evolution.rate(&mut self.derivative)?;
         let (w, base) = (evolution.vector(), self.problem.flow().vorticity());
         let [energy, enstrophy] = self.invariants.each_ref().map(|(norm, space)| {
             // ‖ωₛ + w‖² − ‖w‖² involves only the modes of the flow.

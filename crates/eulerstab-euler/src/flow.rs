@@ -93,6 +93,11 @@ impl Flow {
         &self.series.vorticity
     }
 
+    /// The root mean square of ω, which is the scale of the flow's growth rates.
+    pub fn rms_vorticity(&self) -> f64 {
+        Norm::L2.of(self.vorticity()) / self.torus().area().sqrt()
+    }
+
     /// Every (p, ψₚ) with ψₚ ≠ 0, for both signs of p.
     pub fn coefficients(&self) -> &[([i32; 2], Complex64)] {
         &self.series.coefficients

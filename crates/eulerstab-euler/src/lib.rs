@@ -20,9 +20,10 @@
 //! ```
 
 mod continuation;
+mod distributed;
 mod equilibrium;
 mod error;
-pub mod evolution;
+mod evolution;
 mod flow;
 mod growth;
 mod inspect;
@@ -35,22 +36,24 @@ mod problem;
 mod rates;
 mod resolvent;
 mod sector;
-pub mod slab;
+
 mod spectrum;
 
 pub use continuation::continue_equilibrium;
+pub use distributed::Distributed;
 pub use equilibrium::Equilibrium;
 pub use error::Error;
+pub use evolution::{Diagnostics, Evolution, EvolutionOptions, Measurement};
 pub use flow::Flow;
 pub use growth::{Growth, GrowthMethod, GrowthOptions, GrowthProgress, NonlinearGain};
 pub use inspect::{Inspection, StabilityProof, StagnationKind, StagnationPoint};
 pub use linearised::{Kernel, Linearised};
-pub use newton::{Newton, NewtonOptions, NewtonReport, NewtonStop};
+pub use newton::{Newton, NewtonOptions, NewtonProgress, NewtonReport, NewtonStop};
 pub use nonlinear::Nonlinear;
 pub use problem::Problem;
 pub use resolvent::{Pseudospectrum, Resolvent};
 pub use sector::{Sector, SectorBasis};
 pub use spectrum::{
-    BlochSweep, Coverage, CriticalViscosity, Eigenvalue, Spectrum, SpectrumOptions,
-    SpectrumProgress, Status,
+    BlochSweep, Coverage, CriticalViscosity, Eigenvalue, SlabEigenvalue, SlabSpectrum, Spectrum,
+    SpectrumOptions, SpectrumProgress, Status,
 };

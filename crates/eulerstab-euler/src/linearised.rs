@@ -56,7 +56,7 @@ impl Problem {
     /// # Errors
     /// If it would not fit in memory.
     pub fn operator(&self) -> Result<Linearised, Error> {
-        self.operator_with(self.cheaper_kernel())
+        self.operator_with_kernel(self.cheaper_kernel())
     }
 
     pub(crate) fn cheaper_kernel(&self) -> Kernel {
@@ -71,7 +71,7 @@ impl Problem {
     ///
     /// # Errors
     /// If it would not fit in memory.
-    pub fn operator_with(&self, kernel: Kernel) -> Result<Linearised, Error> {
+    pub fn operator_with_kernel(&self, kernel: Kernel) -> Result<Linearised, Error> {
         self.operator_in(self.space(Norm::L2)?, kernel)
     }
 

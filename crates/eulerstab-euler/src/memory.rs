@@ -10,7 +10,7 @@ use crate::Error;
 
 /// The bytes that this process may use: the machine's memory, or its control group's limit if
 /// that is lower. Infinite where the system does not tell.
-pub fn limit() -> f64 {
+pub(crate) fn limit() -> f64 {
     static LIMIT: LazyLock<f64> = LazyLock::new(|| {
         let Ok(mut system) = System::new() else { return f64::INFINITY };
         system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
@@ -27,7 +27,8 @@ pub fn limit() -> f64 {
     *LIMIT
 }
 
-/// Succeeds if an estimate of `bytes` is within the [`limit`].
+/// Succeeds if an estimate of `bytes` is within the machine's memory, and the limit of this
+/// process's control group.
 ///
 /// # Errors
 /// [`Error::OutOfMemory`], with the estimate.

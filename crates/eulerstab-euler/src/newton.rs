@@ -13,6 +13,7 @@ use crate::{Error, memory};
 
 /// The settings of [`Newton`] and [`continue_equilibrium`](crate::continue_equilibrium).
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct NewtonOptions {
     modes: usize,
     tolerance: f64,
@@ -59,6 +60,16 @@ pub enum NewtonStop {
     IterationLimit,
     /// The observer asked to stop.
     Interrupted,
+}
+
+/// What an observer of [`Newton`] sees after each step.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct NewtonProgress {
+    /// The steps so far.
+    pub iteration: usize,
+    /// The [residual](NewtonReport::residual) of the iterate.
+    pub residual: f64,
 }
 
 /// The outcome of [`Newton`].
@@ -149,15 +160,15 @@ impl<F: Fn(f64) -> f64> Newton<F> {
         self.run_with(|_| ControlFlow::Continue(()))
     }
 
-    /// Iterates to the end, or until `observer`, which sees each residual, breaks.
+    /// Iterates to the end, or until `observer` breaks.
     ///
     /// # Errors
     /// As for [`run`](Self::run).
     pub fn run_with(
         mut self,
-        mut observer: impl FnMut(f64) -> ControlFlow<()>,
+        mut observer: impl FnMut(&NewtonProgress) -> ControlFlow<()>,
     ) -> Result<NewtonReport, Error> {
-        while self.step()?.is_none() && observer(self.residual()).is_continue() {}
+        while self.step()?.is_none() && observer(&self.progress()).is_continue() {}
         Ok(self.finish())
     }
 
@@ -182,6 +193,11 @@ impl<F: Fn(f64) -> f64> Newton<F> {
             }
         }
         Ok(self.stop())
+    }
+
+    /// The state of the iteration.
+    pub fn progress(&self) -> NewtonProgress {
+        NewtonProgress { iteration: self.iterations, residual: self.residual() }
     }
 
     /// The last iterate.

@@ -59,16 +59,12 @@ impl Problem {
     /// # Errors
     /// If K is zero, below the flow's [`least_modes`](Flow::least_modes), or absurdly large.
     pub fn with_modes(&self, modes: usize) -> Result<Self, Error> {
-        let invalid =
-            |requirement| Error::InvalidOption { name: "modes", requirement, value: modes as f64 };
-        if modes == 0 {
-            return Err(invalid("at least 1"));
-        }
         // Each analysis checks its own memory, since a distributed one holds no whole field.
         if modes > MOST_MODES {
             memory::check(Field::bytes(modes))?;
-            return Err(invalid("at most 2²⁴"));
         }
+        Error::check_option(modes > 0, "modes", "at least 1", 0.0)?;
+        Error::check_option(modes <= MOST_MODES, "modes", "at most 2²⁴", modes as f64)?;
         let needed = self.least_modes();
         if modes < needed {
             return Err(Error::TooFewModes { field: "flow", modes, needed });
@@ -81,10 +77,8 @@ impl Problem {
     /// # Errors
     /// If ν is negative or not finite.
     pub fn with_viscosity(&self, viscosity: f64) -> Result<Self, Error> {
-        if !(viscosity >= 0.0 && viscosity.is_finite()) {
-            let requirement = "finite and not negative";
-            return Err(Error::InvalidOption { name: "viscosity", requirement, value: viscosity });
-        }
+        let is_usable = (0.0..f64::INFINITY).contains(&viscosity);
+        Error::check_option(is_usable, "viscosity", "finite and not negative", viscosity)?;
         Ok(Self { viscosity, ..self.clone() })
     }
 

@@ -107,13 +107,26 @@ impl Problem {
         })
     }
 
-    /// The norm of the resolvent on a grid of `points` × `points` values of z.
-    ///
-    /// The observer hears the share of the grid that is done, and can stop the rest.
+    /// The norm of the resolvent on a grid of `points` × `points` values of z, over the ranges
+    /// of Re z and Im z in `region`.
     ///
     /// # Errors
     /// If a range is not finite and rising, `points` is below 2, or memory is short.
     pub fn pseudospectrum(
+        &self,
+        norm: impl Into<Norm>,
+        region: [RangeInclusive<f64>; 2],
+        points: usize,
+    ) -> Result<Pseudospectrum, Error> {
+        self.pseudospectrum_with(norm, region, points, |_| ControlFlow::Continue(()))
+    }
+
+    /// [`Self::pseudospectrum`] with an observer, which hears the share of the grid that is done and
+    /// can stop the rest.
+    ///
+    /// # Errors
+    /// As for [`Self::pseudospectrum`].
+    pub fn pseudospectrum_with(
         &self,
         norm: impl Into<Norm>,
         [re, im]: [RangeInclusive<f64>; 2],

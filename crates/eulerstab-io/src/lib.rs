@@ -32,4 +32,4 @@ pub use formula::{
 };
 pub use npy::{NpyEntry, NpyReader, NpyWriter, write_npy};
 pub use run::{Existing, RunFolder, RunRecord};
-pub use write::{write_bytes, write_csv, write_json};
+pub use write::{write_bytes, write_csv};

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::write::{TEMPORARY_PREFIX, unwritable};
-use crate::{Error, write_json};
+use crate::Error;
+use crate::write::{TEMPORARY_PREFIX, unwritable, write_json};
 
 const RECORD: &str = "run.json";
 const FORMAT_VERSION: u64 = 1;

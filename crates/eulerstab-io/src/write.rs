@@ -99,7 +99,7 @@ pub fn write_bytes(path: impl AsRef<Path>, bytes: &[u8]) -> Result<(), Error> {
 ///
 /// # Errors
 /// As for [`write_bytes`].
-pub fn write_json(path: impl AsRef<Path>, value: &impl Serialize) -> Result<(), Error> {
+pub(crate) fn write_json(path: impl AsRef<Path>, value: &impl Serialize) -> Result<(), Error> {
     let path = path.as_ref();
     let mut json = serde_json::to_vec_pretty(value).map_err(unwritable(path))?;
     json.push(b'\n');

@@ -9,6 +9,7 @@ use crate::strategies;
 
 /// The checks, with their number of cases and their tolerance. Every run draws the same cases.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Laws {
     cases: u32,
     pub(crate) tolerance: Option<f64>,

@@ -80,9 +80,8 @@ pub(crate) fn rescale<S: InnerProductSpace>(
     let norm = space.norm(x);
     if !norm.is_finite() {
         return Err(Error::NotFinite("point"));
-    } else if norm == 0.0 {
-        return Err(Error::InvalidOption { name: "start", requirement: "nonzero" });
     }
+    Error::check_option(norm > 0.0, "start", "nonzero")?;
     x.scale(Scalar::from_real(radius / norm));
     Ok(())
 }

@@ -38,7 +38,7 @@ pub enum ArcSearch {
 /// What the tolerance applies to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Stop {
+pub enum Criterion {
     /// |Jₙ₊₁ − Jₙ|/|Jₙ|.
     #[default]
     RelativeChange,
@@ -51,29 +51,22 @@ pub enum Stop {
 /// The defaults are the method of Zhao, Protas and Shvydkoy (J. Fluid Mech., 2024).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Options {
-    /// The rule for β.
-    pub beta: Beta,
-    /// The arc search.
-    pub search: ArcSearch,
-    /// The stopping rule.
-    pub stop: Stop,
-    /// Its tolerance, 10⁻¹⁰ by default. With 0 the solver goes on until rounding stops it.
-    pub tolerance: f64,
-    /// The cap on iterations, 1000 by default.
-    pub max_iterations: usize,
-    /// β is 0 at every multiple of this many iterations, 20 by default. With 0 there are none.
-    pub restart_every: usize,
-    /// β is 0 if the cosine between direction and gradient falls below this, 10⁻¹⁰ by default.
-    pub restart_cosine: f64,
+pub struct OptimiserOptions {
+    pub(crate) beta: Beta,
+    pub(crate) search: ArcSearch,
+    pub(crate) criterion: Criterion,
+    pub(crate) tolerance: f64,
+    pub(crate) max_iterations: usize,
+    pub(crate) restart_every: usize,
+    pub(crate) restart_cosine: f64,
 }
 
-impl Default for Options {
+impl Default for OptimiserOptions {
     fn default() -> Self {
         Self {
             beta: Beta::default(),
             search: ArcSearch::default(),
-            stop: Stop::default(),
+            criterion: Criterion::default(),
             tolerance: 1e-10,
             max_iterations: 1000,
             restart_every: 20,
@@ -82,28 +75,53 @@ impl Default for Options {
     }
 }
 
-macro_rules! setters {
-    ($($field:ident: $type:ty),*) => {$(
-        #[doc = concat!("Sets [`", stringify!($field), "`](field@Self::", stringify!($field), ").")]
-        #[must_use]
-        pub fn $field(self, $field: $type) -> Self {
-            Self { $field, ..self }
-        }
-    )*};
-}
+impl OptimiserOptions {
+    /// The rule for β. The default is that of Polak and Ribière.
+    #[must_use]
+    pub fn beta(self, beta: Beta) -> Self {
+        Self { beta, ..self }
+    }
 
-impl Options {
-    setters!(beta: Beta, search: ArcSearch, stop: Stop, tolerance: f64);
-    setters!(max_iterations: usize, restart_every: usize, restart_cosine: f64);
+    /// The arc search. The default is exact where the objective allows.
+    #[must_use]
+    pub fn search(self, search: ArcSearch) -> Self {
+        Self { search, ..self }
+    }
+
+    /// What the tolerance applies to. The default is the relative change.
+    #[must_use]
+    pub fn criterion(self, criterion: Criterion) -> Self {
+        Self { criterion, ..self }
+    }
+
+    /// The default is 10⁻¹⁰. With 0 the solver goes on until rounding stops it.
+    #[must_use]
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// The cap on iterations. The default is 1000.
+    #[must_use]
+    pub fn max_iterations(self, max_iterations: usize) -> Self {
+        Self { max_iterations, ..self }
+    }
+
+    /// β is 0 at every multiple of this many iterations, or never if it is 0. The default is 20.
+    #[must_use]
+    pub fn restart_every(self, restart_every: usize) -> Self {
+        Self { restart_every, ..self }
+    }
+
+    /// β is 0 if the cosine between direction and gradient falls below this. The default is 10⁻¹⁰.
+    #[must_use]
+    pub fn restart_cosine(self, restart_cosine: f64) -> Self {
+        Self { restart_cosine, ..self }
+    }
 
     pub(crate) fn validate(&self) -> Result<(), Error> {
-        let invalid = |name, requirement| Err(Error::InvalidOption { name, requirement });
-        if !(0.0..f64::INFINITY).contains(&self.tolerance) {
-            invalid("tolerance", "finite and not negative")
-        } else if !(0.0..1.0).contains(&self.restart_cosine) {
-            invalid("restart_cosine", "at least 0 and below 1")
-        } else {
-            Ok(())
-        }
+        let is_usable = (0.0..f64::INFINITY).contains(&self.tolerance);
+        Error::check_option(is_usable, "tolerance", "finite and not negative")?;
+        let is_cosine = (0.0..1.0).contains(&self.restart_cosine);
+        Error::check_option(is_cosine, "restart_cosine", "at least 0 and below 1")
     }
 }

@@ -1,7 +1,7 @@
 /// Why an optimisation ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum StopReason {
+pub enum OptimiserStop {
     /// The stopping rule was met.
     Converged,
     /// The point is stationary as far as rounding can tell, although the rule asks for more.
@@ -10,7 +10,7 @@ pub enum StopReason {
     /// gradient may be wrong, or the objective not finite nearby.
     Stalled,
     /// The cap on iterations was reached.
-    MaxIterations,
+    IterationLimit,
     /// The observer asked to stop.
     Interrupted,
 }
@@ -18,7 +18,7 @@ pub enum StopReason {
 /// The state of an optimisation, as its observer sees it.
 #[derive(Debug)]
 #[non_exhaustive]
-pub struct Progress<'a, V> {
+pub struct OptimiserProgress<'a, V> {
     /// The iterations so far: 0 at the start.
     pub iteration: usize,
     /// The iterate, which to rounding is the best so far.
@@ -33,7 +33,7 @@ pub struct Progress<'a, V> {
 #[derive(Clone, Debug)]
 #[must_use = "the optimisation may not have converged"]
 #[non_exhaustive]
-pub struct Report<V> {
+pub struct OptimiserReport<V> {
     /// The last iterate.
     pub point: V,
     /// The objective there.
@@ -47,12 +47,12 @@ pub struct Report<V> {
     /// The evaluations with a gradient.
     pub gradient_evaluations: usize,
     /// Why it ended.
-    pub stop_reason: StopReason,
+    pub stop: OptimiserStop,
 }
 
-impl<V> Report<V> {
+impl<V> OptimiserReport<V> {
     /// Whether the point is stationary, to the tolerance or else to rounding.
     pub fn converged(&self) -> bool {
-        matches!(self.stop_reason, StopReason::Converged | StopReason::PrecisionLimit)
+        matches!(self.stop, OptimiserStop::Converged | OptimiserStop::PrecisionLimit)
     }
 }

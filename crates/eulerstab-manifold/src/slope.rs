@@ -103,10 +103,11 @@ fn prepare<M: Manifold>(m: &M, point: &mut M::Vector, d: &mut M::Vector) -> Resu
     let before = m.norm(point, d);
     m.project(point, d);
     let (length, norm) = (length_scale(m, point), m.norm(point, d));
-    if norm > rounding::<M>() * before {
-        d.scale(Scalar::from_real(length / norm));
-        Ok(length)
-    } else {
-        Err(Error::InvalidOption { name: "direction", requirement: "finite, with a tangent part" })
-    }
+    Error::check_option(
+        norm > rounding::<M>() * before,
+        "direction",
+        "finite, with a tangent part",
+    )?;
+    d.scale(Scalar::from_real(length / norm));
+    Ok(length)
 }

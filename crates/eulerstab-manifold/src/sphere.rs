@@ -24,11 +24,9 @@ impl<S> Sphere<S> {
     /// # Errors
     /// Unless `radius` is positive, and its square is in the range of `f64`.
     pub fn new(space: S, radius: f64) -> Result<Self, Error> {
-        if radius > 0.0 && (radius * radius).is_normal() {
-            Ok(Self { space, radius })
-        } else {
-            Err(Error::InvalidOption { name: "radius", requirement: "between 1e-153 and 1e154" })
-        }
+        let is_usable = radius > 0.0 && (radius * radius).is_normal();
+        Error::check_option(is_usable, "radius", "between 1e-153 and 1e154")?;
+        Ok(Self { space, radius })
     }
 
     /// The surrounding space.

@@ -34,12 +34,9 @@ impl<S: InnerProductSpace> Stiefel<S> {
     /// # Errors
     /// Unless `columns` is between 1 and the dimension of the space.
     pub fn new(space: S, columns: usize) -> Result<Self, Error> {
-        if (1..=space.dimension()).contains(&columns) {
-            Ok(Self { space, columns })
-        } else {
-            let requirement = "between 1 and the dimension of the space";
-            Err(Error::InvalidOption { name: "columns", requirement })
-        }
+        let fits = (1..=space.dimension()).contains(&columns);
+        Error::check_option(fits, "columns", "between 1 and the dimension of the space")?;
+        Ok(Self { space, columns })
     }
 
     /// The space of one column.
@@ -90,10 +87,8 @@ impl<S: InnerProductSpace> Manifold for Stiefel<S> {
             for earlier in done.iter().chain(done.iter()) {
                 column.add_scaled(-self.space.inner(earlier, column), earlier);
             }
-            if self.space.norm(column) < 16.0 * S::Scalar::EPSILON * before {
-                let requirement = "linearly independent columns";
-                return Err(Error::InvalidOption { name: "start", requirement });
-            }
+            let has_cancelled = self.space.norm(column) < 16.0 * S::Scalar::EPSILON * before;
+            Error::check_option(!has_cancelled, "start", "linearly independent columns")?;
             rescale(&self.space, column, 1.0)?;
         }
         Ok(())

@@ -49,11 +49,23 @@ impl Error {
         if expected == found { Ok(()) } else { Err(Self::DimensionMismatch { expected, found }) }
     }
 
-    pub(crate) fn check_option(
-        valid: bool,
+    /// Succeeds if the option `name` `meets` its `requirement`.
+    ///
+    /// # Errors
+    /// [`Error::InvalidOption`] otherwise.
+    pub fn check_option(
+        meets: bool,
         name: &'static str,
         requirement: &'static str,
     ) -> Result<(), Self> {
-        if valid { Ok(()) } else { Err(Self::InvalidOption { name, requirement }) }
+        if meets { Ok(()) } else { Err(Self::InvalidOption { name, requirement }) }
+    }
+
+    /// Whether the input was refused, as opposed to a computation having failed.
+    pub fn is_bad_input(&self) -> bool {
+        matches!(
+            self,
+            Self::DimensionMismatch { .. } | Self::InvalidOption { .. } | Self::NotInSpace(_)
+        )
     }
 }

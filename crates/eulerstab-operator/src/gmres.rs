@@ -10,6 +10,7 @@ use crate::{Error, LinearOperator, Stop, orthogonalise};
 
 /// The settings of [`Gmres`].
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct GmresOptions {
     tolerance: Option<f64>,
     basis_size: usize,

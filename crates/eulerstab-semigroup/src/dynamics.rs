@@ -180,10 +180,10 @@ impl<D: Dynamics> Stepper for RungeKutta<D> {
     type Vector = D::Vector;
 
     fn advance(&mut self, step: f64, x: &mut D::Vector) -> Result<(), crate::Error> {
-        crate::error::require_span(step, f64::INFINITY, self.is_reversible())?;
+        crate::error::check_span(step, f64::INFINITY, self.is_reversible())?;
         Ok(self.dynamics.step(step, x, &mut self.work)?)
     }
-    fn derivative(&mut self, x: &D::Vector, y: &mut D::Vector) -> Result<(), crate::Error> {
+    fn rate(&mut self, x: &D::Vector, y: &mut D::Vector) -> Result<(), crate::Error> {
         Ok(self.dynamics.rate(x, y)?)
     }
     fn stable_step(&mut self, x: &D::Vector) -> f64 {

@@ -1,10 +1,12 @@
+use eulerstab_operator::Error as OperatorError;
+
 /// Why an equation could not be integrated.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// An option was refused, or an operator failed.
     #[error(transparent)]
-    Operator(#[from] eulerstab_operator::Error),
+    Operator(#[from] OperatorError),
     /// A dissipative equation was to be run backwards, which is ill-posed.
     #[error("an equation with viscosity or other dissipation cannot run backwards in `time`")]
     Irreversible,
@@ -31,30 +33,19 @@ pub enum Error {
 impl Error {
     /// Whether the input was refused, as opposed to the integration having failed.
     pub fn is_bad_input(&self) -> bool {
-        use eulerstab_operator::Error::{DimensionMismatch, InvalidOption, NotInSpace};
-        matches!(
-            self,
-            Self::Irreversible
-                | Self::UnstableStep { .. }
-                | Self::Operator(DimensionMismatch { .. } | InvalidOption { .. } | NotInSpace(_))
-        )
+        match self {
+            Self::Operator(error) => error.is_bad_input(),
+            Self::Irreversible | Self::UnstableStep { .. } => true,
+            Self::BlowUp { .. } => false,
+        }
     }
 }
 
-pub(crate) fn require(
-    holds: bool,
-    name: &'static str,
-    requirement: &'static str,
-) -> Result<(), Error> {
-    let invalid = eulerstab_operator::Error::InvalidOption { name, requirement };
-    if holds { Ok(()) } else { Err(invalid.into()) }
+pub(crate) fn check_positive(value: f64, name: &'static str) -> Result<(), Error> {
+    Ok(OperatorError::check_option(value > 0.0 && value.is_finite(), name, "positive and finite")?)
 }
 
-pub(crate) fn require_positive(value: f64, name: &'static str) -> Result<(), Error> {
-    require(value > 0.0 && value.is_finite(), name, "positive and finite")
-}
-
-pub(crate) fn require_stable(step: f64, limit: f64) -> Result<(), Error> {
+pub(crate) fn check_stable(step: f64, limit: f64) -> Result<(), Error> {
     if step <= limit {
         return Ok(());
     }
@@ -64,8 +55,8 @@ pub(crate) fn require_stable(step: f64, limit: f64) -> Result<(), Error> {
 }
 
 /// Refuses a span of time that is not finite, cannot be reversed or would never be covered.
-pub(crate) fn require_span(span: f64, step: f64, reversible: bool) -> Result<(), Error> {
-    require(span.is_finite(), "time", "finite")?;
-    require(span.abs() <= 1e12 * step, "time", "within reach of 10¹² steps")?;
+pub(crate) fn check_span(span: f64, step: f64, reversible: bool) -> Result<(), Error> {
+    OperatorError::check_option(span.is_finite(), "time", "finite")?;
+    OperatorError::check_option(span.abs() <= 1e12 * step, "time", "within reach of 10¹² steps")?;
     if span < 0.0 && !reversible { Err(Error::Irreversible) } else { Ok(()) }
 }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use eulerstab_operator::Error as OperatorError;
 use eulerstab_space::{InnerProductSpace, Scalar, Vector};
 
-use crate::error::{require, require_positive, require_span, require_stable};
+use crate::error::{check_positive, check_span, check_stable};
 use crate::{Error, Stepper};
 
 /// Accuracy and stability are reviewed once in this many steps, which costs about one more.
@@ -80,7 +80,7 @@ impl Clock {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[must_use]
 #[non_exhaustive]
-pub struct Report {
+pub struct SampleReport {
     /// Whether every time was reached, as opposed to the observer having stopped the run.
     pub finished: bool,
     /// The time reached.
@@ -148,16 +148,20 @@ impl<T: Stepper, S: InnerProductSpace<Vector = T::Vector>> Evolution<T, S> {
         if !space.contains(&vector) {
             return Err(OperatorError::NotInSpace("initial state").into());
         }
-        require(space.norm(&vector).is_finite(), "initial state", "finite")?;
-        require(clock.time().is_finite() && clock.allowed >= 0.0, "clock", "a saved one")?;
+        OperatorError::check_option(space.norm(&vector).is_finite(), "initial state", "finite")?;
+        OperatorError::check_option(
+            clock.time().is_finite() && clock.allowed >= 0.0,
+            "clock",
+            "a saved one",
+        )?;
         match step_size {
             StepSize::Fixed(step) => {
-                require_positive(step, "step")?;
+                check_positive(step, "step")?;
                 if clock.steps == 0 {
-                    require_stable(step, stepper.stable_step(&vector))?;
+                    check_stable(step, stepper.stable_step(&vector))?;
                 }
             }
-            StepSize::Automatic { tolerance } => require_positive(tolerance, "tolerance")?,
+            StepSize::Automatic { tolerance } => check_positive(tolerance, "tolerance")?,
         }
         let trials = [space.zero(), space.zero()];
         Ok(Self { stepper, space, step_size, clock, vector, trials })
@@ -182,8 +186,8 @@ impl<T: Stepper, S: InnerProductSpace<Vector = T::Vector>> Evolution<T, S> {
     ///
     /// # Errors
     /// If the equation cannot be evaluated.
-    pub fn derivative(&mut self, y: &mut T::Vector) -> Result<(), Error> {
-        self.stepper.derivative(&self.vector, y)
+    pub fn rate(&mut self, y: &mut T::Vector) -> Result<(), Error> {
+        self.stepper.rate(&self.vector, y)
     }
 
     /// Succeeds if the time `end` can be reached from here.
@@ -195,7 +199,7 @@ impl<T: Stepper, S: InnerProductSpace<Vector = T::Vector>> Evolution<T, S> {
             StepSize::Fixed(step) => step,
             StepSize::Automatic { .. } => self.stepper.stable_step(&self.vector),
         };
-        require_span(end - self.time(), step, self.stepper.is_reversible())
+        check_span(end - self.time(), step, self.stepper.is_reversible())
     }
 
     /// Succeeds unless the solution has blown up, which steps notice only every so often.
@@ -227,7 +231,7 @@ impl<T: Stepper, S: InnerProductSpace<Vector = T::Vector>> Evolution<T, S> {
             StepSize::Fixed(step) => step,
             StepSize::Automatic { .. } => f64::INFINITY,
         };
-        require_span(remaining, longest, self.stepper.is_reversible())?;
+        check_span(remaining, longest, self.stepper.is_reversible())?;
         let step = match self.step_size {
             StepSize::Fixed(step) => step.copysign(remaining),
             StepSize::Automatic { tolerance } if review || self.clock.allowed == 0.0 => {
@@ -312,7 +316,7 @@ impl<T: Stepper, S: InnerProductSpace<Vector = T::Vector>> Evolution<T, S> {
         &mut self,
         times: impl IntoIterator<Item = f64>,
         mut observer: impl FnMut(&mut Self) -> ControlFlow<()>,
-    ) -> Result<Report, Error> {
+    ) -> Result<SampleReport, Error> {
         let mut times = times.into_iter();
         for time in &mut times {
             self.advance_to(time)?;
@@ -320,6 +324,10 @@ impl<T: Stepper, S: InnerProductSpace<Vector = T::Vector>> Evolution<T, S> {
                 break;
             }
         }
-        Ok(Report { finished: times.next().is_none(), time: self.time(), steps: self.clock.steps })
+        Ok(SampleReport {
+            finished: times.next().is_none(),
+            time: self.time(),
+            steps: self.clock.steps,
+        })
     }
 }

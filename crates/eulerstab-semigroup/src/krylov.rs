@@ -3,7 +3,7 @@
 //! With AV = VH + hvₘeₘᵀ, the approximation V exp(τH) e₁ misses the equation by the defect
 //! h |eₘᵀ exp(τH) e₁|. A piece ends before the integral of the defect exceeds its allowance.
 
-use eulerstab_operator::Error;
+use eulerstab_operator::{Error, orthogonalise};
 use eulerstab_space::{InnerProductSpace, Scalar, Vector};
 use num_traits::{One, Zero};
 
@@ -19,13 +19,16 @@ pub(crate) struct Krylov<S: InnerProductSpace> {
     /// The columns of H, each with the entry below the diagonal.
     columns: Vec<Small<S::Scalar>>,
     tolerance: f64,
+    components: Vec<S::Scalar>,
+    work: Vec<S::Scalar>,
 }
 
 impl<T: Scalar, S: InnerProductSpace<Scalar = T>> Krylov<S> {
     pub(crate) fn new(space: &S, tolerance: f64) -> Self {
         let dimension = DIMENSION.min(space.dimension());
         let basis = (0..=dimension).map(|_| space.zero()).collect();
-        Self { basis, columns: Vec::with_capacity(dimension), tolerance }
+        let [components, work] = [(); 2].map(|()| Vec::with_capacity(dimension));
+        Self { basis, columns: Vec::with_capacity(dimension), tolerance, components, work }
     }
 
     /// x ← exp(`time`·A) x.
@@ -63,24 +66,15 @@ impl<T: Scalar, S: InnerProductSpace<Scalar = T>> Krylov<S> {
             let (known, rest) = self.basis.split_at_mut(size);
             let next = &mut rest[0];
             apply(&known[size - 1], next)?;
-            let mut column = [T::zero(); DIMENSION + 1];
-            for _ in 0..2 {
-                let products = &mut [T::zero(); DIMENSION][..size];
-                space.inner_many(known, next, products);
-                for (entry, product) in column.iter_mut().zip(&mut *products) {
-                    *entry += *product;
-                    *product = -*product;
-                }
-                space.add_combination(products, known, next);
-            }
-            let residual = space.normalise(next);
+            let residual = orthogonalise(space, known, next, &mut self.components, &mut self.work);
             if !residual.is_finite() {
                 return Err(Error::NotFinite("Krylov basis of the exponential"));
             }
-            let invariant = residual <= T::EPSILON * one_norm(&column);
-            column[size] = T::from_real(if invariant { 0.0 } else { residual });
+            let mut column = [T::zero(); DIMENSION + 1];
+            column[..size].copy_from_slice(&self.components);
+            column[size] = T::from_real(residual);
             self.columns.push(column);
-            if invariant {
+            if residual == 0.0 {
                 break;
             }
         }

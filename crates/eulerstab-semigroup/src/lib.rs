@@ -31,7 +31,7 @@ mod stepper;
 
 pub use dynamics::{AdjointDynamics, Dynamics, RungeKutta, runge_kutta_step};
 pub use error::Error;
-pub use evolution::{Clock, Evolution, Report, StepSize};
+pub use evolution::{Clock, Evolution, SampleReport, StepSize};
 pub use generator::{AdjointGenerator, Bounded, Bounds, Generator, Stage};
 pub use propagator::{Method, Propagator};
 pub use stepper::Stepper;

@@ -5,7 +5,7 @@ use eulerstab_operator::{Adjoint, Error as OperatorError, LinearOperator};
 use eulerstab_space::{InnerProductSpace, Scalar, Vector};
 
 use crate::chebyshev::Chebyshev;
-use crate::error::{require, require_positive, require_span, require_stable};
+use crate::error::{check_positive, check_span, check_stable};
 use crate::krylov::Krylov;
 use crate::{
     AdjointGenerator, Bounds, Dynamics, Error, Generator, Stage, Stepper, runge_kutta_step,
@@ -87,10 +87,10 @@ where
         let bounds = generator.bounds();
         let valid = |bound: &f64| *bound >= 0.0 && bound.is_finite();
         let all_valid = [bounds.frequency, bounds.growth, bounds.dissipation].iter().all(valid);
-        require(all_valid, "bounds", "finite and not negative")?;
+        OperatorError::check_option(all_valid, "bounds", "finite and not negative")?;
         let stepped = |scheme, step: f64, bounds: Bounds| {
-            require_positive(step, "step")?;
-            require_stable(step, bounds.stable_step())?;
+            check_positive(step, "step")?;
+            check_stable(step, bounds.stable_step())?;
             Ok::<_, Error>((scheme, step, bounds.stable_step()))
         };
         let (scheme, longest_piece, stable_step) = match method.resolve(bounds) {
@@ -99,7 +99,7 @@ where
                 stepped(Scheme::IntegratingFactor, step, generator.undamped_bounds())?
             }
             Method::Krylov { tolerance } => {
-                require_positive(tolerance, "tolerance")?;
+                check_positive(tolerance, "tolerance")?;
                 (Scheme::Krylov(Krylov::new(&space, tolerance)), f64::INFINITY, f64::INFINITY)
             }
             Method::Automatic | Method::Chebyshev => {
@@ -141,7 +141,7 @@ where
         if time == self.time {
             return Ok(());
         }
-        require_span(time, self.longest_piece, self.is_reversible())?;
+        check_span(time, self.longest_piece, self.is_reversible())?;
         // A quotient that exceeds a whole number only by rounding does not cost another piece.
         let pieces = (time.abs() / self.longest_piece * (1.0 - 1e-12)).ceil().max(1.0);
         let piece = time / pieces;
@@ -268,7 +268,7 @@ impl<A: Generator, S: InnerProductSpace<Vector = A::Vector>> Stepper for Propaga
         self.set_time(step)?;
         Ok(self.propagate(&Side::DIRECT, x)?)
     }
-    fn derivative(&mut self, x: &A::Vector, y: &mut A::Vector) -> Result<(), Error> {
+    fn rate(&mut self, x: &A::Vector, y: &mut A::Vector) -> Result<(), Error> {
         Ok(self.generator.apply(x, y)?)
     }
     fn stable_step(&mut self, _: &A::Vector) -> f64 {

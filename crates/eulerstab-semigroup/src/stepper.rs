@@ -19,7 +19,7 @@ pub trait Stepper {
     ///
     /// # Errors
     /// If the equation cannot be evaluated.
-    fn derivative(&mut self, x: &Self::Vector, y: &mut Self::Vector) -> Result<(), Error>;
+    fn rate(&mut self, x: &Self::Vector, y: &mut Self::Vector) -> Result<(), Error>;
 
     /// The longest stable step near x, which may be infinite.
     fn stable_step(&mut self, x: &Self::Vector) -> f64;
@@ -34,8 +34,8 @@ impl<T: Stepper + ?Sized> Stepper for Box<T> {
     fn advance(&mut self, step: f64, x: &mut T::Vector) -> Result<(), Error> {
         (**self).advance(step, x)
     }
-    fn derivative(&mut self, x: &T::Vector, y: &mut T::Vector) -> Result<(), Error> {
-        (**self).derivative(x, y)
+    fn rate(&mut self, x: &T::Vector, y: &mut T::Vector) -> Result<(), Error> {
+        (**self).rate(x, y)
     }
     fn stable_step(&mut self, x: &T::Vector) -> f64 {
         (**self).stable_step(x)

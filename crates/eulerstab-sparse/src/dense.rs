@@ -21,11 +21,17 @@ impl<T: Entry> SparseMatrix<T> {
     /// If the memory is not available, or the iteration does not converge.
     pub fn eigenvalues(&self) -> Result<Vec<Complex64>, Error> {
         let entries = self.entries().map(|(row, column, value)| (row, column, value.to_complex()));
-        eigenvalues(self.dimension(), entries.collect())
+        eigenvalues(self.dimension(), entries.collect(), &|direction| {
+            self.aligning_phases(direction)
+        })
     }
 }
 
-fn eigenvalues(dimension: usize, mut entries: Vec<Triplet>) -> Result<Vec<Complex64>, Error> {
+fn eigenvalues(
+    dimension: usize,
+    mut entries: Vec<Triplet>,
+    phases: &dyn Fn(Complex64) -> Vec<Complex64>,
+) -> Result<Vec<Complex64>, Error> {
     let scale = entries.iter().map(|entry| entry.2.norm()).fold(0.0, f64::max);
     if scale == 0.0 {
         return Ok(vec![Complex64::ZERO; dimension]);
@@ -34,7 +40,7 @@ fn eigenvalues(dimension: usize, mut entries: Vec<Triplet>) -> Result<Vec<Comple
 
     let real_form = [Complex64::ONE, Complex64::I]
         .into_iter()
-        .find_map(|turn| Some((turn, real_gauge(dimension, &entries, turn)?)));
+        .find_map(|turn| Some((turn, real_entries(&entries, &phases(turn.conj()), turn)?)));
     let values = match real_form {
         Some((turn, real)) => real_qr(dimension, &real)?.iter().map(|z| z * turn.conj()).collect(),
         None => complex_qr(dimension, &entries)?,
@@ -57,30 +63,12 @@ fn trace_of_square(sorted: &[Triplet]) -> Complex64 {
     sorted.iter().filter_map(term).sum()
 }
 
-/// The entries of `turn`·D†AD, if some diagonal matrix D of phases makes them all real.
-fn real_gauge(
-    dimension: usize,
+/// The entries of `turn`·D†AD for the diagonal D of `phases`, if they are all real.
+fn real_entries(
     entries: &[Triplet],
+    phases: &[Complex64],
     turn: Complex64,
 ) -> Option<Vec<(usize, usize, f64)>> {
-    let mut links = vec![Vec::new(); dimension];
-    for &(row, column, value) in entries {
-        let phase = turn * value / value.norm();
-        links[row].push((column, phase.conj()));
-        links[column].push((row, phase));
-    }
-    // The entries of a spanning forest fix the phases; the others are then real or not.
-    let mut phases = vec![Complex64::ZERO; dimension];
-    let mut queue = std::collections::VecDeque::new();
-    for root in 0..dimension {
-        queue.push_back((root, Complex64::ONE));
-        while let Some((vertex, phase)) = queue.pop_front() {
-            if phases[vertex] == Complex64::ZERO {
-                phases[vertex] = phase;
-                queue.extend(links[vertex].iter().map(|&(next, link)| (next, phase * link)));
-            }
-        }
-    }
     let gauge = |&(row, column, value): &Triplet| {
         let entry = turn * phases[row].conj() * value * phases[column];
         (entry.im.abs() <= 100.0 * f64::EPSILON).then_some((row, column, entry.re))

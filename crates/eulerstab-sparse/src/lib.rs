@@ -22,6 +22,7 @@ mod general;
 mod inverse;
 mod matrix;
 mod multifrontal;
+mod phases;
 
 pub use error::Error;
 pub use inverse::ShiftInvert;

@@ -39,7 +39,8 @@ pub use eulerstab_torus as torus;
 pub mod prelude {
     pub use crate::Error;
     pub use crate::euler::{
-        Equilibrium, Flow, GrowthMethod, GrowthOptions, Problem, SpectrumOptions, Status,
+        Diagnostics, Equilibrium, EvolutionOptions, Flow, GrowthMethod, GrowthOptions, Problem,
+        SpectrumOptions, Status,
     };
     pub use crate::operator::{Adjoint, LinearOperator};
     pub use crate::space::{Complex64, InnerProductSpace, Vector};

@@ -68,6 +68,7 @@ fn gains_agree() {
         ("--modes 2", &[4]),
         ("--modes 18 --method rcg --start sin(x)+cos(x+2*y)+sin(3*y)", &[3]),
         ("--modes 18 --filter hou-li --taper", &[2]),
+        ("--modes 26 --method rcg", &[2]),
     ] {
         let arguments = format!("growth taylor-green --sobolev 1 --time 0.5 --force {settings}");
         let out = tempdir().unwrap();

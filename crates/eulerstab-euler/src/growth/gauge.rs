@@ -21,11 +21,11 @@ impl<'a> Gauge<'a> {
         for (row, _, value) in matrix.entries() {
             floors[row] = floors[row].max(NEGLIGIBLE * value.l1_norm());
         }
-        let mut gauge = Self { matrix, phases: Vec::new(), floors, is_real: false };
-        gauge.align(Complex64::ONE);
+        let phases = matrix.aligning_phases(Complex64::ONE);
+        let mut gauge = Self { matrix, phases, floors, is_real: false };
         let is_real = gauge.entries().all(|(_, _, value)| value.im == 0.0);
         if !is_real {
-            gauge.align(Complex64::I);
+            gauge.phases = matrix.aligning_phases(Complex64::I);
             if gauge.entries().any(|(row, column, value)| row != column && value.re != 0.0) {
                 gauge.phases.fill(Complex64::ONE);
             }
@@ -41,33 +41,5 @@ impl<'a> Gauge<'a> {
                 .map(|part| if part.abs() > self.floors[row] { part } else { 0.0 });
             (row, column, Complex64::new(re, im))
         })
-    }
-
-    /// Gives the entries of a spanning forest the phase `direction`, by union and find.
-    fn align(&mut self, direction: Complex64) {
-        // Each vertex has a parent with a lower index, and a phase relative to that parent's.
-        let mut links: Vec<_> = (0..self.floors.len()).map(|i| (i, Complex64::ONE)).collect();
-        let find = |links: &mut [(usize, Complex64)], vertex: usize| {
-            while links[links[vertex].0].0 != links[vertex].0 {
-                let (parent, phase) = links[vertex];
-                links[vertex] = (links[parent].0, phase * links[parent].1);
-            }
-            links[vertex]
-        };
-        for (row, column, value) in self.matrix.entries() {
-            // What is left of a cancellation has no reliable phase.
-            if value.l1_norm() < 1e7 * self.floors[row] {
-                continue;
-            }
-            let [(left, of_row), (right, of_column)] = [row, column].map(|i| find(&mut links, i));
-            if left != right {
-                let turn = (of_row * direction).conj() * value * of_column;
-                let turn = turn / turn.norm();
-                links[left.max(right)] =
-                    if left > right { (right, turn) } else { (left, turn.conj()) };
-            }
-        }
-        let phases = (0..links.len()).map(|vertex| find(&mut links, vertex).1);
-        self.phases = phases.map(|phase| phase / phase.norm_sqr().sqrt()).collect();
     }
 }

@@ -1,6 +1,6 @@
 //! The largest singular value of the propagator, sector by sector or on whole fields.
 
-use eulerstab_manifold::{ConjugateGradient, Gain, Goal, Sphere};
+use eulerstab_manifold::{ConjugateGradient, Gain, Sphere};
 use eulerstab_operator::{Adjoint, EigenOptions, KrylovSchur, LinearOperator, Selection};
 use eulerstab_semigroup::Method;
 use eulerstab_space::{Gram, InnerProductSpace, Vector};
@@ -16,6 +16,8 @@ use crate::{Error, Problem, memory};
 
 /// The size of the noise that lets an ascent leave the symmetries of its guess.
 const NOISE: f64 = 0.01;
+/// The residual at which Lanczos' method has told the optima of different sectors apart.
+const TIE_TOLERANCE: f64 = 1e-9;
 
 /// A subspace with its propagator, and where the ascent in it begins.
 pub(super) struct Course<S: InnerProductSpace, P> {
@@ -104,7 +106,7 @@ where
     let settings = options.conjugate_gradient();
     let runners = objectives.par_iter_mut().zip(starts).enumerate().map(
         |(index, ((gain, sphere), (start, overlap)))| {
-            let solver = ConjugateGradient::new(&*sphere, gain, start, Goal::Maximise, settings)?;
+            let solver = ConjugateGradient::maximising(&*sphere, gain, start, settings)?;
             Ok(Runner::new(solver, index, overlap))
         },
     );
@@ -128,7 +130,7 @@ impl Problem {
     }
 
     /// One ascent, among all the fields or slabs of `space`.
-    pub(super) fn growth_in_space<V: Rows + Taper>(
+    fn growth_in_space<V: Rows + Taper>(
         &self,
         space: &Sobolev<V>,
         norm: Norm,
@@ -150,6 +152,32 @@ impl Problem {
         let noise = white_noise(space, norm);
         let course = Course::new(space.clone(), propagator, [start, noise], options);
         Growth::new(climb(vec![course], options, observer)?, Ok)
+    }
+
+    /// [`Self::growth_in_space`], taken far enough to find the best of optima that nearly tie.
+    pub(super) fn growth_through_ties<V: Rows + Taper>(
+        &self,
+        space: &Sobolev<V>,
+        norm: Norm,
+        time: f64,
+        mut options: GrowthOptions<V>,
+        observer: Observer,
+    ) -> Result<Growth<V>, Error> {
+        if options.method == GrowthMethod::Lanczos {
+            options.tolerance.get_or_insert(TIE_TOLERANCE);
+        }
+        let rough = self.growth_in_space(space, norm, time, &options, observer)?;
+        let is_final = options.tolerance.is_some() || matches!(options.start, Start::Given(_));
+        if is_final || !rough.converged {
+            return Ok(rough);
+        }
+        let Growth { optimal, iterations: done, mut history, .. } = rough;
+        let left = options.max_iterations.saturating_sub(done).max(1);
+        let options = options.method(GrowthMethod::Lanczos).tolerance(TIE_TOLERANCE);
+        let options = options.start(optimal).max_iterations(left);
+        let fine = self.growth_in_space(space, norm, time, &options, observer)?;
+        history.extend(fine.history.iter().map(|&(step, gain)| (done + step, gain)));
+        Ok(Growth { iterations: done + fine.iterations, history, ..fine })
     }
 
     /// Turns the end of an ascent into a perturbation of norm 1, with its true gain.

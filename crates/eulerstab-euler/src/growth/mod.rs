@@ -22,7 +22,7 @@ pub use objective::NonlinearGain;
 pub use options::{GrowthMethod, GrowthOptions};
 use race::Summit;
 
-use crate::slab::Distributed;
+use crate::Distributed;
 use crate::{Error, Problem, memory};
 
 /// The outcome of [`Problem::growth`].
@@ -154,11 +154,13 @@ impl Distributed<'_> {
     /// rank.
     ///
     /// The optima of different sectors nearly tie, and one ascent tells them apart only down to its
-    /// residual. The default tolerance of Lanczos' method is therefore 10⁻⁹ here.
+    /// residual. The default tolerance of Lanczos' method is therefore 10⁻⁹ here. Conjugate
+    /// gradients cannot tell them apart at all, so Lanczos' method finishes their ascent, unless the
+    /// options set a start or a tolerance.
     ///
     /// # Errors
     /// As for [`Problem::growth`], or if the options set an amplitude.
-    pub fn growth(
+    pub fn growth_with(
         self,
         norm: impl Into<Norm>,
         time: f64,
@@ -180,13 +182,10 @@ impl Distributed<'_> {
         if options.amplitude.is_some() {
             return Err(Error::NotDistributed("amplitude"));
         }
-        let (problem, mut options) = (self.problem, options.validated(self.problem)?);
-        if options.method == GrowthMethod::Lanczos {
-            options.tolerance.get_or_insert(1e-9);
-        }
-        let space = self.space(norm)?;
-        (problem.growth_in_space(&space, norm, time, &options, observer))
-            .and_then(|growth| problem.settle(growth, &space, time, options.taper))
+        let (options, space) = (options.validated(self.problem)?, self.space(norm)?);
+        let taper = options.taper;
+        (self.problem.growth_through_ties(&space, norm, time, options, observer))
+            .and_then(|growth| self.problem.settle(growth, &space, time, taper))
             .map_err(|error| explain_overflow(error, time))
     }
 }

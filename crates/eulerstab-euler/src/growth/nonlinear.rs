@@ -1,13 +1,13 @@
 //! Nonlinear optimal perturbations: where the ascent starts, and how many time steps it takes.
 
-use eulerstab_manifold::{ArcSearch, ConjugateGradient, Goal, Objective, Sphere};
+use eulerstab_manifold::{ArcSearch, ConjugateGradient, Objective, Sphere};
 use eulerstab_operator::Error as OperatorError;
 use eulerstab_semigroup::{Dynamics, Error as IntegrationError};
 use eulerstab_space::Vector;
 use eulerstab_torus::{Field, Norm, Sobolev};
 
 use super::linear::{stir, white_noise};
-use super::options::{Start, require};
+use super::options::Start;
 use super::race::{Runner, race};
 use super::{Growth, GrowthOptions, Observer};
 use crate::{Error, Problem};
@@ -75,7 +75,7 @@ impl Problem {
         };
         let steps = (1.5 * time / self.nonlinear()?.stable_step(&scaled(point.clone()))).ceil();
         let requirement = "small enough to reach `time` in a million steps";
-        require(steps <= MOST_STEPS, "amplitude", requirement, amplitude)?;
+        Error::check_option(steps <= MOST_STEPS, "amplitude", requirement, amplitude)?;
         let (sphere, steps) = (Sphere::unit(space.clone()), (steps as usize).max(1));
         let mut task = Task { problem: self, sphere, time, amplitude, steps };
 
@@ -107,8 +107,7 @@ impl Problem {
             let mut objective = self.nonlinear_gain(time, amplitude, steps)?;
             let settings = options.conjugate_gradient().search(ArcSearch::Wolfe);
             let (sphere, start) = (&task.sphere, growth.optimal);
-            let ascent =
-                ConjugateGradient::new(sphere, &mut objective, start, Goal::Maximise, settings)?;
+            let ascent = ConjugateGradient::maximising(sphere, &mut objective, start, settings)?;
             let summit = race(vec![Runner::new(ascent, 0, 0.0)], options.rules(done), observer)?;
             drop(objective);
             growth = Growth::new(summit.after(done, growth.history), Ok)?;

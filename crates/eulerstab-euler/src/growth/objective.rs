@@ -7,7 +7,7 @@ use eulerstab_space::{Gram, InnerProductSpace, Vector};
 use eulerstab_torus::{Field, Norm, Sobolev};
 
 use super::checkpoints::Checkpoints;
-use super::options::{check_amplitude, check_time, require};
+use super::options::{check_amplitude, check_time};
 use crate::{Error, Nonlinear, Problem, memory};
 
 /// The memory that checkpoints may take, unless that is too little for [`FEWEST_CHECKPOINTS`].
@@ -68,7 +68,12 @@ impl Problem {
     ) -> Result<NonlinearGain, Error> {
         check_time(time)?;
         check_amplitude(amplitude)?;
-        require((1..1 << 32).contains(&(steps as u64)), "steps", "from 1 to 2³²", steps as f64)?;
+        Error::check_option(
+            (1..1 << 32).contains(&(steps as u64)),
+            "steps",
+            "from 1 to 2³²",
+            steps as f64,
+        )?;
         let bytes = Field::bytes(self.modes());
         let room = ((CHECKPOINT_BYTES / bytes) as usize).max(FEWEST_CHECKPOINTS).min(steps + 1);
         memory::check((room as f64 + 30.0) * bytes)?;

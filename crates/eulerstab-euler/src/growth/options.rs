@@ -1,3 +1,4 @@
+use eulerstab_manifold::OptimiserOptions;
 use eulerstab_torus::slab::Rows;
 use eulerstab_torus::{Field, Norm};
 
@@ -25,6 +26,7 @@ pub(super) enum Start<V = Field> {
 
 /// The settings of [`Problem::growth`].
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct GrowthOptions<V = Field> {
     pub(super) method: GrowthMethod,
     pub(super) start: Start<V>,
@@ -95,11 +97,16 @@ impl<V: Rows> GrowthOptions<V> {
     /// The options with their start at the truncation of `problem`, if all are usable.
     pub(super) fn validated(mut self, problem: &Problem) -> Result<Self, Error> {
         let tolerance = self.tolerance.unwrap_or(0.0);
-        require((0.0..1.0).contains(&tolerance), "tolerance", "at least 0 and below 1", tolerance)?;
-        require(self.max_iterations > 0, "max_iterations", "at least 1", 0.0)?;
+        Error::check_option(
+            (0.0..1.0).contains(&tolerance),
+            "tolerance",
+            "at least 0 and below 1",
+            tolerance,
+        )?;
+        Error::check_option(self.max_iterations > 0, "max_iterations", "at least 1", 0.0)?;
         if let Some(amplitude) = self.amplitude {
             check_amplitude(amplitude)?;
-            require(!self.taper, "amplitude", "left out with `taper`", amplitude)?;
+            Error::check_option(!self.taper, "amplitude", "left out with `taper`", amplitude)?;
         }
         let (name, field) = match &mut self.start {
             Start::Random => return Ok(self),
@@ -111,7 +118,7 @@ impl<V: Rows> GrowthOptions<V> {
         };
         *field = problem.perturbation(field)?;
         let size = Norm::L2.of(field);
-        require(size > 0.0, name, "a field whose norm is not zero", size)?;
+        Error::check_option(size > 0.0, name, "a field whose norm is not zero", size)?;
         field.scale(size.recip());
         Ok(self)
     }
@@ -125,26 +132,22 @@ impl<V: Rows> GrowthOptions<V> {
         self.tolerance.unwrap_or(1e-6)
     }
 
-    pub(super) fn conjugate_gradient(&self) -> eulerstab_manifold::Options {
-        let options = eulerstab_manifold::Options::default().max_iterations(usize::MAX);
+    pub(super) fn conjugate_gradient(&self) -> OptimiserOptions {
+        let options = OptimiserOptions::default().max_iterations(usize::MAX);
         self.tolerance.map_or(options, |tolerance| options.tolerance(tolerance))
     }
 }
 
-pub(super) fn require(
-    holds: bool,
-    name: &'static str,
-    requirement: &'static str,
-    value: f64,
-) -> Result<(), Error> {
-    if holds { Ok(()) } else { Err(Error::InvalidOption { name, requirement, value }) }
-}
-
 pub(super) fn check_time(time: f64) -> Result<(), Error> {
-    require((0.0..f64::INFINITY).contains(&time), "time", "finite and not negative", time)
+    Error::check_option(
+        (0.0..f64::INFINITY).contains(&time),
+        "time",
+        "finite and not negative",
+        time,
+    )
 }
 
 pub(super) fn check_amplitude(amplitude: f64) -> Result<(), Error> {
     let requirement = "positive, from 1e-50 to 1e50";
-    require((1e-50..=1e50).contains(&amplitude), "amplitude", requirement, amplitude)
+    Error::check_option((1e-50..=1e50).contains(&amplitude), "amplitude", requirement, amplitude)
 }

@@ -2,7 +2,7 @@
 //!
 //! All take one step in each round, so the outcome does not depend on the number of threads.
 
-use eulerstab_manifold::{ConjugateGradient, Objective, Sphere, StopReason};
+use eulerstab_manifold::{ConjugateGradient, Objective, OptimiserStop, Sphere};
 use eulerstab_operator::{KrylovSchur, LinearOperator, Stop};
 use eulerstab_space::InnerProductSpace;
 use rayon::prelude::*;
@@ -76,7 +76,8 @@ where
     const PACE: f64 = 0.4;
 
     fn advance(&mut self) -> Result<Option<bool>, Error> {
-        let is_optimal = |stop| matches!(stop, StopReason::Converged | StopReason::PrecisionLimit);
+        let is_optimal =
+            |stop| matches!(stop, OptimiserStop::Converged | OptimiserStop::PrecisionLimit);
         Ok(self.step()?.map(is_optimal))
     }
 

@@ -29,12 +29,19 @@ impl Problem {
     /// The largest growth rate for each of `points` × `points`
     /// [Bloch shifts](SpectrumOptions::bloch), which cover perturbations of every wavelength.
     ///
-    /// Shifts that a symmetry of the flow relates are solved once. The observer hears the share
-    /// that is done, and can stop the rest.
+    /// Shifts that a symmetry of the flow relates are solved once.
     ///
     /// # Errors
     /// If `points` is below 2, or as for [`Self::spectrum`].
-    pub fn bloch_sweep(
+    pub fn bloch_sweep(&self, points: usize) -> Result<BlochSweep, Error> {
+        self.bloch_sweep_with(points, |_| ControlFlow::Continue(()))
+    }
+
+    /// [`Self::bloch_sweep`] with an observer, which hears the share that is done and can stop the rest.
+    ///
+    /// # Errors
+    /// As for [`Self::bloch_sweep`].
+    pub fn bloch_sweep_with(
         &self,
         points: usize,
         mut observer: impl FnMut(f64) -> ControlFlow<()>,

@@ -5,7 +5,8 @@ mod critical;
 mod ladder;
 mod near;
 mod options;
-pub(crate) mod propagated;
+mod phase;
+mod propagated;
 mod report;
 mod subspace;
 mod track;
@@ -20,6 +21,7 @@ use rayon::prelude::*;
 pub use bloch::BlochSweep;
 pub use critical::CriticalViscosity;
 pub use options::SpectrumOptions;
+pub use propagated::{SlabEigenvalue, SlabSpectrum};
 pub use report::{Coverage, Eigenvalue, Spectrum, SpectrumProgress};
 pub use verdict::Status;
 

@@ -4,6 +4,7 @@ use crate::{Error, Problem};
 
 /// The settings of [`Problem::spectrum`].
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct SpectrumOptions {
     count: Option<usize>,
     pub(super) near: Option<Complex64>,

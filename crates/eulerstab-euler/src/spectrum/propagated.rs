@@ -17,8 +17,9 @@ use eulerstab_torus::{Field, Norm, Sobolev};
 use num_complex::Complex64;
 
 use super::ladder::half;
+use super::phase::best_turn;
 use super::{Coverage, Observer, SpectrumOptions, SpectrumProgress, Status};
-use crate::slab::Distributed;
+use crate::Distributed;
 use crate::{Error, memory};
 
 /// The time T, in units of 1/Ω for the rms vorticity Ω.
@@ -32,7 +33,7 @@ const MOST_APPLICATIONS: usize = 2000;
 /// The vectors of Krylov-Schur and of the propagator.
 const WORK_VECTORS: f64 = 56.0;
 
-/// The outcome of [`Distributed::spectrum`].
+/// The outcome of [`Distributed::spectrum_with`].
 #[derive(Clone, Debug)]
 #[must_use = "the search may not have converged"]
 #[non_exhaustive]
@@ -80,7 +81,7 @@ impl Distributed<'_> {
     /// # Errors
     /// If the options ask for a point or a Bloch shift, the vectors would not fit in memory, or a
     /// solver fails.
-    pub fn spectrum(
+    pub fn spectrum_with(
         self,
         options: SpectrumOptions,
         mut observer: impl FnMut(&SpectrumProgress) -> ControlFlow<()>,
@@ -134,7 +135,7 @@ impl Distributed<'_> {
 
     /// The rms vorticity Ω.
     fn rate(self) -> f64 {
-        Norm::L2.of(self.problem.flow().vorticity()) / self.problem.torus().area().sqrt()
+        self.problem.flow().rms_vorticity()
     }
 
     /// Up to `most` eigenpairs, or one more to keep a pair whole, that grow faster than `slowest`·Ω.
@@ -227,15 +228,13 @@ fn fine_enstrophy(field: &Slab) -> f64 {
     Norm::L2.of(&field.beyond(half(field.modes()))).powi(2)
 }
 
-/// ‖Re(e^{iθ} w)‖² = (1 + Re(e^{2iθ} ∫w²))/2. A travelling wave has ∫w² = 0, and no best θ.
 fn eigenfunction(space: &Sobolev<Slab>, pair: Eigenpair<Slab>) -> Complexified<Slab> {
-    let (mut re, mut im) = (pair.vector, pair.imaginary_part.unwrap_or_else(|| space.zero()));
-    let difference = space.inner(&re, &re) - space.inner(&im, &im);
-    let square = Complex64::new(difference, 2.0 * space.inner(&re, &im));
-    if square.norm() >= 1e-8 {
-        let (turn, old) = (Complex64::cis(-square.arg() / 2.0), re.clone());
-        re.axpby(-turn.im, &im, turn.re);
-        im.axpby(turn.im, &old, turn.re);
+    let im = pair.imaginary_part.unwrap_or_else(|| space.zero());
+    let mut mode = Complexified { re: pair.vector, im };
+    if let Some(turn) = best_turn(space, &mode) {
+        let old = mode.re.clone();
+        mode.re.axpby(-turn.im, &mode.im, turn.re);
+        mode.im.axpby(turn.im, &old, turn.re);
     }
-    Complexified { re, im }
+    mode
 }

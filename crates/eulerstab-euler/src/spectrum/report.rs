@@ -1,10 +1,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use eulerstab_space::{Complexified, InnerProductSpace};
+use eulerstab_space::Complexified;
 use eulerstab_torus::{Field, Sobolev};
 use num_complex::Complex64;
 
+use super::phase::best_turn;
 use super::{SpectrumOptions, Status};
 use crate::sector::Symmetry;
 use crate::{Error, SectorBasis};
@@ -78,15 +79,9 @@ impl Eigenvalue {
     /// If the field would not fit in memory.
     pub fn eigenfunction(&self) -> Result<Complexified<Field>, Error> {
         let mode = self.basis.field_of_copy(&self.coordinates, &self.copy)?;
-        // ‖Re(e^{iθ} w)‖² = (1 + Re(e^{2iθ} ∫w²))/2. A travelling wave has ∫w² = 0, and no best θ.
-        let space = Sobolev::l2(mode.re.torus(), mode.re.modes());
-        let difference = space.inner(&mode.re, &mode.re) - space.inner(&mode.im, &mode.im);
-        let square = Complex64::new(difference, 2.0 * space.inner(&mode.re, &mode.im));
-        if square.norm() < 1e-8 {
-            return Ok(mode);
-        }
+        let l2 = Sobolev::l2(mode.re.torus(), mode.re.modes());
+        let Some(turn) = best_turn(&l2, &mode) else { return Ok(mode) };
         drop(mode);
-        let turn = Complex64::cis(-square.arg() / 2.0);
         let turned: Vec<_> = self.coordinates.iter().map(|c| c * self.copy.scalar(turn)).collect();
         self.basis.field_of_copy(&turned, &self.copy)
     }

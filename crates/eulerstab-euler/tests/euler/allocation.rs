@@ -4,8 +4,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use eulerstab_euler::Problem;
-use eulerstab_euler::evolution::{Diagnostics, Options};
+use eulerstab_euler::{Diagnostics, EvolutionOptions, Problem};
 use eulerstab_semigroup::StepSize;
 
 use crate::{cellular_flow, field};
@@ -37,8 +36,10 @@ fn steps_and_measurements_allocate_nothing() {
     for viscosity in [0.0, 1e-3, 1.0] {
         let problem =
             Problem::new(&cellular_flow(), 70).unwrap().with_viscosity(viscosity).unwrap();
-        let fixed = Options::default().step(StepSize::Fixed(0.01));
-        for options in [Options::default(), fixed].into_iter().flat_map(|o| [o, o.linear(true)]) {
+        let fixed = EvolutionOptions::default().step(StepSize::Fixed(0.01));
+        for options in
+            [EvolutionOptions::default(), fixed].into_iter().flat_map(|o| [o, o.linear(true)])
+        {
             let before = count();
             let mut evolution =
                 pool.install(|| problem.evolution(&field(|x, _| x.sin()), options)).unwrap();

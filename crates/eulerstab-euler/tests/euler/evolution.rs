@@ -1,7 +1,6 @@
 use std::f64::consts::PI;
 
-use eulerstab_euler::evolution::{Diagnostics, Options};
-use eulerstab_euler::{Error, Flow, Problem};
+use eulerstab_euler::{Diagnostics, Error, EvolutionOptions, Flow, Problem};
 use eulerstab_semigroup::{
     Clock, Error as IntegrationError, Method, RungeKutta, StepSize, Stepper,
 };
@@ -19,11 +18,11 @@ fn smooth(amplitude: f64) -> Field {
     field(|x, y| amplitude * (0.3 * x.sin() + 0.2 * (x + 2.0 * y).cos()))
 }
 
-fn fixed(step: f64) -> Options {
-    Options::default().step(StepSize::Fixed(step))
+fn fixed(step: f64) -> EvolutionOptions {
+    EvolutionOptions::default().step(StepSize::Fixed(step))
 }
 
-fn evolved(problem: &Problem, start: &Field, time: f64, options: Options) -> Field {
+fn evolved(problem: &Problem, start: &Field, time: f64, options: EvolutionOptions) -> Field {
     let mut evolution = problem.evolution(start, options).unwrap();
     evolution.advance_to(time).unwrap();
     evolution.vector().clone()
@@ -40,8 +39,9 @@ fn default_settings_match_independent_solvers() {
         ([3, 2], [0.00249989754, 0.00157365752], [0.00172447708, 0.00126165292]),
         ([2, 2], [0.0, 0.0], [-0.00328204948, 0.0138468623]),
     ];
-    let ends = [true, false]
-        .map(|linear| evolved(&cellular(42), &smooth(1.0), 1.0, Options::default().linear(linear)));
+    let ends = [true, false].map(|linear| {
+        evolved(&cellular(42), &smooth(1.0), 1.0, EvolutionOptions::default().linear(linear))
+    });
     for (mode, linear, nonlinear) in rows {
         for (end, [re, im]) in ends.iter().zip([linear, nonlinear]) {
             assert!((end.coefficient(mode) - Complex64::new(re, im)).norm() < 1e-8, "{mode:?}");
@@ -53,10 +53,11 @@ fn default_settings_match_independent_solvers() {
 fn fixed_steps_converge_at_fourth_order_to_the_automatic_solution() {
     for problem in variants(&cellular(12)) {
         for linear in [false, true] {
-            let end =
-                |options: Options| evolved(&problem, &smooth(3.0), 2.0, options.linear(linear));
+            let end = |options: EvolutionOptions| {
+                evolved(&problem, &smooth(3.0), 2.0, options.linear(linear))
+            };
             let [exact, coarse, fine, automatic] =
-                [fixed(0.002), fixed(0.04), fixed(0.02), Options::default()].map(end);
+                [fixed(0.002), fixed(0.04), fixed(0.02), EvolutionOptions::default()].map(end);
             let order = (distance(&coarse, &exact) / distance(&fine, &exact)).log2();
             assert!((order - 4.0).abs() < 0.05, "{order}");
             assert!(distance(&automatic, &exact) < 3e-8 * Norm::L2.of(&exact));
@@ -105,7 +106,8 @@ fn an_eigenmode_grows_at_its_eigenvalue() {
         image(&mut problem.propagator(120.0, Method::Automatic).unwrap(), &space.random(1));
     mode.scale(1e-10 / space.norm(&mode));
     for linear in [true, false] {
-        let mut evolution = problem.evolution(&mode, Options::default().linear(linear)).unwrap();
+        let mut evolution =
+            problem.evolution(&mode, EvolutionOptions::default().linear(linear)).unwrap();
         let mut diagnostics = Diagnostics::new(&problem, 0.0, &mode).unwrap();
         evolution.advance_to(2.0).unwrap();
         let end = diagnostics.measure(&mut evolution).unwrap();
@@ -119,7 +121,9 @@ fn an_eigenmode_grows_at_its_eigenvalue() {
 fn steady_perturbations_stay_and_viscosity_decays_them_exactly() {
     let problem = cellular(8);
     let base = problem.perturbation(problem.flow().vorticity()).unwrap();
-    for options in [Options::default(), fixed(0.1)].into_iter().flat_map(|o| [o, o.linear(true)]) {
+    for options in
+        [EvolutionOptions::default(), fixed(0.1)].into_iter().flat_map(|o| [o, o.linear(true)])
+    {
         assert!(distance(&evolved(&problem, &base, 1.0, options), &base) < 1e-12);
         assert_eq!(evolved(&problem, &smooth(0.0), 1.0, options).nonzero_modes().count(), 0);
         assert_eq!(evolved(&problem, &smooth(1.0), 0.0, options), smooth(1.0).resampled(8));
@@ -137,8 +141,8 @@ fn steady_perturbations_stay_and_viscosity_decays_them_exactly() {
 
 #[test]
 fn running_backwards_returns_to_the_start() {
-    let there = evolved(&cellular(12), &smooth(1.0), 1.0, Options::default());
-    let back = evolved(&cellular(12), &there, -1.0, Options::default());
+    let there = evolved(&cellular(12), &smooth(1.0), 1.0, EvolutionOptions::default());
+    let back = evolved(&cellular(12), &there, -1.0, EvolutionOptions::default());
     assert!(distance(&back, &smooth(1.0).resampled(12)) < 5e-8);
 }
 
@@ -159,11 +163,12 @@ fn an_unstable_step_is_refused_with_one_that_works() {
 
 #[test]
 fn bad_perturbations_are_refused() {
-    let refusal = |start: Field| cellular(8).evolution(&start, Options::default()).err().unwrap();
+    let refusal =
+        |start: Field| cellular(8).evolution(&start, EvolutionOptions::default()).err().unwrap();
     assert!(matches!(refusal(field(|x, _| 1.0 + x.cos())), Error::VorticityMean(_)));
     assert!(matches!(refusal(field(|x, _| (9.0 * x).cos())), Error::TooFewModes { needed: 9, .. }));
     assert!(refusal(Field::zeros(Torus::new(1.0, 1.0).unwrap(), 8)).is_bad_input());
-    let huge = cellular(1_000_000).evolution(&smooth(1.0), Options::default());
+    let huge = cellular(1_000_000).evolution(&smooth(1.0), EvolutionOptions::default());
     assert!(matches!(huge, Err(Error::OutOfMemory { .. })));
 }
 
@@ -171,7 +176,7 @@ fn bad_perturbations_are_refused() {
 fn ten_steps_a_restart_and_ten_more_equal_twenty() {
     for problem in variants(&cellular(12)) {
         for options in
-            [Options::default(), fixed(0.03)].into_iter().flat_map(|o| [o, o.linear(true)])
+            [EvolutionOptions::default(), fixed(0.03)].into_iter().flat_map(|o| [o, o.linear(true)])
         {
             let [mut whole, mut first] =
                 [(); 2].map(|()| problem.evolution(&smooth(1.0), options).unwrap());
@@ -193,8 +198,8 @@ fn the_bits_do_not_depend_on_the_number_of_threads() {
         pool.install(|| {
             let problem = cellular(190);
             let noise = problem.space(Norm::L2).unwrap().random(1);
-            let nonlinear = evolved(&problem, &smooth(3.0), 0.03, Options::default());
-            let linear = evolved(&problem, &noise, 0.1, Options::default().linear(true));
+            let nonlinear = evolved(&problem, &smooth(3.0), 0.03, EvolutionOptions::default());
+            let linear = evolved(&problem, &noise, 0.1, EvolutionOptions::default().linear(true));
             (problem.space(1.0).unwrap().inner(&linear, &nonlinear), linear, nonlinear)
         })
     };

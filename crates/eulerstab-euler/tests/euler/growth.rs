@@ -1,7 +1,9 @@
 use std::ops::ControlFlow;
 
 use eulerstab_euler::{Flow, GrowthMethod, GrowthOptions, Problem};
-use eulerstab_manifold::{ArcSearch, Gain, Objective, Options, Sphere, check_gradient, maximise};
+use eulerstab_manifold::{
+    ArcSearch, ConjugateGradient, Gain, Objective, OptimiserOptions, Sphere, check_gradient,
+};
 use eulerstab_operator::{Adjoint, EigenOptions, KrylovSchur};
 use eulerstab_semigroup::Method;
 use eulerstab_space::{InnerProductSpace, Vector};
@@ -133,12 +135,14 @@ fn an_ascent_from_a_given_start_takes_the_steps_of_whole_fields() {
             problem.growth(1.0, 1.0, options.start(start.clone()).max_iterations(6)).unwrap();
 
         let mut gain = Gain::new(problem.propagator(1.0, Method::Automatic).unwrap(), &space);
-        let options = Options::default().max_iterations(6);
-        let report =
-            maximise(&Sphere::unit(&space), &mut gain, start.resampled(10), options, |at| {
-                assert_close(found.history[at.iteration].1, at.value, 1e-9);
-                ControlFlow::Continue(())
-            });
+        let options = OptimiserOptions::default().max_iterations(6);
+        let sphere = Sphere::unit(&space);
+        let solver =
+            ConjugateGradient::maximising(&sphere, &mut gain, start.resampled(10), options);
+        let report = solver.unwrap().run_with(|at| {
+            assert_close(found.history[at.iteration].1, at.value, 1e-9);
+            ControlFlow::Continue(())
+        });
         assert_close(space.inner(&report.unwrap().point, &found.optimal), 1.0, 1e-9);
     }
 }
@@ -192,11 +196,10 @@ fn brent_and_the_exact_arc_search_agree() {
     let after_five = |search| {
         let mut gain = Gain::new(problem.propagator(1.0, Method::Automatic).unwrap(), &space);
         let (start, options) =
-            (space.random(1), Options::default().search(search).max_iterations(5));
-        let report = maximise(&Sphere::unit(&space), &mut gain, start, options, |_| {
-            ControlFlow::Continue(())
-        });
-        report.unwrap().value
+            (space.random(1), OptimiserOptions::default().search(search).max_iterations(5));
+        let sphere = Sphere::unit(&space);
+        let solver = ConjugateGradient::maximising(&sphere, &mut gain, start, options).unwrap();
+        solver.run().unwrap().value
     };
     assert_close(after_five(ArcSearch::Brent), after_five(ArcSearch::Automatic), 1e-5);
 }

@@ -20,8 +20,8 @@ proptest! {
         let problem = Problem::new(&flow, modes)?.with_viscosity(viscosity)?.with_filter(filter);
         let (space, laws) = (problem.space(order)?, Laws::default().cases(2));
         for kernel in [Kernel::Stencil, Kernel::Fft] {
-            laws.linearity(&space, problem.operator_with(kernel)?)?;
-            laws.adjoint(&space, problem.operator_with(kernel)?)?;
+            laws.linearity(&space, problem.operator_with_kernel(kernel)?)?;
+            laws.adjoint(&space, problem.operator_with_kernel(kernel)?)?;
         }
         laws.semigroup(&space, 0.0..0.5, |time| problem.propagator(time, Method::Automatic))?;
     }

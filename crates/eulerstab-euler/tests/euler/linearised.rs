@@ -43,7 +43,7 @@ fn both_kernels_match_the_definition_and_have_exact_adjoints() {
         let expected = by_definition(&problem, &x);
         let rounding = 1e-14 * problem.modes() as f64 * (space.norm(&expected) + space.norm(&x));
         for kernel in [Kernel::Stencil, Kernel::Fft] {
-            let mut operator = problem.operator_with(kernel).unwrap();
+            let mut operator = problem.operator_with_kernel(kernel).unwrap();
             let pushed = image(&mut operator, &x);
             assert!(distance(&pushed, &expected) < rounding, "{kernel:?} {problem:?}");
             operator.apply_adjoint(&y, &mut pulled).unwrap();
@@ -109,7 +109,7 @@ fn the_chebyshev_series_matches_the_krylov_exponential_on_noise() {
         let expected =
             image(&mut problem.propagator(time, Method::Krylov { tolerance: 1e-13 }).unwrap(), &x);
         for kernel in [Kernel::Stencil, Kernel::Fft] {
-            let operator = problem.operator_with(kernel).unwrap();
+            let operator = problem.operator_with_kernel(kernel).unwrap();
             let mut series = Propagator::new(operator, &space, time, Method::Chebyshev).unwrap();
             let error = distance(&image(&mut series, &x), &expected) / space.norm(&expected);
             assert!(error < 1e-11, "{error:e} {kernel:?} {problem:?}");

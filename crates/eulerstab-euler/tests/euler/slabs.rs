@@ -2,12 +2,13 @@
 
 use std::ops::ControlFlow;
 
-use eulerstab_euler::evolution::{Diagnostics, Options};
-use eulerstab_euler::slab::{Ranks, Rows, Slab};
-use eulerstab_euler::{Coverage, Error, Flow, Kernel, Problem, SpectrumOptions};
+use eulerstab_euler::{
+    Coverage, Diagnostics, Error, EvolutionOptions, Flow, Kernel, Problem, SpectrumOptions,
+};
 use eulerstab_operator::{Adjoint, LinearOperator};
 use eulerstab_semigroup::Method;
 use eulerstab_space::{InnerProductSpace, Vector};
+use eulerstab_torus::slab::{Ranks, Rows, Slab};
 use eulerstab_torus::{Field, Norm, Shells, Sobolev, Torus};
 use ndarray::s;
 
@@ -62,11 +63,11 @@ fn both_kernels_and_their_adjoints_agree() {
     for problem in problems.chain(Problem::allowing_unsteady(&wide, 27)) {
         let x = problem.space(Norm::L2).unwrap().random(1);
         for kernel in [Kernel::Stencil, Kernel::Fft] {
-            let mut whole = problem.operator_with(kernel).unwrap();
+            let mut whole = problem.operator_with_kernel(kernel).unwrap();
             let (direct, mut adjoint) = (image(&mut whole, &x), x.clone());
             whole.apply_adjoint(&x, &mut adjoint).unwrap();
             on_each_size(|ranks| {
-                let mut operator = problem.on(ranks).operator_with(kernel).unwrap();
+                let mut operator = problem.on(ranks).operator_with_kernel(kernel).unwrap();
                 let [x, mut y] = [(); 2].map(|()| Slab::from_field(&x, x.modes(), ranks));
                 operator.apply(&x, &mut y).unwrap();
                 assert_equal(&y, &direct);
@@ -82,7 +83,7 @@ fn evolutions_and_their_diagnostics_agree() {
     for problem in [2, 21].into_iter().flat_map(|modes| variants(&generic_problem(modes))) {
         let mut start = Sobolev::l2(problem.torus(), 2).random(5).resampled(problem.modes());
         start.scale(0.1);
-        for options in [false, true].map(|linear| Options::default().linear(linear)) {
+        for options in [false, true].map(|linear| EvolutionOptions::default().linear(linear)) {
             let mut whole = problem.evolution(&start, options).unwrap();
             whole.advance_to(0.2).unwrap();
             let mut diagnostics = Diagnostics::new(&problem, 1.0, &start).unwrap();
@@ -110,14 +111,14 @@ fn large_fields_agree_with_threads_in_each_rank() {
     x.scale(1e-3);
     let propagated = image(&mut problem.propagator(0.05, Method::Automatic).unwrap(), &x);
     let mut rate = x.clone();
-    problem.evolution(&x, Options::default()).unwrap().derivative(&mut rate).unwrap();
+    problem.evolution(&x, EvolutionOptions::default()).unwrap().rate(&mut rate).unwrap();
     for (size, threads) in [(2, 3), (3, 1)] {
         job(size, threads, |ranks| {
             let [x, mut y] = [(); 2].map(|()| Slab::from_field(&x, 250, ranks));
             let mut propagator = problem.on(ranks).propagator(0.05, Method::Automatic).unwrap();
             propagator.apply(&x, &mut y).unwrap();
             assert_equal(&y, &propagated);
-            problem.evolution(&x, Options::default()).unwrap().derivative(&mut y).unwrap();
+            problem.evolution(&x, EvolutionOptions::default()).unwrap().rate(&mut y).unwrap();
             assert_equal(&y, &rate);
         });
     }
@@ -132,7 +133,7 @@ fn the_propagator_finds_the_eigenvalues_of_the_sectors() {
         let expected = problem.spectrum(SpectrumOptions::default()).unwrap().eigenvalues;
         job(size, 1, |ranks| {
             let go_on = |_: &_| ControlFlow::Continue(());
-            let found = problem.on(ranks).spectrum(SpectrumOptions::default(), go_on).unwrap();
+            let found = problem.on(ranks).spectrum_with(SpectrumOptions::default(), go_on).unwrap();
             assert!(found.converged && found.coverage == Coverage::Propagator { exhausted: true });
             assert_eq!((found.eigenvalues.len(), expected.len()), (2, 2));
             for (found, expected) in found.eigenvalues.iter().zip(&expected) {
@@ -149,7 +150,7 @@ fn one_rank_stops_them_all_and_a_point_is_refused() {
     job(3, 1, |ranks| {
         let verdict =
             if ranks.rank() == 2 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
-        let search = |options| problem.on(ranks).spectrum(options, |_| verdict);
+        let search = |options| problem.on(ranks).spectrum_with(options, |_| verdict);
         assert!(!search(SpectrumOptions::default()).unwrap().converged);
         let near = SpectrumOptions::default().near(1.0.into());
         assert!(matches!(search(near), Err(Error::NotDistributed("near"))));

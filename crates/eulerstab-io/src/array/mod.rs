@@ -34,6 +34,7 @@ pub enum Axes {
 
 /// What a field is for, which decides what happens to complex samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Role {
     /// A base flow, which must be real to rounding.
     Flow,

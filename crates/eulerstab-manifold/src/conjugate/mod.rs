@@ -9,47 +9,20 @@ use eulerstab_space::{Scalar, Vector};
 use crate::manifold::{epsilon, length_scale};
 use crate::search::{Origin, brent, wolfe};
 use crate::{
-    ArcSearch, Beta, Error, Goal, Manifold, Objective, Options, Progress, Report, Stop, StopReason,
+    ArcSearch, Beta, Criterion, Error, Goal, Manifold, Objective, OptimiserOptions,
+    OptimiserProgress, OptimiserReport, OptimiserStop,
 };
 use walker::Walker;
 
 /// Exact steps go on below the rounding of the objective, until this many bring no new record.
 const PATIENCE: usize = 40;
 
-/// Finds a local maximum from `start`, which is first moved onto the manifold.
-///
-/// The observer sees the start and every iterate, and may stop the search.
-///
-/// # Errors
-/// As for [`ConjugateGradient::new`], or if the objective fails.
-pub fn maximise<M: Manifold>(
-    manifold: &M,
-    objective: &mut impl Objective<M>,
-    start: M::Vector,
-    options: Options,
-    observer: impl FnMut(&Progress<M::Vector>) -> ControlFlow<()>,
-) -> Result<Report<M::Vector>, Error> {
-    ConjugateGradient::new(manifold, objective, start, Goal::Maximise, options)?.run(observer)
-}
-
-/// Finds a local minimum, as [`maximise`] finds a maximum.
-///
-/// # Errors
-/// As for [`maximise`].
-pub fn minimise<M: Manifold>(
-    manifold: &M,
-    objective: &mut impl Objective<M>,
-    start: M::Vector,
-    options: Options,
-    observer: impl FnMut(&Progress<M::Vector>) -> ControlFlow<()>,
-) -> Result<Report<M::Vector>, Error> {
-    ConjugateGradient::new(manifold, objective, start, Goal::Minimise, options)?.run(observer)
-}
-
 /// The state of the iteration xₙ₊₁ = R(tₙdₙ), dₙ₊₁ = gₙ₊₁ + β T dₙ. It holds six vectors.
+///
+/// The [crate's example](crate) shows its use.
 pub struct ConjugateGradient<'a, M: Manifold, O> {
     walker: Walker<'a, M, O>,
-    options: Options,
+    options: OptimiserOptions,
     iteration: usize,
     /// The last step, as a guess for the next.
     last_step: Option<f64>,
@@ -57,20 +30,42 @@ pub struct ConjugateGradient<'a, M: Manifold, O> {
     first_gradient_norm: f64,
     /// The greatest height and the least gradient norm, and when either last improved.
     records: (f64, f64, usize),
-    stop_reason: Option<StopReason>,
+    stop: Option<OptimiserStop>,
 }
 
 impl<'a, M: Manifold, O: Objective<M>> ConjugateGradient<'a, M, O> {
-    /// Moves `start` onto the manifold, and evaluates the objective and its gradient there.
+    /// Prepares to find a local maximum from `start`, which it moves onto the manifold.
     ///
     /// # Errors
     /// If an option is invalid, `start` gives no point, or the objective is not finite there.
-    pub fn new(
+    pub fn maximising(
+        manifold: &'a M,
+        objective: &'a mut O,
+        start: M::Vector,
+        options: OptimiserOptions,
+    ) -> Result<Self, Error> {
+        Self::new(manifold, objective, start, Goal::Maximise, options)
+    }
+
+    /// Prepares to find a local minimum.
+    ///
+    /// # Errors
+    /// As for [`maximising`](Self::maximising).
+    pub fn minimising(
+        manifold: &'a M,
+        objective: &'a mut O,
+        start: M::Vector,
+        options: OptimiserOptions,
+    ) -> Result<Self, Error> {
+        Self::new(manifold, objective, start, Goal::Minimise, options)
+    }
+
+    fn new(
         manifold: &'a M,
         objective: &'a mut O,
         start: M::Vector,
         goal: Goal,
-        options: Options,
+        options: OptimiserOptions,
     ) -> Result<Self, Error> {
         options.validate()?;
         let walker = Walker::new(manifold, objective, start, goal)?;
@@ -82,16 +77,16 @@ impl<'a, M: Manifold, O: Objective<M>> ConjugateGradient<'a, M, O> {
             iteration: 0,
             last_step: None,
             along_gradient: true,
-            stop_reason: None,
+            stop: None,
         };
-        solver.stop_reason = solver.verdict(false);
+        solver.stop = solver.verdict(false);
         Ok(solver)
     }
 
     /// The current iterate.
-    pub fn progress(&self) -> Progress<'_, M::Vector> {
+    pub fn progress(&self) -> OptimiserProgress<'_, M::Vector> {
         let here = &self.walker.here;
-        Progress {
+        OptimiserProgress {
             iteration: self.iteration,
             point: &here.point,
             value: self.walker.goal.sign() * here.height,
@@ -103,9 +98,9 @@ impl<'a, M: Manifold, O: Objective<M>> ConjugateGradient<'a, M, O> {
     ///
     /// # Errors
     /// If the objective fails. The iterate is then still the last good one.
-    pub fn step(&mut self) -> Result<Option<StopReason>, Error> {
-        if self.stop_reason.is_some() {
-            return Ok(self.stop_reason);
+    pub fn step(&mut self) -> Result<Option<OptimiserStop>, Error> {
+        if self.stop.is_some() {
+            return Ok(self.stop);
         }
         let mut step = self.search()?;
         if step.is_none() && !self.along_gradient {
@@ -113,42 +108,52 @@ impl<'a, M: Manifold, O: Objective<M>> ConjugateGradient<'a, M, O> {
             self.along_gradient = true;
             step = self.search()?;
         }
-        self.stop_reason = match step {
+        self.stop = match step {
             Some(step) => self.take(step),
             None => Some(self.reason_for_standstill()),
         };
-        Ok(self.stop_reason)
+        Ok(self.stop)
     }
 
-    /// Iterates to the end. The observer sees the current iterate and every later one.
+    /// Iterates to the end.
     ///
     /// # Errors
     /// If the objective fails.
-    pub fn run(
+    pub fn run(self) -> Result<OptimiserReport<M::Vector>, Error> {
+        self.run_with(|_| ControlFlow::Continue(()))
+    }
+
+    /// Iterates to the end, or until `observer` breaks. It sees the current iterate and every later one.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run).
+    pub fn run_with(
         mut self,
-        mut observer: impl FnMut(&Progress<M::Vector>) -> ControlFlow<()>,
-    ) -> Result<Report<M::Vector>, Error> {
+        mut observer: impl FnMut(&OptimiserProgress<M::Vector>) -> ControlFlow<()>,
+    ) -> Result<OptimiserReport<M::Vector>, Error> {
         let mut seen = None;
-        let stop_reason = loop {
+        loop {
             let is_new = seen.replace(self.iteration) != Some(self.iteration);
-            let interrupted = is_new && observer(&self.progress()).is_break();
-            match self.stop_reason {
-                Some(reason) => break reason,
-                None if interrupted => break StopReason::Interrupted,
-                None => self.step()?,
-            };
-        };
-        let Progress { iteration: iterations, value, gradient_norm, .. } = self.progress();
+            if is_new && observer(&self.progress()).is_break() || self.stop.is_some() {
+                return Ok(self.finish());
+            }
+            self.step()?;
+        }
+    }
+
+    /// The last iterate.
+    pub fn finish(self) -> OptimiserReport<M::Vector> {
+        let OptimiserProgress { iteration: iterations, value, gradient_norm, .. } = self.progress();
         let Walker { here, value_evaluations, gradient_evaluations, .. } = self.walker;
-        Ok(Report {
+        OptimiserReport {
             point: here.point,
             value,
             gradient_norm,
             iterations,
             value_evaluations,
             gradient_evaluations,
-            stop_reason,
-        })
+            stop: self.stop.unwrap_or(OptimiserStop::Interrupted),
+        }
     }
 
     /// Finds a step that improves the objective, and visits its end.
@@ -177,7 +182,7 @@ impl<'a, M: Manifold, O: Objective<M>> ConjugateGradient<'a, M, O> {
     }
 
     /// Moves to the visited point and turns the direction.
-    fn take(&mut self, step: f64) -> Option<StopReason> {
+    fn take(&mut self, step: f64) -> Option<OptimiserStop> {
         self.iteration += 1;
         self.last_step = Some(step);
         let periodic_restart = self.iteration.is_multiple_of(self.options.restart_every);
@@ -226,32 +231,32 @@ impl<'a, M: Manifold, O: Objective<M>> ConjugateGradient<'a, M, O> {
         if beta.is_finite() { beta } else { 0.0 }
     }
 
-    fn verdict(&self, settled: bool) -> Option<StopReason> {
+    fn verdict(&self, settled: bool) -> Option<OptimiserStop> {
         let here = &self.walker.here;
         let stationary = here.gradient_norm <= 4.0 * epsilon::<M>() * here.unprojected_norm;
-        let met = match self.options.stop {
-            Stop::RelativeChange => settled || stationary,
-            Stop::GradientNorm => here.gradient_norm <= self.options.tolerance,
+        let met = match self.options.criterion {
+            Criterion::RelativeChange => settled || stationary,
+            Criterion::GradientNorm => here.gradient_norm <= self.options.tolerance,
         };
         if met {
-            Some(StopReason::Converged)
+            Some(OptimiserStop::Converged)
         } else if stationary || self.iteration - self.records.2 >= PATIENCE {
             Some(self.reason_for_standstill())
         } else {
-            (self.iteration >= self.options.max_iterations).then_some(StopReason::MaxIterations)
+            (self.iteration >= self.options.max_iterations).then_some(OptimiserStop::IterationLimit)
         }
     }
 
     /// Values locate an optimum only to √ε, so a gradient of that relative size is rounding.
-    fn reason_for_standstill(&self) -> StopReason {
+    fn reason_for_standstill(&self) -> OptimiserStop {
         let Walker { manifold, here, .. } = &self.walker;
         let scale = (here.height.abs() / length_scale(*manifold, &here.point))
             .max(here.unprojected_norm)
             .max(self.first_gradient_norm);
         if here.gradient_norm <= 30.0 * epsilon::<M>().sqrt() * scale {
-            StopReason::PrecisionLimit
+            OptimiserStop::PrecisionLimit
         } else {
-            StopReason::Stalled
+            OptimiserStop::Stalled
         }
     }
 }

@@ -5,7 +5,7 @@ use eulerstab_manifold::*;
 use eulerstab_space::{Complex64, Euclidean, InnerProductSpace, Scalar, Weighted, random_scalars};
 use nalgebra::{DMatrix, DVector};
 
-use crate::quietly;
+use crate::maximise;
 
 const SIZE: usize = 8;
 
@@ -38,10 +38,13 @@ fn finds_both_extremes<T: Scalar>(tolerance: f64) {
         for search in [ArcSearch::Automatic, ArcSearch::Brent, ArcSearch::Wolfe] {
             for (goal, expected) in [(Goal::Maximise, gains[0]), (Goal::Minimise, gains[SIZE - 1])]
             {
-                let options = Options::default().search(search).tolerance(0.0);
-                let solver =
-                    ConjugateGradient::new(&sphere, &mut gain, space.random(1), goal, options);
-                let report = solver.unwrap().run(quietly).unwrap();
+                let options = OptimiserOptions::default().search(search).tolerance(0.0);
+                let prepare = match goal {
+                    Goal::Maximise => ConjugateGradient::maximising,
+                    Goal::Minimise => ConjugateGradient::minimising,
+                };
+                let solver = prepare(&sphere, &mut gain, space.random(1), options);
+                let report = solver.unwrap().run().unwrap();
                 let error = (report.value / radius.powi(2) - expected).abs() / gains[0];
                 assert!(report.converged() && error < tolerance, "{search:?} {goal:?} {report:?}");
             }
@@ -68,9 +71,11 @@ fn an_iteration_costs_one_forward_and_one_adjoint_solve() {
         adjoint.update(|count| count + 1);
         *y = matrix.tr_mul(x);
     });
-    let options = Options::default().stop(Stop::GradientNorm).tolerance(1e-12);
+    let options = OptimiserOptions::default().criterion(Criterion::GradientNorm).tolerance(1e-12);
     let mut gain = Gain::new(operator, &space);
-    let report = maximise(&Sphere::unit(&space), &mut gain, space.random(1), options, |progress| {
+    let sphere = Sphere::unit(&space);
+    let solver = ConjugateGradient::maximising(&sphere, &mut gain, space.random(1), options);
+    let report = solver.unwrap().run_with(|progress| {
         assert_eq!([forward.get(), adjoint.get()], [progress.iteration + 1; 2]);
         let direct = space.norm(&(&matrix * progress.point)).powi(2);
         assert!((progress.value / direct - 1.0).abs() < 1e-14);
@@ -87,8 +92,8 @@ fn brent_and_exact_searches_give_the_same_iterates() {
     let (sphere, mut gain) = (Sphere::unit(&space), Gain::new(matrix, &space));
     for iterations in 1..8 {
         let [exact, brent] = [ArcSearch::Automatic, ArcSearch::Brent].map(|search| {
-            let options = Options::default().search(search).max_iterations(iterations);
-            maximise(&sphere, &mut gain, space.random(1), options, quietly).unwrap()
+            let options = OptimiserOptions::default().search(search).max_iterations(iterations);
+            maximise(&sphere, &mut gain, space.random(1), options).unwrap()
         });
         assert!(space.norm(&(exact.point - brent.point)) < 1e-5);
         assert!(brent.value_evaluations > 3 * exact.value_evaluations);
@@ -107,9 +112,8 @@ fn the_defaults_are_the_method_of_the_paper() {
     let mut d = gradient(&x);
 
     let (sphere, mut gain) = (Sphere::unit(&space), Gain::new(matrix.clone(), &space));
-    let options = Options::default().tolerance(0.0);
-    let mut solver =
-        ConjugateGradient::new(&sphere, &mut gain, x.clone(), Goal::Maximise, options).unwrap();
+    let options = OptimiserOptions::default().tolerance(0.0);
+    let mut solver = ConjugateGradient::maximising(&sphere, &mut gain, x.clone(), options).unwrap();
     for n in 1..=25 {
         let (mut low, mut high) = (0.0, 1e3);
         for _ in 0..70 {
@@ -135,12 +139,12 @@ fn stiefel_gives_the_leading_singular_vectors_in_order() {
     let (stiefel, mut gain) = (Stiefel::new(&space, 3).unwrap(), Gain::new(matrix.clone(), &space));
     let frame = |seed: u64| Frame((0..3).map(|j| space.random(seed + j)).collect());
     assert!(check_gradient(&stiefel, &mut gain, frame(0), frame(10)).unwrap().passed());
-    let options = Options::default().tolerance(1e-15);
-    let report = maximise(&stiefel, &mut gain, frame(0), options, quietly).unwrap();
+    let options = OptimiserOptions::default().tolerance(1e-15);
+    let report = maximise(&stiefel, &mut gain, frame(0), options).unwrap();
     assert!(report.converged());
     for (column, expected) in report.point.0.iter().zip(gains) {
         assert!((space.norm(&(&matrix * column)).powi(2) / expected - 1.0).abs() < 1e-10);
     }
     let repeated = Frame(vec![space.random(1); 3]);
-    assert!(maximise(&stiefel, &mut gain, repeated, options, quietly).is_err());
+    assert!(maximise(&stiefel, &mut gain, repeated, options).is_err());
 }

@@ -4,10 +4,15 @@ mod gain;
 mod laws;
 mod optimiser;
 
-use std::ops::ControlFlow;
+use eulerstab_manifold::{
+    ConjugateGradient, Error, Manifold, Objective, OptimiserOptions, OptimiserReport,
+};
 
-use eulerstab_manifold::Progress;
-
-fn quietly<V>(_: &Progress<V>) -> ControlFlow<()> {
-    ControlFlow::Continue(())
+fn maximise<M: Manifold>(
+    manifold: &M,
+    objective: &mut impl Objective<M>,
+    start: M::Vector,
+    options: OptimiserOptions,
+) -> Result<OptimiserReport<M::Vector>, Error> {
+    ConjugateGradient::maximising(manifold, objective, start, options)?.run()
 }

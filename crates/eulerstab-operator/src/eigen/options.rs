@@ -22,6 +22,7 @@ pub enum Selection {
 
 /// The settings of [`KrylovSchur`](crate::KrylovSchur).
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct EigenOptions {
     pub(super) count: usize,
     pub(super) selection: Selection,

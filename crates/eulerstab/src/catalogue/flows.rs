@@ -11,7 +11,7 @@ use crate::torus::{Field, Torus};
 ///
 /// # Errors
 /// If a wavenumber is not between 10⁻⁶ and 256.
-pub fn cells(k1: f64, k2: f64) -> Result<Flow, Error> {
+pub fn taylor_green(k1: f64, k2: f64) -> Result<Flow, Error> {
     let ((l1, j1), (l2, j2)) = (fit("kx", k1)?, fit("ky", k2)?);
     shell(Torus::new(l1, l2)?, [[j1, j2], [j1, -j2]].map(|mode| (mode, (-0.25).into())))
 }
@@ -19,7 +19,7 @@ pub fn cells(k1: f64, k2: f64) -> Result<Flow, Error> {
 /// Kolmogorov flow, u = (sin ny, 0).
 ///
 /// # Errors
-/// As for [`cells`].
+/// As for [`taylor_green`].
 pub fn kolmogorov(n: f64) -> Result<Flow, Error> {
     let (side, j) = fit("n", n)?;
     shell(Torus::new(TAU, side)?, [([0, j], (0.5 / n).into())])
@@ -28,7 +28,7 @@ pub fn kolmogorov(n: f64) -> Result<Flow, Error> {
 /// A shear with rows of cat's eyes, ψ = cos ny + ε cos nx.
 ///
 /// # Errors
-/// If ε is not finite, or as for [`cells`].
+/// If ε is not finite, or as for [`taylor_green`].
 pub fn cats_eyes(epsilon: f64, n: f64) -> Result<Flow, Error> {
     let (side, j) = fit("n", n)?;
     shell(Torus::new(side, side)?, [([0, j], 0.5.into()), ([j, 0], (0.5 * epsilon).into())])
@@ -38,7 +38,7 @@ pub fn cats_eyes(epsilon: f64, n: f64) -> Result<Flow, Error> {
 ///
 /// # Errors
 /// None in fact; the signature is that of the other flows.
-pub fn hexagons() -> Result<Flow, Error> {
+pub fn hexagonal() -> Result<Flow, Error> {
     let torus = Torus::new(4.0 * PI, 4.0 * PI / 3_f64.sqrt())?;
     shell(torus, [[2, 0], [1, 1], [1, -1]].map(|mode| (mode, 0.5.into())))
 }

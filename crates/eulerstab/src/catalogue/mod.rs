@@ -11,5 +11,5 @@
 mod flows;
 mod names;
 
-pub use flows::{cats_eyes, cells, hexagons, kolmogorov, shear, shell, sinh_poisson};
+pub use flows::{cats_eyes, hexagonal, kolmogorov, shear, shell, sinh_poisson, taylor_green};
 pub use names::{ENTRIES, Entry, flow};

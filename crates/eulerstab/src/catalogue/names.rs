@@ -26,7 +26,9 @@ pub const ENTRIES: &[Entry] = &[
         name: "taylor-green",
         parameters: &[("kx", "1"), ("ky", "1")],
         description: "ψ = −cos(kx x) cos(ky y)",
-        build: |values, _| flows::cells(parse_constant(values[0])?, parse_constant(values[1])?),
+        build: |values, _| {
+            flows::taylor_green(parse_constant(values[0])?, parse_constant(values[1])?)
+        },
     },
     Entry {
         name: "kolmogorov",
@@ -53,7 +55,7 @@ pub const ENTRIES: &[Entry] = &[
         name: "hexagonal",
         parameters: &[],
         description: "three waves 60° apart, on 4π × 4π/√3",
-        build: |_, _| flows::hexagons(),
+        build: |_, _| flows::hexagonal(),
     },
     Entry {
         name: "shell",

@@ -8,12 +8,14 @@ use super::output::{map, save_figure};
 use super::shared::{SharedFolder, read_perturbation};
 use super::{Monitor, Output, Setup};
 use crate::Error;
-use crate::euler::evolution::{self, Diagnostics, Measurement};
-use crate::euler::{Growth, GrowthMethod, GrowthOptions, GrowthProgress, Problem};
+use crate::euler::{
+    Diagnostics, EvolutionOptions, Growth, GrowthMethod, GrowthOptions, GrowthProgress,
+    Measurement, Problem,
+};
 use crate::io::{Role, write_csv};
 use crate::plot::{Chart, Panels};
 use crate::torus::Filter;
-use crate::torus::slab::{Ranks, Rows, Slab};
+use crate::torus::slab::{Rows, Slab};
 
 /// The intervals into which `rate.csv` divides the time.
 const INTERVALS: u32 = 40;
@@ -22,6 +24,7 @@ const NONLINEAR_MODES: usize = 16;
 
 /// What [`growth`] maximises, and how. The settings are those of [`GrowthOptions`].
 #[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
 pub struct GrowthRequest {
     sobolev: f64,
     time: f64,
@@ -139,6 +142,8 @@ impl GrowthSummary {
 /// `history.csv`, its norm and growth rate over time as `rate.csv`, and the figures `growth.png` and
 /// `optimal.png`. An interrupted search leaves the first two, and can go on from its field.
 ///
+/// On several ranks the problem must be [linear](crate::euler::Distributed::growth_with).
+///
 /// # Errors
 /// Bad input, a failed solver, or a file that cannot be written.
 pub fn growth(
@@ -147,21 +152,7 @@ pub fn growth(
     output: Option<&Output>,
     monitor: &mut impl Monitor,
 ) -> Result<GrowthSummary, Error> {
-    growth_on(&Ranks::alone(), setup, request, output, monitor)
-}
-
-/// [`growth`] on all the ranks of a job, each of which calls it with the same arguments. On more
-/// than one, the problem must be [linear](crate::euler::slab::Distributed::growth).
-///
-/// # Errors
-/// As for [`growth`]. An error may arise on one rank alone, which must then end the job.
-pub fn growth_on(
-    ranks: &Ranks,
-    setup: &Setup,
-    request: &GrowthRequest,
-    output: Option<&Output>,
-    monitor: &mut impl Monitor,
-) -> Result<GrowthSummary, Error> {
+    let ranks = &setup.ranks;
     let GrowthRequest { sobolev, time, amplitude, .. } = *request;
     let choose = |problem: &Problem| match amplitude {
         Some(_) => NONLINEAR_MODES,
@@ -177,9 +168,9 @@ pub fn growth_on(
     }
     let torus = problem.torus();
     let (summary, history, optimal) = if ranks.size() > 1 {
-        let options =
-            request.options(|text| read_perturbation(ranks, setup, text, torus, monitor))?;
-        let found = problem.on(ranks).growth(sobolev, time, options, |now| show(now, monitor))?;
+        let options = request.options(|text| read_perturbation(setup, text, torus, monitor))?;
+        let found =
+            problem.on(ranks).growth_with(sobolev, time, options, |now| show(now, monitor))?;
         (GrowthSummary::new(&found, time), found.history, found.optimal)
     } else {
         let options = request
@@ -219,7 +210,7 @@ fn follow(
     folder: &mut SharedFolder,
     monitor: &mut impl Monitor,
 ) -> Result<(), Error> {
-    let options = evolution::Options::default().linear(request.amplitude.is_none());
+    let options = EvolutionOptions::default().linear(request.amplitude.is_none());
     let mut evolution = problem.evolution(optimal, options)?;
     let mut diagnostics = Diagnostics::new(problem, request.sobolev, optimal)?;
     let mut course = Vec::new();

@@ -1,7 +1,6 @@
 //! The `inspect` command.
 
 use serde::Serialize;
-use serde_json::json;
 
 use super::output::{map, save_figure};
 use super::{Monitor, Output, Setup};
@@ -9,6 +8,28 @@ use crate::Error;
 use crate::euler::{self, Flow, Inspection, Problem, StagnationKind};
 use crate::plot::Map;
 use crate::space::Complex64;
+
+/// What [`inspect`] reports besides what it always does. The default is nothing.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct InspectRequest {
+    sobolev: Vec<f64>,
+    eigenvalue: Option<[f64; 2]>,
+}
+
+impl InspectRequest {
+    /// The orders m for which to give the essential spectrum in Hᵐ.
+    #[must_use]
+    pub fn sobolev(self, orders: impl Into<Vec<f64>>) -> Self {
+        Self { sobolev: orders.into(), ..self }
+    }
+
+    /// An unstable eigenvalue, for the regularity of its eigenfunction.
+    #[must_use]
+    pub fn eigenvalue(self, eigenvalue: impl Into<Option<Complex64>>) -> Self {
+        Self { eigenvalue: eigenvalue.into().map(|value| [value.re, value.im]), ..self }
+    }
+}
 
 /// The result of [`inspect`].
 #[derive(Clone, Debug, Serialize)]
@@ -76,23 +97,19 @@ pub struct RegularitySummary {
 /// Bad input, or a file that cannot be written.
 pub fn inspect(
     setup: &Setup,
-    sobolev_orders: &[f64],
-    eigenvalue: Option<Complex64>,
+    request: &InspectRequest,
     output: Option<&Output>,
     monitor: &mut impl Monitor,
 ) -> Result<InspectSummary, Error> {
-    let rate = eigenvalue.map_or(1.0, |value| value.re);
-    euler::Error::check_option(
-        rate > 0.0,
-        "eigenvalue",
-        "unstable, with a positive real part",
-        rate,
-    )?;
+    setup.check_alone()?;
+    let growth_rate = request.eigenvalue.map(|[re, _]| re);
+    if let Some(rate) = growth_rate {
+        let requirement = "unstable, with a positive real part";
+        euler::Error::check_option(rate > 0.0, "eigenvalue", requirement, rate)?;
+    }
     let flow = setup.flow(monitor)?;
     let problem = setup.clone().allow_unsteady(true).pose(&flow)?;
-    let request =
-        json!({ "sobolev": sobolev_orders, "eigenvalue": eigenvalue.map(|z| [z.re, z.im]) });
-    let inputs = setup.inputs(&problem, &request);
+    let inputs = setup.inputs(&problem, request);
     let folder =
         output.map(|output| output.open("inspect", &inputs, &["streamlines.png"])).transpose()?;
 
@@ -117,10 +134,10 @@ pub fn inspect(
         steady,
         lyapunov: inspection.lyapunov,
         stagnation: stagnation.collect(),
-        essential_spectrum: sobolev_orders.iter().map(strip).collect(),
-        regularity: eigenvalue.map(|value| RegularitySummary {
-            lin_exponent: inspection.lin_exponent(value.re),
-            sobolev: inspection.sobolev_regularity(value.re),
+        essential_spectrum: request.sobolev.iter().map(strip).collect(),
+        regularity: growth_rate.map(|rate| RegularitySummary {
+            lin_exponent: inspection.lin_exponent(rate),
+            sobolev: inspection.sobolev_regularity(rate),
         }),
         stable_because: inspection.proof.map(|proof| proof.to_string()),
         least_modes: flow.least_modes(),

@@ -1,9 +1,8 @@
 //! What the commands do: from a user's words to a summary and a folder of files.
 //!
-//! A [`Setup`] names a flow and its discretisation. Each command takes one, and an optional
-//! [`Output`] folder, and returns a summary that serialises to the command's JSON. Bad input is
-//! refused before any file is touched. A command whose name ends in `_on` runs on all the
-//! [`Ranks`](crate::torus::slab::Ranks) of a job.
+//! A [`Setup`] names a flow and its discretisation. Each command takes one, a request, an optional
+//! [`Output`] folder and a [`Monitor`], and returns a summary that serialises to the command's JSON.
+//! Bad input is refused before any file is touched.
 //!
 //! ```
 //! use eulerstab::run::{self, Setup, Source, SpectrumRequest};
@@ -26,13 +25,20 @@ mod spectrum;
 mod streamline;
 mod threshold;
 
-pub use evolve::{EvolveRequest, EvolveSummary, Perturbation, evolve, evolve_on};
-pub use growth::{GrowthRequest, GrowthSummary, growth, growth_on};
-pub use inspect::{InspectSummary, RegularitySummary, StagnationSummary, StripSummary, inspect};
+pub use evolve::{EvolveRequest, EvolveSummary, Perturbation, evolve};
+pub use growth::{GrowthRequest, GrowthSummary, growth};
+pub use inspect::{
+    InspectRequest, InspectSummary, RegularitySummary, StagnationSummary, StripSummary, inspect,
+};
 pub use monitor::Monitor;
 pub use output::Output;
-pub use resolvent::{PseudospectrumSummary, ResolventSummary, pseudospectrum, resolvent};
+pub use resolvent::{
+    PseudospectrumRequest, PseudospectrumSummary, ResolventRequest, ResolventSummary,
+    pseudospectrum, resolvent,
+};
 pub use setup::{Setup, Source};
-pub use spectrum::{EigenvalueSummary, SpectrumRequest, SpectrumSummary, spectrum, spectrum_on};
+pub use spectrum::{EigenvalueSummary, SpectrumRequest, SpectrumSummary, spectrum};
 pub use streamline::{LimitSummary, StreamlineSummary, streamline};
-pub use threshold::{BlochSummary, CriticalSummary, bloch, critical};
+pub use threshold::{
+    BlochRequest, BlochSummary, CriticalRequest, CriticalSummary, bloch, critical,
+};

@@ -11,6 +11,7 @@ use crate::torus::{Field, Norm};
 
 /// Where a command writes its files.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Output {
     folder: PathBuf,
     existing: Existing,

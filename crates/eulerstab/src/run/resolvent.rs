@@ -3,7 +3,6 @@
 use std::ops::RangeInclusive;
 
 use serde::Serialize;
-use serde_json::json;
 
 use super::output::{complex_map, complex_samples, save_figure};
 use super::{Monitor, Output, Setup};
@@ -11,6 +10,37 @@ use crate::Error;
 use crate::io::write_npy;
 use crate::plot::{Map, Panels};
 use crate::space::Complex64;
+
+/// Where [`resolvent`] measures the response, and in which norm.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ResolventRequest {
+    sobolev: f64,
+    at: [f64; 2],
+}
+
+impl ResolventRequest {
+    /// The norm in H^`sobolev` at z = `point`.
+    pub fn new(sobolev: f64, point: Complex64) -> Self {
+        Self { sobolev, at: [point.re, point.im] }
+    }
+}
+
+/// What [`pseudospectrum`] maps.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct PseudospectrumRequest {
+    sobolev: f64,
+    region: [f64; 4],
+    points: usize,
+}
+
+impl PseudospectrumRequest {
+    /// The norm in H^`sobolev` on `points` × `points` values of z, over the ranges of Re z and Im z.
+    pub fn new(sobolev: f64, [re, im]: [RangeInclusive<f64>; 2], points: usize) -> Self {
+        Self { sobolev, region: [*re.start(), *re.end(), *im.start(), *im.end()], points }
+    }
+}
 
 /// The result of [`resolvent`].
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -42,7 +72,7 @@ pub struct PseudospectrumSummary {
     pub converged: bool,
 }
 
-/// The resolvent norm in H^`sobolev` at one point, by
+/// The resolvent norm at one point, by
 /// [`Problem::resolvent`](crate::euler::Problem::resolvent).
 ///
 /// The output folder gets `forcing.npy`, `response.npy` and `resolvent.png`.
@@ -51,13 +81,14 @@ pub struct PseudospectrumSummary {
 /// Bad input, a failed solver, or a file that cannot be written.
 pub fn resolvent(
     setup: &Setup,
-    sobolev: f64,
-    point: Complex64,
+    request: &ResolventRequest,
     output: Option<&Output>,
     monitor: &mut impl Monitor,
 ) -> Result<ResolventSummary, Error> {
+    setup.check_alone()?;
+    let (sobolev, point) = (request.sobolev, Complex64::new(request.at[0], request.at[1]));
     let problem = setup.problem(|problem| problem.spectrum_modes().min(64), monitor)?;
-    let inputs = setup.inputs(&problem, &json!({ "sobolev": sobolev, "at": [point.re, point.im] }));
+    let inputs = setup.inputs(&problem, request);
     let files = ["forcing.npy", "response.npy", "resolvent.png"];
     let folder = output.map(|output| output.open("resolvent", &inputs, &files)).transpose()?;
 
@@ -76,7 +107,7 @@ pub fn resolvent(
     Ok(summary)
 }
 
-/// The resolvent norm in H^`sobolev` on a grid over the ranges of Re z and Im z, by
+/// The resolvent norm on a grid, by
 /// [`Problem::pseudospectrum`](crate::euler::Problem::pseudospectrum).
 ///
 /// The output folder gets `pseudospectrum.npy`, indexed [Im z, Re z], and `pseudospectrum.png`.
@@ -85,23 +116,22 @@ pub fn resolvent(
 /// Bad input, a failed solver, or a file that cannot be written.
 pub fn pseudospectrum(
     setup: &Setup,
-    sobolev: f64,
-    region: [RangeInclusive<f64>; 2],
-    points: usize,
+    request: &PseudospectrumRequest,
     output: Option<&Output>,
     monitor: &mut impl Monitor,
 ) -> Result<PseudospectrumSummary, Error> {
+    setup.check_alone()?;
+    let PseudospectrumRequest { sobolev, region: [re0, re1, im0, im1], points } = *request;
+    let region = [re0..=re1, im0..=im1];
     let problem = setup.problem(|_| 12, monitor)?;
-    let bounds = region.each_ref().map(|range| [range.start(), range.end()]);
-    let request = json!({ "sobolev": sobolev, "region": bounds.as_flattened(), "points": points });
-    let inputs = setup.inputs(&problem, &request);
+    let inputs = setup.inputs(&problem, request);
     let files = ["pseudospectrum.npy", "pseudospectrum.png"];
     let folder = output.map(|output| output.open("resolvent", &inputs, &files)).transpose()?;
 
     let progress = |share: f64| {
         monitor.progress(&format_args!("{:.0} % of the grid", 100.0 * share), Some(share))
     };
-    let found = problem.pseudospectrum(sobolev, region.clone(), points, progress)?;
+    let found = problem.pseudospectrum_with(sobolev, region.clone(), points, progress)?;
     let summary = PseudospectrumSummary {
         re: found.re.to_vec(),
         im: found.im.to_vec(),

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 use super::Monitor;
 use crate::euler::{Flow, Problem};
 use crate::io::{Axes, FieldInput, Role, read_field};
+use crate::torus::slab::Ranks;
 use crate::torus::{Field, Filter, Torus};
 use crate::{Error, catalogue};
 
@@ -24,6 +25,7 @@ pub enum Source {
 
 /// A base flow and its discretisation, as a user gives them.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Setup {
     source: Source,
     modes: Option<usize>,
@@ -32,6 +34,7 @@ pub struct Setup {
     filter: Filter,
     pub(super) axes: Axes,
     allow_unsteady: bool,
+    pub(super) ranks: Ranks,
 }
 
 impl Setup {
@@ -45,6 +48,7 @@ impl Setup {
             filter: Filter::None,
             axes: Axes::Yx,
             allow_unsteady: false,
+            ranks: Ranks::alone(),
         }
     }
 
@@ -82,6 +86,14 @@ impl Setup {
     #[must_use]
     pub fn allow_unsteady(self, allow_unsteady: bool) -> Self {
         Self { allow_unsteady, ..self }
+    }
+
+    /// The ranks of a job, all of which then call the command with the same arguments. Only
+    /// [`evolve`](super::evolve), [`growth`](super::growth) and [`spectrum`](super::spectrum) take
+    /// more than one. An error may arise on one rank alone, which must then end the job.
+    #[must_use]
+    pub fn ranks(self, ranks: Ranks) -> Self {
+        Self { ranks, ..self }
     }
 
     /// The base flow, steady or not.
@@ -131,6 +143,16 @@ impl Setup {
         let pose = if self.allow_unsteady { Problem::allowing_unsteady } else { Problem::new };
         let problem = pose(flow, self.modes.unwrap_or_else(|| flow.least_modes()))?;
         Ok(problem.with_viscosity(self.viscosity)?.with_filter(self.filter))
+    }
+
+    /// Succeeds unless there are several ranks, over which the command cannot be spread.
+    pub(super) fn check_alone(&self) -> Result<(), Error> {
+        if self.ranks.size() > 1 {
+            let reason = "only evolve, growth and spectrum can be spread over ranks; \
+                          run this command on one";
+            return Err(Error::Refused(reason.into()));
+        }
+        Ok(())
     }
 
     /// The box that the flow will have.

@@ -94,12 +94,12 @@ fn samples(field: &Slab) -> Array2<f64> {
 
 /// A perturbation's formula or file, at a K that holds it.
 pub(super) fn read_perturbation(
-    ranks: &Ranks,
     setup: &Setup,
     text: &str,
     torus: Torus,
     monitor: &mut impl Monitor,
 ) -> Result<Slab, Error> {
+    let ranks = &setup.ranks;
     let is_large = Path::new(text).metadata().is_ok_and(|file| file.len() > SMALL_FILE);
     if ranks.size() == 1 || !is_large || text.parse::<Formula>().is_ok() {
         let field = setup.read(text, torus, Role::Perturbation, monitor)?.field;

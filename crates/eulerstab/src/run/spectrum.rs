@@ -6,8 +6,9 @@ use super::output::{complex_map, complex_samples, save_figure};
 use super::shared::SharedFolder;
 use super::{Monitor, Output, Setup};
 use crate::Error;
-use crate::euler::slab::{Ranks, SlabEigenvalue};
-use crate::euler::{Coverage, Eigenvalue, Problem, Spectrum, SpectrumOptions, Status, memory};
+use crate::euler::{
+    Coverage, Eigenvalue, Problem, SlabEigenvalue, Spectrum, SpectrumOptions, Status, memory,
+};
 use crate::io::{RunFolder, write_npy};
 use crate::plot::{Chart, Panels};
 use crate::space::{Complex64, Complexified};
@@ -17,6 +18,7 @@ const FILES: [&str; 4] = ["mode-*.npy", "spectrum.png", "mode.png", "convergence
 
 /// Which eigenvalues [`spectrum`] lists. The settings are those of [`SpectrumOptions`].
 #[derive(Clone, Copy, Debug, Default, Serialize)]
+#[non_exhaustive]
 pub struct SpectrumRequest {
     count: Option<usize>,
     near: Option<[f64; 2]>,
@@ -105,7 +107,8 @@ fn serialise_coverage<S: Serializer>(
     value.serialize(serializer)
 }
 
-/// Finds eigenvalues with [`Problem::spectrum`].
+/// Finds eigenvalues with [`Problem::spectrum`], or on several ranks from
+/// [the propagator](crate::euler::Distributed::spectrum_with).
 ///
 /// The output folder gets each eigenfunction as `mode-0.npy`, `mode-1.npy`, …, and the figures
 /// `spectrum.png`, `mode.png` and `convergence.png`.
@@ -118,6 +121,9 @@ pub fn spectrum(
     output: Option<&Output>,
     monitor: &mut impl Monitor,
 ) -> Result<SpectrumSummary, Error> {
+    if setup.ranks.size() > 1 {
+        return spectrum_of_slabs(setup, request, output, monitor);
+    }
     let problem = setup.problem(Problem::spectrum_modes, monitor)?;
     let inputs = setup.inputs(&problem, request);
     let folder = output.map(|output| output.open("spectrum", &inputs, &FILES)).transpose()?;
@@ -144,25 +150,17 @@ pub fn spectrum(
     Ok(summary)
 }
 
-/// [`spectrum`] on all the ranks of a job, each of which calls it with the same arguments. On more
-/// than one, the eigenvalues come from [the propagator](crate::euler::slab::Distributed::spectrum).
-///
-/// # Errors
-/// As for [`spectrum`]. An error may arise on one rank alone, which must then end the job.
-pub fn spectrum_on(
-    ranks: &Ranks,
+fn spectrum_of_slabs(
     setup: &Setup,
     request: &SpectrumRequest,
     output: Option<&Output>,
     monitor: &mut impl Monitor,
 ) -> Result<SpectrumSummary, Error> {
-    if ranks.size() == 1 {
-        return spectrum(setup, request, output, monitor);
-    }
+    let ranks = &setup.ranks;
     let problem = setup.problem(|least| least.spectrum_modes().min(64), monitor)?;
     let inputs = setup.inputs(&problem, request);
     let folder = SharedFolder::open(ranks, output, "spectrum", &inputs, &FILES)?;
-    let spectrum = problem.on(ranks).spectrum(request.options(), |progress| {
+    let spectrum = problem.on(ranks).spectrum_with(request.options(), |progress| {
         monitor.progress(&format_args!("K = {}", progress.modes), None)
     })?;
     let summarise = |&SlabEigenvalue { value, residual, drift, status, .. }: &SlabEigenvalue| {

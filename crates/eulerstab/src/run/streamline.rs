@@ -53,6 +53,7 @@ pub fn streamline(
     output: Option<&Output>,
     monitor: &mut impl Monitor,
 ) -> Result<StreamlineSummary, Error> {
+    setup.check_alone()?;
     let problem = setup.problem(|_| 128, monitor)?;
     let mut difference = TaylorGreen.fourier_series()?.resampled(problem.flow().modes().max(1));
     difference.add_scaled(-1.0, &problem.flow().psi().resampled(difference.modes()));

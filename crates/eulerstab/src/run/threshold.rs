@@ -1,13 +1,41 @@
 //! The `bloch` and `critical` commands: where in wavelength and viscosity a flow is unstable.
 
 use serde::Serialize;
-use serde_json::json;
 
 use super::output::save_figure;
 use super::{Monitor, Output, Setup};
 use crate::Error;
 use crate::io::write_npy;
 use crate::plot::Map;
+
+/// Which shifts [`bloch`] visits.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct BlochRequest {
+    points: usize,
+}
+
+impl BlochRequest {
+    /// A grid of `points` × `points` shifts.
+    pub fn new(points: usize) -> Self {
+        Self { points }
+    }
+}
+
+/// Which perturbations [`critical`] considers. By default they have the period of the box.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct CriticalRequest {
+    bloch: [f64; 2],
+}
+
+impl CriticalRequest {
+    /// The Bloch shift.
+    #[must_use]
+    pub fn bloch(self, bloch: [f64; 2]) -> Self {
+        Self { bloch }
+    }
+}
 
 /// The result of [`bloch`].
 #[derive(Clone, Debug, Serialize)]
@@ -42,7 +70,7 @@ pub struct CriticalSummary {
     pub modes: usize,
 }
 
-/// The growth rate on `points` × `points` Bloch shifts, by
+/// The growth rate on a grid of Bloch shifts, by
 /// [`Problem::bloch_sweep`](crate::euler::Problem::bloch_sweep).
 ///
 /// The output folder gets `growth-rates.npy`, indexed [b₂, b₁], and `bloch.png`.
@@ -51,16 +79,17 @@ pub struct CriticalSummary {
 /// Bad input, a failed solver, or a file that cannot be written.
 pub fn bloch(
     setup: &Setup,
-    points: usize,
+    request: &BlochRequest,
     output: Option<&Output>,
     monitor: &mut impl Monitor,
 ) -> Result<BlochSummary, Error> {
+    setup.check_alone()?;
     let problem = setup.problem(|problem| problem.spectrum_modes() / 24 + 2, monitor)?;
-    let inputs = setup.inputs(&problem, &json!({ "points": points }));
+    let inputs = setup.inputs(&problem, request);
     let files = ["growth-rates.npy", "bloch.png"];
     let folder = output.map(|output| output.open("bloch", &inputs, &files)).transpose()?;
 
-    let sweep = problem.bloch_sweep(points, |share| {
+    let sweep = problem.bloch_sweep_with(request.points, |share| {
         monitor.progress(&format_args!("{:.0} % of the shifts", 100.0 * share), Some(share))
     })?;
     let rates = sweep.growth_rates.indexed_iter().filter(|(_, rate)| !rate.is_nan());
@@ -95,15 +124,16 @@ pub fn bloch(
 /// Bad input, a failed solver, or a file that cannot be written.
 pub fn critical(
     setup: &Setup,
-    bloch: [f64; 2],
+    request: &CriticalRequest,
     output: Option<&Output>,
     monitor: &mut impl Monitor,
 ) -> Result<CriticalSummary, Error> {
+    setup.check_alone()?;
     let problem = setup.problem(|problem| (problem.spectrum_modes() / 4).min(32), monitor)?;
-    let inputs = setup.inputs(&problem, &json!({ "bloch": bloch }));
+    let inputs = setup.inputs(&problem, request);
     let folder = output.map(|output| output.open("critical", &inputs, &[])).transpose()?;
 
-    let found = problem.critical_viscosity(bloch)?;
+    let found = problem.critical_viscosity(request.bloch)?;
     let summary = CriticalSummary {
         viscosity: found.map(|critical| critical.viscosity),
         frequency: found.map(|critical| critical.frequency),

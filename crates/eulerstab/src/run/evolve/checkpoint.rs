@@ -5,14 +5,13 @@ use serde_json::Value;
 
 use super::schedule::Schedule;
 use crate::Error;
-use crate::euler::Problem;
-use crate::euler::evolution::Measurement;
+use crate::euler::{Measurement, Problem};
 use crate::io::{self, CheckpointReader, CheckpointWriter, Damage, RunFolder, RunRecord};
 use crate::run::Output;
 use crate::run::shared::SharedFolder;
 use crate::semigroup::Clock;
+use crate::torus::random_coefficient;
 use crate::torus::slab::{Ranks, Rows, Slab};
-use crate::torus::{Norm, random_coefficient};
 
 pub(super) const NAME: &str = "checkpoint.bin";
 const VERSION: u64 = 1;
@@ -136,7 +135,7 @@ impl Saved {
         end: f64,
     ) -> Result<(Header, [Slab; 2]), Error> {
         compare("", &self.header.inputs, inputs)?;
-        let size = Norm::L2.of(problem.flow().vorticity()) / problem.torus().area().sqrt();
+        let size = problem.flow().rms_vorticity();
         if (fingerprint(problem) - self.header.fingerprint).abs() > 1e-11 * size {
             return Err(Error::Refused(
                 "cannot resume: the `flow` has changed since the run began".into(),

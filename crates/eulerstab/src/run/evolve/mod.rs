@@ -16,11 +16,10 @@ use self::schedule::Schedule;
 use super::shared::SharedFolder;
 use super::{Monitor, Output, Setup};
 use crate::Error;
-use crate::euler::evolution::{Diagnostics, Evolution};
-use crate::euler::{Problem, memory};
+use crate::euler::{Diagnostics, Evolution, Problem, memory};
 use crate::io::{Existing, write_csv};
 use crate::semigroup::{self, Clock};
-use crate::torus::slab::{Ranks, Rows, Slab};
+use crate::torus::slab::{Rows, Slab};
 use crate::torus::{Field, Norm};
 
 /// Checkpoints come no more often than this, unless an interval is asked for.
@@ -62,6 +61,9 @@ pub struct EvolveSummary {
 /// The output folder gets `history.csv` and `checkpoint.bin` as the run goes, and also when the
 /// monitor stops it. At the end it gets `perturbation.npy`, `spectrum.csv` and figures.
 ///
+/// The files do not depend on the number of ranks, beyond rounding, and a checkpoint resumes on any.
+/// The monitor of any rank can stop the run.
+///
 /// # Errors
 /// Bad input, a blow-up, or a file that cannot be written. The last good checkpoint is kept.
 pub fn evolve(
@@ -70,23 +72,7 @@ pub fn evolve(
     output: Option<&Output>,
     monitor: &mut impl Monitor,
 ) -> Result<EvolveSummary, Error> {
-    evolve_on(&Ranks::alone(), setup, request, output, monitor)
-}
-
-/// [`evolve`] on all the ranks of a job, each of which calls it with the same arguments.
-///
-/// The files do not depend on the number of ranks, beyond rounding, and a checkpoint resumes on
-/// any. The monitor of any rank can stop the run.
-///
-/// # Errors
-/// As for [`evolve`]. An error may arise on one rank alone, which must then end the job.
-pub fn evolve_on(
-    ranks: &Ranks,
-    setup: &Setup,
-    request: &EvolveRequest,
-    output: Option<&Output>,
-    monitor: &mut impl Monitor,
-) -> Result<EvolveSummary, Error> {
+    let ranks = &setup.ranks;
     request.validate()?;
     let output = match (output, request.resume) {
         (None, true) => {
@@ -97,7 +83,7 @@ pub fn evolve_on(
     };
     let saved = output.as_ref().filter(|_| request.resume).map(Saved::open).transpose()?.flatten();
 
-    let given = if saved.is_some() { None } else { start::read(ranks, setup, request, monitor)? };
+    let given = if saved.is_some() { None } else { start::read(setup, request, monitor)? };
     let choose = |least: &Problem| {
         saved.as_ref().map_or_else(|| start::modes(least, given.as_ref()), Saved::modes)
     };

@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use crate::euler::{self, evolution::Options};
+use crate::euler::{self, EvolutionOptions};
 use crate::semigroup::StepSize;
 
 /// The vorticity perturbation at t = 0.
@@ -19,6 +19,7 @@ pub enum Perturbation {
 /// What [`evolve`](super::evolve) is to do. By default it solves the nonlinear equation with an
 /// automatic step, and measures the perturbation in L².
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct EvolveRequest {
     pub(super) time: f64,
     pub(super) perturbation: Perturbation,
@@ -99,9 +100,9 @@ impl EvolveRequest {
         Self { resume, ..self }
     }
 
-    pub(super) fn options(&self, tolerance: f64) -> Options {
+    pub(super) fn options(&self, tolerance: f64) -> EvolutionOptions {
         let step = self.dt.map_or(StepSize::Automatic { tolerance }, StepSize::Fixed);
-        Options::default().linear(self.linear).step(step)
+        EvolutionOptions::default().linear(self.linear).step(step)
     }
 
     pub(super) fn validate(&self) -> Result<(), euler::Error> {
@@ -119,8 +120,9 @@ impl EvolveRequest {
                 "positive, and at least a millionth of the time",
             ),
         ] {
-            if let Some(value) = value.filter(|value| !(least..=f64::MAX).contains(value)) {
-                return Err(euler::Error::InvalidOption { name, requirement, value });
+            if let Some(value) = value {
+                let is_usable = (least..=f64::MAX).contains(&value);
+                euler::Error::check_option(is_usable, name, requirement, value)?;
             }
         }
         Ok(())

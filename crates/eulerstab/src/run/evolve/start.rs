@@ -11,13 +11,12 @@ use crate::{Error, operator};
 
 /// The perturbation's formula or file as a field; nothing for an eigenmode.
 pub(super) fn read(
-    ranks: &Ranks,
     setup: &Setup,
     request: &EvolveRequest,
     monitor: &mut impl Monitor,
 ) -> Result<Option<Slab>, Error> {
     let Perturbation::Field(text) = &request.perturbation else { return Ok(None) };
-    read_perturbation(ranks, setup, text, setup.settled_torus()?, monitor).map(Some)
+    read_perturbation(setup, text, setup.settled_torus()?, monitor).map(Some)
 }
 
 /// A K that holds the flow and the perturbation, with room for finer scales if that is cheap.
@@ -57,7 +56,7 @@ fn eigenmode(ranks: &Ranks, problem: &Problem, monitor: &mut impl Monitor) -> Re
         monitor.progress(&format_args!("finding the eigenmode, K = {}", progress.modes), None)
     };
     let (converged, leading): (_, Option<(Complex64, Status, Slab)>) = if ranks.size() > 1 {
-        let spectrum = problem.on(ranks).spectrum(options, observer)?;
+        let spectrum = problem.on(ranks).spectrum_with(options, observer)?;
         let leading = spectrum.eigenvalues.into_iter().next();
         (spectrum.converged, leading.map(|e| (e.value, e.status, e.eigenfunction.re)))
     } else {

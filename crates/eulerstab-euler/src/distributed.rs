@@ -1,38 +1,38 @@
-//! A problem whose fields are spread over the ranks of a job, as [`Slab`]s.
-//!
-//! The kernels are those of whole fields. A stencil fetches a halo of rows from its neighbours,
-//! and the transforms exchange their lines between all ranks. Every call here is collective, and so
-//! is every application of an operator. [`Problem::evolution`] takes a slab as it is.
-//!
-//! ```
-//! use eulerstab_euler::slab::Ranks;
-//! use eulerstab_euler::{Flow, Problem};
-//! use eulerstab_operator::LinearOperator;
-//! use eulerstab_semigroup::Method;
-//! use eulerstab_space::InnerProductSpace;
-//! use eulerstab_torus::{Field, Norm, Torus};
-//!
-//! let psi = Field::from_fn(Torus::default(), |x, y| x.cos() * y.cos())?;
-//! let problem = Problem::new(&Flow::from_stream_function(psi)?, 16)?;
-//! // In a job, the ranks come from `eulerstab_mpi::World`.
-//! let ranks = Ranks::alone();
-//! let space = problem.on(&ranks).space(Norm::L2)?;
-//! let mut end = space.zero();
-//! problem.on(&ranks).propagator(1.0, Method::Automatic)?.apply(&space.random(0), &mut end)?;
-//! assert!(space.norm(&end) > 0.0);
-//! # Ok::<(), eulerstab_euler::Error>(())
-//! ```
+//! A problem whose fields are spread over the ranks of a job.
 
 use std::ops::ControlFlow;
 
 use eulerstab_semigroup::{Method, Propagator};
-pub use eulerstab_torus::slab::{Ranks, Rows, Slab};
+use eulerstab_torus::slab::{Ranks, Slab};
 use eulerstab_torus::{Field, Norm, Sobolev};
 
-pub use crate::spectrum::propagated::{SlabEigenvalue, SlabSpectrum};
 use crate::{Error, Kernel, Linearised, Nonlinear, Problem, memory};
 
-/// A [`Problem`] on some ranks, from [`Problem::on`]. Each of them keeps the whole base flow.
+/// A [`Problem`] whose perturbations are [`Slab`]s, from [`Problem::on`]. Every rank keeps the whole
+/// base flow.
+///
+/// The kernels are those of whole fields. A stencil fetches a halo of rows from its neighbours,
+/// and the transforms exchange their lines between all ranks. Every call here is collective, and so
+/// is every application of an operator. [`Problem::evolution`] takes a slab as it is.
+///
+/// ```
+/// use eulerstab_euler::{Flow, Problem};
+/// use eulerstab_operator::LinearOperator;
+/// use eulerstab_semigroup::Method;
+/// use eulerstab_space::InnerProductSpace;
+/// use eulerstab_torus::slab::Ranks;
+/// use eulerstab_torus::{Field, Norm, Torus};
+///
+/// let psi = Field::from_fn(Torus::default(), |x, y| x.cos() * y.cos())?;
+/// let problem = Problem::new(&Flow::from_stream_function(psi)?, 16)?;
+/// // In a job, the ranks come from `eulerstab_mpi::World`.
+/// let ranks = Ranks::alone();
+/// let space = problem.on(&ranks).space(Norm::L2)?;
+/// let mut end = space.zero();
+/// problem.on(&ranks).propagator(1.0, Method::Automatic)?.apply(&space.random(0), &mut end)?;
+/// assert!(space.norm(&end) > 0.0);
+/// # Ok::<(), eulerstab_euler::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Distributed<'a> {
     pub(crate) problem: &'a Problem,
@@ -62,14 +62,14 @@ impl Distributed<'_> {
     /// # Errors
     /// If it would not fit in memory.
     pub fn operator(self) -> Result<Linearised<Slab>, Error> {
-        self.operator_with(self.problem.cheaper_kernel())
+        self.operator_with_kernel(self.problem.cheaper_kernel())
     }
 
-    /// [`Problem::operator_with`], on slabs.
+    /// [`Problem::operator_with_kernel`], on slabs.
     ///
     /// # Errors
     /// If it would not fit in memory.
-    pub fn operator_with(self, kernel: Kernel) -> Result<Linearised<Slab>, Error> {
+    pub fn operator_with_kernel(self, kernel: Kernel) -> Result<Linearised<Slab>, Error> {
         self.problem.operator_in(self.space(Norm::L2)?, kernel)
     }
 
