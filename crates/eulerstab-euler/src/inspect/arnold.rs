@@ -24,6 +24,17 @@ pub enum StabilityProof {
     ShortShear,
 }
 
+impl StabilityProof {
+    /// `at-rest`, `lowest-shell` or `short-shear`. It displays as a sentence.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::AtRest => "at-rest",
+            Self::LowestShell => "lowest-shell",
+            Self::ShortShear => "short-shear",
+        }
+    }
+}
+
 impl fmt::Display for StabilityProof {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {
@@ -61,11 +72,17 @@ fn is_short(flow: &Flow, bound: f64) -> bool {
     let profile = |field: &Field| field.gradient()[axis].to_grid(grid);
     let (speed, curvature) = (profile(flow.psi()), profile(flow.vorticity()));
 
+    let floor = 1e-9 * curvature.fold(0.0, |largest, value| value.abs().max(largest));
+    let pairs = || speed.iter().zip(&curvature).filter(|pair| pair.1.abs() > floor);
+
     // c is the speed at the inflection points, which separate the two signs of U″.
-    let pairs = || speed.iter().copied().zip(curvature.iter().copied());
-    let below = pairs().filter(|pair| pair.1 > 0.0).map(|pair| pair.0).fold(f64::MIN, f64::max);
-    let above = pairs().filter(|pair| pair.1 < 0.0).map(|pair| pair.0).fold(f64::MAX, f64::min);
-    let (c, gap) = (below.midpoint(above), above - below);
-    gap >= 0.0
-        && pairs().all(|(speed, curvature)| curvature.abs() <= bound * ((speed - c).abs() + gap))
+    let below = pairs().filter(|pair| *pair.1 > 0.0).max_by(|a, b| a.0.total_cmp(b.0));
+    let above = pairs().filter(|pair| *pair.1 < 0.0).min_by(|a, b| a.0.total_cmp(b.0));
+    let (Some(below), Some(above)) = (below, above) else { return false };
+    let c = below.0 + (above.0 - below.0) * below.1 / (below.1 - above.1);
+
+    // The ratio is constant for one wave. For more, its maximum can hide between the samples.
+    let bound = bound * if flow.coefficients().len() == 2 { 1.0 } else { 0.999 };
+    below.0 <= above.0
+        && pairs().all(|(speed, curvature)| curvature.abs() <= bound * (speed - c).abs() + floor)
 }

@@ -64,3 +64,11 @@ fn a_flow_is_proved_stable_only_where_it_has_no_unstable_eigenvalue() {
         assert_eq!(leading.re < 1e-3, proof.is_some(), "{leading}");
     }
 }
+
+#[test]
+fn the_proof_for_a_sine_shear_ends_where_its_instability_begins() {
+    // U = sin 2y is unstable to every wavenumber below 2.
+    for (length, proof) in [(PI, Some(StabilityProof::ShortShear)), (1.0001 * PI, None)] {
+        assert_eq!(flow([length, TAU], |_, y| (2.0 * y + 0.3).cos()).inspect().proof, proof);
+    }
+}
