@@ -101,7 +101,7 @@ impl Report for EvolveSummary {
 
     fn shortfall(&self) -> Option<String> {
         let time = self.time;
-        (!self.finished)
+        self.interrupted
             .then(|| format!("interrupted at t = {time}; --resume goes on from the checkpoint"))
     }
 }

@@ -9,7 +9,8 @@ use eulerstab::io::parse_constant;
 use eulerstab::run::{self, GrowthRequest, GrowthSummary};
 
 use crate::common::Common;
-use crate::report::Report;
+use crate::job;
+use crate::report::{self, Report};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
@@ -19,9 +20,9 @@ pub(crate) struct Arguments {
     /// The time T at which the gain is measured
     #[arg(long, value_name = "T", allow_hyphen_values = true, value_parser = parse_constant)]
     time: f64,
-    /// The method for the linear problem; with --amplitude it is always rcg
-    #[arg(long, value_enum, default_value_t = MethodName::Lanczos)]
-    method: MethodName,
+    /// The method for the linear problem [default: lanczos, or rcg with --amplitude]
+    #[arg(long, value_enum)]
+    method: Option<MethodName>,
     /// Follow the full equations, from perturbations with this L² norm
     #[arg(long, value_name = "D", allow_hyphen_values = true, value_parser = parse_constant)]
     amplitude: Option<f64>,
@@ -54,8 +55,12 @@ enum MethodName {
 
 impl Arguments {
     pub(crate) fn run(&self) -> ExitCode {
-        let method = match self.method {
-            MethodName::Lanczos if self.amplitude.is_none() => GrowthMethod::Lanczos,
+        let method = match (self.method, self.amplitude) {
+            (Some(MethodName::Lanczos), Some(_)) => {
+                let scope = "lanczos is for the linear problem; with --amplitude use rcg";
+                return job::finish(true, || report::fail(&scope, true));
+            }
+            (Some(MethodName::Lanczos) | None, None) => GrowthMethod::Lanczos,
             _ => GrowthMethod::ConjugateGradient,
         };
         let request = GrowthRequest::new(self.sobolev, self.time)

@@ -49,13 +49,13 @@ impl Report for InspectSummary {
             )?;
         }
         if let Some(regularity) = self.regularity {
-            let (p, s) = (regularity.lin_exponent, regularity.sobolev);
+            let (p, s) = (regularity.lin_exponent, regularity.sobolev_regularity);
             writeln!(
                 out,
                 "eigenfunction       in W^(1,p) for p < {p:.4}, and in H^s for s < {s:.4}"
             )?;
         }
-        match &self.stable_because {
+        match &self.proof {
             Some(reason) => writeln!(out, "Arnold's criteria   stable: {reason}")?,
             None => writeln!(out, "Arnold's criteria   do not decide")?,
         }

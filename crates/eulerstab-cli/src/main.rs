@@ -1,6 +1,8 @@
 //! The `eulerstab` command: arguments in, one library call, a report out.
 
+mod bloch;
 mod common;
+mod critical;
 mod evolve;
 mod growth;
 mod inspect;
@@ -9,7 +11,6 @@ mod report;
 mod resolvent;
 mod spectrum;
 mod terminal;
-mod threshold;
 
 use std::process::ExitCode;
 
@@ -36,9 +37,9 @@ enum Command {
     /// Describe a flow: steadiness, stagnation points, essential spectrum, stability criteria
     Inspect(inspect::Arguments),
     /// Map the growth rate over all Bloch shifts
-    Bloch(threshold::BlochArguments),
+    Bloch(bloch::Arguments),
     /// Find the viscosity at which the flow turns stable
-    Critical(threshold::CriticalArguments),
+    Critical(critical::Arguments),
 }
 
 fn main() -> ExitCode {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::process::ExitCode;
 
-use clap::Args;
+use clap::{ArgGroup, Args};
 use eulerstab::io::{parse_complex, parse_constant, parse_tuple};
 use eulerstab::run::{
     self, PseudospectrumRequest, PseudospectrumSummary, ResolventRequest, ResolventSummary,
@@ -14,17 +14,18 @@ use crate::common::Common;
 use crate::report::Report;
 
 #[derive(Args)]
+#[command(group(ArgGroup::new("place").required(true)))]
 pub(crate) struct Arguments {
     /// The order m of the Sobolev norm
     #[arg(long, value_name = "M", allow_hyphen_values = true, value_parser = parse_constant)]
     sobolev: f64,
     /// The point z, such as 0.5+0.3i
     #[arg(long, value_name = "Z", allow_hyphen_values = true, value_parser = parse_complex)]
-    #[arg(required_unless_present = "region", conflicts_with_all = ["region", "points"])]
+    #[arg(group = "place", conflicts_with = "points")]
     at: Option<Complex64>,
     /// The part of the complex plane over which to map the norm
     #[arg(long, value_name = "RE0,RE1,IM0,IM1", allow_hyphen_values = true)]
-    #[arg(value_parser = parse_tuple::<4>)]
+    #[arg(group = "place", value_parser = parse_tuple::<4>)]
     region: Option<[f64; 4]>,
     /// The number of points along each side of the region
     #[arg(long, value_name = "N", default_value_t = 32)]

@@ -82,7 +82,7 @@ impl Report for SpectrumSummary {
         if self.omitted > 0 {
             writeln!(out, "{} more unstable eigenvalues left out: raise --count.", self.omitted)?;
         }
-        if let Coverage::Propagator { exhausted } = self.coverage {
+        if let Coverage::Propagator { exhausted, .. } = self.coverage {
             let limit = if exhausted {
                 "Growth rates below 2 % of the rms vorticity were not looked for."
             } else {
@@ -90,7 +90,7 @@ impl Report for SpectrumSummary {
             };
             writeln!(out, "{limit}")?;
         }
-        if let Coverage::Coarse { dense, arnoldi } = self.coverage {
+        if let Coverage::Coarse { dense, arnoldi, .. } = self.coverage {
             let further =
                 if arnoldi > dense { format!(", Arnoldi to K = {arnoldi}") } else { String::new() };
             writeln!(
@@ -146,7 +146,13 @@ fn write_rows(
     let complex = |row: &EigenvalueSummary, decimals| {
         complex(Complex64::new(row.re, row.im) / unit, decimals)
     };
-    let supported = |row: &EigenvalueSummary| complex(row, supported_decimals(row.drift / unit));
+    let supported = |row: &EigenvalueSummary| {
+        // Rounding away the growth rate, or nearly all of it, would misstate it.
+        let (sound, size) = (supported_decimals(row.drift / unit), (row.re / unit).abs());
+        let needed =
+            if size > 0.0 { (-size.log10()).ceil().min(DECIMALS as f64) as usize } else { 0 };
+        format!("{}{}", if needed > sound { "~" } else { "" }, complex(row, sound.max(needed)))
+    };
     let width = rows.iter().map(|row| supported(row).len()).fold("eigenvalue".len(), usize::max);
     writeln!(out, "{:width$}  drift    status      residual  [at K = {modes}]", "eigenvalue")?;
     for row in rows {
@@ -160,7 +166,7 @@ fn write_rows(
     }
     writeln!(
         out,
-        "The drift is the change from half this K. Digits below it, in [ ], are not converged."
+        "The drift is the change from half this K. Digits below it, in [ ] or after ~, are not converged."
     )
 }
 

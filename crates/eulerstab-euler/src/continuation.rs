@@ -11,6 +11,17 @@ use crate::{Error, Newton, NewtonOptions, NewtonReport, NewtonStop};
 /// [`Newton`] needs. Where the family ends or folds back, the list ends early, with the report that
 /// did not converge.
 ///
+/// ```
+/// use eulerstab_euler::{NewtonOptions, continue_equilibrium};
+/// use eulerstab_torus::{Field, Torus};
+///
+/// let guess = Field::from_fn(Torus::default(), |x, y| x.cos() * y.cos())?;
+/// let (relation, options) = (|psi: f64, a: f64| -a * psi.sinh(), NewtonOptions::default());
+/// let family = continue_equilibrium(relation, &guess, [1.8, 1.6], options)?;
+/// assert!(family[1].converged() && family[1].psi.at(0.0, 0.0) > family[0].psi.at(0.0, 0.0));
+/// # Ok::<(), eulerstab_euler::Error>(())
+/// ```
+///
 /// # Errors
 /// If a parameter is not finite, or as for [`Newton::new`].
 pub fn continue_equilibrium(

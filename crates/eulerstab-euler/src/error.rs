@@ -14,7 +14,7 @@ pub enum Error {
     #[error(transparent)]
     Integration(#[from] eulerstab_semigroup::Error),
     /// An option has a value that cannot be used.
-    #[error("`{name}` must be {requirement}, but is {value}")]
+    #[error("`{name}` must be {requirement}, but is {}", briefly(*value))]
     InvalidOption {
         /// The option.
         name: &'static str,
@@ -32,7 +32,7 @@ pub enum Error {
     /// The base flow does not solve the steady Euler equations.
     #[error(
         "the flow is not steady: u·∇ω has the relative residual {residual:.2e}; \
-         correct the flow, or allow an unsteady one"
+         correct the flow, or allow an unsteady one (--allow-unsteady)"
     )]
     NotSteady {
         /// Its [steadiness](crate::Flow::steadiness).
@@ -51,6 +51,9 @@ pub enum Error {
     /// The resolvent was asked for where it does not exist.
     #[error("z = {0} is an eigenvalue, where the resolvent is infinite; choose another point")]
     OnEigenvalue(num_complex::Complex64),
+    /// Settings that are each valid, but that the analysis cannot use together.
+    #[error("{0}")]
+    Incompatible(&'static str),
     /// An option that works only on whole fields was given to a distributed problem.
     #[error("`{0}` cannot be spread over ranks; leave it out, or run on one rank")]
     NotDistributed(&'static str),
@@ -67,6 +70,12 @@ pub enum Error {
     },
 }
 
+/// With an exponent where the plain form would be a long row of zeros.
+fn briefly(value: f64) -> String {
+    let is_plain = value == 0.0 || (1e-6..1e15).contains(&value.abs());
+    if is_plain { value.to_string() } else { format!("{value:e}") }
+}
+
 impl From<eulerstab_sparse::Error> for Error {
     fn from(error: eulerstab_sparse::Error) -> Self {
         Self::Operator(error.into())
@@ -78,6 +87,7 @@ impl Error {
     ///
     /// # Errors
     /// [`Error::InvalidOption`] otherwise.
+    #[doc(hidden)]
     pub fn check_option(
         meets: bool,
         name: &'static str,
@@ -99,6 +109,7 @@ impl Error {
             | Self::NotSteady { .. }
             | Self::TooFewModes { .. }
             | Self::OnEigenvalue(_)
+            | Self::Incompatible(_)
             | Self::NotDistributed(_)
             | Self::OutOfMemory { .. } => true,
         }

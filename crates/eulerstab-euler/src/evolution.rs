@@ -1,7 +1,6 @@
-//! Following a perturbation in time, and measuring it on the way.
+//! Following a perturbation in time.
 
 use eulerstab_semigroup::{Clock, Method, RungeKutta, StepSize, Stepper};
-use eulerstab_space::InnerProductSpace;
 use eulerstab_torus::slab::{Ranks, Rows};
 use eulerstab_torus::{Field, Norm, Sobolev};
 
@@ -20,20 +19,24 @@ pub type Evolution<V = Field> =
 #[non_exhaustive]
 pub struct EvolutionOptions {
     linear: bool,
-    step: StepSize,
+    step: Option<StepSize>,
 }
 
 impl EvolutionOptions {
+    /// The default relative error for each turnover time, which keeps tens of them within 10⁻⁷.
+    pub const ERROR_PER_TURNOVER: f64 = 2e-9;
+
     /// Whether to leave out the advection of the perturbation by itself.
     #[must_use]
     pub fn linear(self, linear: bool) -> Self {
         Self { linear, ..self }
     }
 
-    /// The step. Errors are relative to the perturbation's L² norm.
+    /// The step. Errors are relative to the perturbation's L² norm. The default is automatic, with
+    /// the tolerance [`Self::ERROR_PER_TURNOVER`] times the flow's rms vorticity, or times 1 at rest.
     #[must_use]
     pub fn step(self, step: StepSize) -> Self {
-        Self { step, ..self }
+        Self { step: Some(step), ..self }
     }
 }
 
@@ -105,7 +108,13 @@ impl Problem {
         self.check_evolution_fits(vector.ranks(), options)?;
         self.check_operands([&vector])?;
         let space = Sobolev::containing(&vector, Norm::L2)?;
-        let (stepper, step): (Box<dyn Stepper<Vector = V> + Send>, _) = match options.step {
+        let asked = options.step.unwrap_or_else(|| {
+            let rate = Some(self.flow().rms_vorticity()).filter(|rate| rate.is_normal());
+            StepSize::Automatic {
+                tolerance: EvolutionOptions::ERROR_PER_TURNOVER * rate.unwrap_or(1.0),
+            }
+        });
+        let (stepper, step): (Box<dyn Stepper<Vector = V> + Send>, _) = match asked {
             step if !options.linear => {
                 (Box::new(RungeKutta::new(self.nonlinear_in(space.clone())?, &space)), step)
             }
@@ -113,7 +122,7 @@ impl Problem {
                 let viscous = self.viscosity() > 0.0;
                 let method =
                     if viscous { Method::IntegratingFactor { step } } else { Method::Rk4 { step } };
-                (Box::new(self.propagator_in(space.clone(), 0.0, method)?), options.step)
+                (Box::new(self.propagator_in(space.clone(), 0.0, method)?), asked)
             }
             _ => {
                 // Any step is exact. This one is long enough to be efficient, and short enough
@@ -134,6 +143,7 @@ impl Problem {
     ///
     /// # Errors
     /// [`Error::OutOfMemory`], with the estimate.
+    #[doc(hidden)]
     pub fn check_evolution_fits(
         &self,
         ranks: &Ranks,
@@ -143,91 +153,5 @@ impl Problem {
         let fields = if self.viscosity() > 0.0 { 12.0 } else { 9.0 };
         let transforms = 16.0 * grid * (grid + 2.0 * self.modes() as f64);
         memory::check_on(ranks, fields * Field::bytes(self.modes()) + transforms)
-    }
-}
-
-/// What [`Diagnostics`] measures at one time.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Measurement {
-    /// The time t.
-    pub time: f64,
-    /// ‖w‖, for the perturbation w.
-    pub norm: f64,
-    /// d ln‖w‖/dt = ⟨w, ∂w/∂t⟩/‖w‖², or zero if w is.
-    pub growth_rate: f64,
-    /// ⟨r, w⟩/(‖r‖‖w‖) for the reference r, or zero if either field is.
-    pub autocorrelation: f64,
-    /// ½∫|u|² of the whole flow.
-    pub energy: f64,
-    /// ½∫ω² of the whole flow.
-    pub enstrophy: f64,
-}
-
-/// Measures an [`Evolution`] in one norm, without allocating.
-pub struct Diagnostics<V = Field> {
-    problem: Problem,
-    space: Sobolev<V>,
-    /// The spaces of the energy and the enstrophy.
-    invariants: [(Norm, Sobolev<V>); 2],
-    reference: V,
-    reference_norm: f64,
-    derivative: V,
-}
-
-impl<V: Rows> Diagnostics<V> {
-    /// Diagnostics in `norm`, or the Sobolev order m. The autocorrelation compares with
-    /// `reference`, which is the perturbation at some time τ.
-    ///
-    /// # Errors
-    /// If the order is out of range, or the reference does not belong to the problem.
-    pub fn new(problem: &Problem, norm: impl Into<Norm>, reference: &V) -> Result<Self, Error> {
-        problem.check_operands([reference])?;
-        let space = Sobolev::containing(reference, norm)?;
-        Ok(Self {
-            problem: problem.clone(),
-            invariants: [
-                (Norm::Energy, Sobolev::containing(reference, Norm::Energy)?),
-                (Norm::L2, Sobolev::containing(reference, Norm::L2)?),
-            ],
-            reference: reference.clone(),
-            reference_norm: space.norm(reference),
-            derivative: space.zero(),
-            space,
-        })
-    }
-
-    /// The field that the autocorrelation compares with.
-    pub fn reference(&self) -> &V {
-        &self.reference
-    }
-
-    /// The measurements at the evolution's current time. They cost one right-hand side.
-    ///
-    /// # Errors
-    /// If the evolution belongs to another problem.
-    pub fn measure(&mut self, evolution: &mut Evolution<V>) -> Result<Measurement, Error> {
-        evolution.rate(&mut self.derivative)?;
-        let (w, base) = (evolution.vector(), self.problem.flow().vorticity());
-        let [energy, enstrophy] = self.invariants.each_ref().map(|(norm, space)| {
-            // ‖ωₛ + w‖² − ‖w‖² involves only the modes of the flow.
-            let terms = base.nonzero_modes().filter_map(|(mode, value)| {
-                let sum = value + 2.0 * w.held_coefficient(mode)?;
-                Some(norm.weight(w.torus(), mode) * (value.conj() * sum).re)
-            });
-            (space.inner(w, w) + w.torus().area() * w.ranks().sum(terms.sum())) / 2.0
-        });
-        let norm = self.space.norm(w);
-        let ratio = |product: f64, other: f64| {
-            if norm > 0.0 && other > 0.0 { product / norm / other } else { 0.0 }
-        };
-        Ok(Measurement {
-            time: evolution.time(),
-            norm,
-            growth_rate: ratio(self.space.inner(w, &self.derivative), norm),
-            autocorrelation: ratio(self.space.inner(w, &self.reference), self.reference_norm),
-            energy,
-            enstrophy,
-        })
     }
 }

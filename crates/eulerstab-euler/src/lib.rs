@@ -20,6 +20,7 @@
 //! ```
 
 mod continuation;
+mod diagnostics;
 mod distributed;
 mod equilibrium;
 mod error;
@@ -29,6 +30,7 @@ mod growth;
 mod inspect;
 mod kernels;
 mod linearised;
+#[doc(hidden)]
 pub mod memory;
 mod newton;
 mod nonlinear;
@@ -36,14 +38,15 @@ mod problem;
 mod rates;
 mod resolvent;
 mod sector;
-
 mod spectrum;
+mod sweep;
 
 pub use continuation::continue_equilibrium;
+pub use diagnostics::{Diagnostics, Measurement};
 pub use distributed::Distributed;
 pub use equilibrium::Equilibrium;
 pub use error::Error;
-pub use evolution::{Diagnostics, Evolution, EvolutionOptions, Measurement};
+pub use evolution::{Evolution, EvolutionOptions};
 pub use flow::Flow;
 pub use growth::{Growth, GrowthMethod, GrowthOptions, GrowthProgress, NonlinearGain};
 pub use inspect::{Inspection, StabilityProof, StagnationKind, StagnationPoint};
@@ -57,3 +60,4 @@ pub use spectrum::{
     BlochSweep, Coverage, CriticalViscosity, Eigenvalue, SlabEigenvalue, SlabSpectrum, Spectrum,
     SpectrumOptions, SpectrumProgress, Status,
 };
+pub use sweep::SweepProgress;

@@ -145,7 +145,7 @@ impl Problem {
         fields: impl IntoIterator<Item = &'a V>,
     ) -> Applied {
         let fits = |field: &V| (field.torus(), field.modes()) == (self.torus(), self.modes());
-        if fields.into_iter().all(fits) { Ok(()) } else { Err(OperatorError::NotInSpace("field")) }
+        check_fit(fields.into_iter().all(fits))
     }
 }
 
@@ -154,7 +154,10 @@ pub(crate) fn check_members<'a, V: Rows>(
     space: &Sobolev<V>,
     fields: impl IntoIterator<Item = &'a V>,
 ) -> Applied {
-    let fit = fields.into_iter().all(|field| space.contains(field));
+    check_fit(fields.into_iter().all(|field| space.contains(field)))
+}
+
+fn check_fit(fit: bool) -> Applied {
     if fit { Ok(()) } else { Err(OperatorError::NotInSpace("field")) }
 }
 

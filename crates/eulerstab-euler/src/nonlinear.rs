@@ -107,7 +107,7 @@ impl<V: Rows> Dynamics for Nonlinear<V> {
         self.bounds.frequency(advection + self.bounds.growth).stable_step()
     }
 
-    fn step(&mut self, step: f64, x: &mut V, work: &mut [V; 3]) -> Applied {
+    fn advance(&mut self, step: f64, x: &mut V, work: &mut [V; 3]) -> Applied {
         check_members(&self.space, work.iter().chain([&*x]))?;
         if self.problem.viscosity() > 0.0 {
             return runge_kutta_step(self, step, x, work);

@@ -13,6 +13,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use crate::sector::{Block, Coordinates, Sector, Symmetry};
+use crate::sweep::{SweepProgress, check_points};
 use crate::{Error, Problem, memory};
 
 /// The outcome of [`Problem::resolvent`].
@@ -80,7 +81,7 @@ impl Problem {
     /// If z is not finite or is an eigenvalue, or the factorisations would not fit in memory.
     pub fn resolvent(&self, norm: impl Into<Norm>, point: Complex64) -> Result<Resolvent, Error> {
         let norm = norm.into();
-        Error::check_option(point.norm() < 1e100, "at", "finite", point.norm())?;
+        Error::check_option(point.norm() < 1e100, "at", "below 1e100 in size", point.norm())?;
         memory::check(4.0 * Field::bytes(self.modes()))?;
         let mut peak = Peak { norm: 0.0, converged: true };
         let mut best = None;
@@ -110,6 +111,19 @@ impl Problem {
     /// The norm of the resolvent on a grid of `points` × `points` values of z, over the ranges
     /// of Re z and Im z in `region`.
     ///
+    /// ```
+    /// use eulerstab_euler::{Flow, Problem};
+    /// use eulerstab_torus::{Field, Torus};
+    ///
+    /// let psi = Field::from_fn(Torus::default(), |_, y| y.cos())?;
+    /// let shear = Problem::new(&Flow::from_stream_function(psi)?, 8)?;
+    ///
+    /// let map = shear.pseudospectrum(0.0, [0.5..=1.0, -1.0..=1.0], 3)?;
+    /// let middle = shear.resolvent(0.0, 0.75.into())?;
+    /// assert!((map.norms[[1, 1]] / middle.norm - 1.0).abs() < 1e-3);
+    /// # Ok::<(), eulerstab_euler::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If a range is not finite and rising, `points` is below 2, or memory is short.
     pub fn pseudospectrum(
@@ -121,8 +135,7 @@ impl Problem {
         self.pseudospectrum_with(norm, region, points, |_| ControlFlow::Continue(()))
     }
 
-    /// [`Self::pseudospectrum`] with an observer, which hears the share of the grid that is done and
-    /// can stop the rest.
+    /// [`Self::pseudospectrum`] with an observer, which can stop the rest of the grid.
     ///
     /// # Errors
     /// As for [`Self::pseudospectrum`].
@@ -131,13 +144,16 @@ impl Problem {
         norm: impl Into<Norm>,
         [re, im]: [RangeInclusive<f64>; 2],
         points: usize,
-        mut observer: impl FnMut(f64) -> ControlFlow<()>,
+        mut observer: impl FnMut(&SweepProgress) -> ControlFlow<()>,
     ) -> Result<Pseudospectrum, Error> {
         let norm = norm.into();
         check_points(points)?;
         for width in [&re, &im].map(|range| range.end() - range.start()) {
-            let requirement = "two finite rising ranges, of positive width";
-            Error::check_option(width > 0.0 && width < 1e100, "region", requirement, width)?;
+            if !(width > 0.0 && width < 1e100) {
+                return Err(Error::Incompatible(
+                    "each range of `region` must be finite and rising",
+                ));
+            }
         }
         let sectors = self.resolvent_sectors(norm)?;
         let bytes: f64 = sectors.iter().map(Sector::factorisation_bytes).sum();
@@ -161,7 +177,7 @@ impl Problem {
         let [re, im] = [re, im].map(|range| Array1::linspace(*range.start(), *range.end(), points));
         let (mut norms, mut converged) = (Array2::from_elem((points, points), f64::NAN), true);
         for (row, &im) in im.iter().enumerate() {
-            if observer(row as f64 / points as f64).is_break() {
+            if observer(&SweepProgress { share: row as f64 / points as f64 }).is_break() {
                 converged = false;
                 break;
             }
@@ -183,11 +199,6 @@ impl Problem {
         sectors.sort_by_cached_key(|sector| sector.unstable_bound() == Some(0));
         Ok(sectors)
     }
-}
-
-/// Succeeds if a square grid can have this many points along a side.
-pub(crate) fn check_points(points: usize) -> Result<(), Error> {
-    Error::check_option((2..=4096).contains(&points), "points", "from 2 to 4096", points as f64)
 }
 
 /// The sector itself, and a conjugate copy if that responds differently at `point`.

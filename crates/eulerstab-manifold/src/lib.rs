@@ -30,6 +30,8 @@ mod slope;
 mod sphere;
 mod stiefel;
 
+/// The version whose problems [`from_argmin`] takes.
+pub use argmin;
 pub use conjugate::ConjugateGradient;
 pub use eulerstab_operator::Error;
 pub use flat::Flat;

@@ -22,6 +22,20 @@ impl<V: Vector> Vector for Frame<V> {
 ///
 /// The retraction is the factor Q of X + D = QR. On this manifold [`Gain`](crate::Gain) finds the
 /// k most amplified vectors at once.
+///
+/// ```
+/// use eulerstab_manifold::{ConjugateGradient, Frame, Gain, OptimiserOptions, Stiefel};
+/// use eulerstab_space::{Euclidean, InnerProductSpace};
+/// use ndarray::{Array2, array};
+///
+/// let space = Euclidean::new(3);
+/// let mut gain = Gain::new(Array2::from_diag(&array![1.0_f64, 3.0, 2.0]), &space);
+/// let (pairs, start) = (Stiefel::new(&space, 2)?, Frame(vec![space.random(0), space.random(1)]));
+/// let options = OptimiserOptions::default();
+/// let Frame(best) = ConjugateGradient::maximising(&pairs, &mut gain, start, options)?.run()?.point;
+/// assert!(best[0][1].abs() > 0.999 && best[1][2].abs() > 0.999);
+/// # Ok::<(), eulerstab_manifold::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Stiefel<S> {
     space: S,

@@ -7,6 +7,7 @@ use crate::{Adjoint, Error, LinearOperator, ScalarOf, ShiftedSolve};
 ///
 /// For Re σ > 0 it carries the right half-plane, and nothing else, outside the unit circle. So the
 /// eigenvalues of largest modulus are unstable ones, however many neutral ones lie nearer to σ.
+/// The documentation of `eulerstab-sparse` shows its use.
 pub struct Cayley<I: LinearOperator> {
     inverse: I,
     shift: ScalarOf<I>,

@@ -46,7 +46,7 @@ pub trait Dynamics {
     ///
     /// # Errors
     /// As for [`Self::rate`].
-    fn step(
+    fn advance(
         &mut self,
         step: f64,
         x: &mut Self::Vector,
@@ -181,7 +181,7 @@ impl<D: Dynamics> Stepper for RungeKutta<D> {
 
     fn advance(&mut self, step: f64, x: &mut D::Vector) -> Result<(), crate::Error> {
         crate::error::check_span(step, f64::INFINITY, self.is_reversible())?;
-        Ok(self.dynamics.step(step, x, &mut self.work)?)
+        Ok(self.dynamics.advance(step, x, &mut self.work)?)
     }
     fn rate(&mut self, x: &D::Vector, y: &mut D::Vector) -> Result<(), crate::Error> {
         Ok(self.dynamics.rate(x, y)?)

@@ -59,16 +59,17 @@ impl Clock {
         self.steps
     }
 
-    /// The exact state, for a checkpoint.
-    pub fn to_bits(self) -> [u64; 6] {
+    /// The exact state, for a checkpoint. Later versions may make it longer.
+    pub fn to_bits(self) -> Vec<u64> {
         let [origin, step, allowed] = [self.origin, self.step, self.allowed].map(f64::to_bits);
-        [origin, step, self.since_origin, allowed, self.steps, self.next_review]
+        vec![origin, step, self.since_origin, allowed, self.steps, self.next_review]
     }
 
-    /// The inverse of [`Self::to_bits`].
-    pub fn from_bits([origin, step, since_origin, allowed, steps, next_review]: [u64; 6]) -> Self {
+    /// The inverse of [`Self::to_bits`], or nothing if `bits` cannot have come from it.
+    pub fn from_bits(bits: &[u64]) -> Option<Self> {
+        let &[origin, step, since_origin, allowed, steps, next_review] = bits else { return None };
         let [origin, step, allowed] = [origin, step, allowed].map(f64::from_bits);
-        Self { origin, step, since_origin, allowed, steps, next_review }
+        Some(Self { origin, step, since_origin, allowed, steps, next_review })
     }
 
     fn restart(&mut self, origin: f64, step: f64) {
@@ -81,8 +82,8 @@ impl Clock {
 #[must_use]
 #[non_exhaustive]
 pub struct SampleReport {
-    /// Whether every time was reached, as opposed to the observer having stopped the run.
-    pub finished: bool,
+    /// Whether the observer stopped the run before the last time.
+    pub interrupted: bool,
     /// The time reached.
     pub time: f64,
     /// The number of steps since t = 0.
@@ -325,7 +326,7 @@ impl<T: Stepper, S: InnerProductSpace<Vector = T::Vector>> Evolution<T, S> {
             }
         }
         Ok(SampleReport {
-            finished: times.next().is_none(),
+            interrupted: times.next().is_some(),
             time: self.time(),
             steps: self.clock.steps,
         })

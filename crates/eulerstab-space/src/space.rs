@@ -1,6 +1,10 @@
 use crate::{Scalar, Vector};
 
 /// A finite-dimensional vector space with an inner product.
+///
+/// # Panics
+/// A method may panic on a vector that the space does not [contain](Self::contains). Solvers test
+/// that first, and return an error.
 pub trait InnerProductSpace {
     /// The field of the space.
     type Scalar: Scalar;

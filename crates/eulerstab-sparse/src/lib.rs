@@ -15,6 +15,21 @@
 //! assert!((report.pairs[0].value.re - 500.0).abs() < 1e-9);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! The Cayley transform finds an unstable eigenvalue behind neutral ones that are nearer:
+//!
+//! ```
+//! use eulerstab_operator::{Cayley, EigenOptions, KrylovSchur};
+//! use eulerstab_space::{Complex64, Euclidean};
+//! use eulerstab_sparse::SparseMatrix;
+//!
+//! let values = (0..20).map(|i| Complex64::new(if i == 9 { 0.5 } else { 0.0 }, i as f64));
+//! let matrix = SparseMatrix::from_entries(20, values.enumerate().map(|(i, z)| (i, i, z)))?;
+//! let mut cayley = Cayley::new(&matrix, Complex64::ONE)?;
+//! let report = KrylovSchur::new(Euclidean::new(20), &mut cayley, EigenOptions::default())?.run()?;
+//! assert!((cayley.preimage(report.pairs[0].value) - Complex64::new(0.5, 9.0)).norm() < 1e-9);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod dense;
 mod error;

@@ -9,12 +9,21 @@ use crate::Error;
 use crate::multifrontal::Analysis;
 
 /// A scalar type that a [`SparseMatrix`] can hold: `f32`, `f64` or their complex numbers.
-pub trait Entry: Scalar + faer::traits::ComplexField + bytemuck::Pod {}
+pub trait Entry: Scalar + sealed::Dense {}
 
-impl Entry for f32 {}
-impl Entry for f64 {}
-impl Entry for Complex32 {}
-impl Entry for Complex64 {}
+impl<T: Scalar + sealed::Dense> Entry for T {}
+
+mod sealed {
+    use super::{Complex32, Complex64};
+
+    /// What the dense kernels need. It is sealed so that their crate is no part of the interface.
+    pub trait Dense: faer::traits::ComplexField + bytemuck::Pod {}
+
+    impl Dense for f32 {}
+    impl Dense for f64 {}
+    impl Dense for Complex32 {}
+    impl Dense for Complex64 {}
+}
 
 /// A square matrix in compressed rows, which acts on `Vec`s. A reference to one is an operator too.
 #[derive(Debug)]

@@ -14,6 +14,7 @@ impl<T: Entry> SparseMatrix<T> {
     ///
     /// If any D makes all entries off the diagonal real multiples of `direction`, this one does, as
     /// long as the entries above 10⁻⁴ of their row's largest connect what the others connect.
+    #[doc(hidden)]
     pub fn aligning_phases(&self, direction: Complex64) -> Vec<Complex64> {
         // Union and find: each vertex has a parent with a lower index, and a phase relative to it.
         let mut links: Vec<_> = (0..self.dimension()).map(|i| (i, Complex64::ONE)).collect();

@@ -14,6 +14,11 @@ pub(crate) const GRAIN: usize = 1 << 15;
 ///
 /// Since f̂₋ⱼ = conj f̂ⱼ, only the rows j₁ = 0, …, K are stored, each over j₂ = −K, …, K. The
 /// coefficient of (0, 0) holds the mean, which spaces and operators ignore.
+///
+/// A field takes [`Field::bytes`] of memory, which is allocated unchecked like that of a `Vec`.
+///
+/// # Panics
+/// Adding fields of different boxes or truncations panics; see [`Field::resampled`].
 #[derive(Clone, PartialEq)]
 pub struct Field {
     torus: Torus,
@@ -237,7 +242,7 @@ impl Vector for Field {
     }
 
     fn axpby(&mut self, a: f64, x: &Self, b: f64) {
-        assert_eq!(self.modes, x.modes, "the fields have different truncations");
+        assert_eq!((self.torus, self.modes), (x.torus, x.modes), "the fields differ in box or K");
         axpby(&mut self.coefficients, a, &x.coefficients, b);
     }
 }

@@ -1,3 +1,5 @@
+use std::fmt;
+
 /// A smooth damping of the highest modes, applied to the right-hand side of an equation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -7,6 +9,15 @@ pub enum Filter {
     None,
     /// Hou and Li's exp(−36 ((|j₁|/K)³⁶ + (|j₂|/K)³⁶)).
     HouLi,
+}
+
+impl fmt::Display for Filter {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::None => "none",
+            Self::HouLi => "hou-li",
+        })
+    }
 }
 
 impl Filter {

@@ -58,6 +58,10 @@ impl From<f64> for Norm {
 /// energy product. Cloning is cheap, and sums do not depend on the number of threads.
 ///
 /// Its vectors are whole [`Field`]s, or the [`Slab`]s of a space made with [`Sobolev::on`].
+///
+/// # Panics
+/// Its products and norms panic on a field of another torus or truncation. Bring a field to its K
+/// with [`Field::resampled`], or measure any field with [`Norm::of`].
 #[derive(Clone, Debug)]
 pub struct Sobolev<V = Field> {
     torus: Torus,
@@ -135,15 +139,27 @@ impl<V: Rows> Sobolev<V> {
         &self.ranks
     }
 
+    fn assert_contains(&self, x: &V) {
+        assert!(
+            self.contains(x),
+            "a field at K = {} on {:?} is not in the space at K = {} on {:?}; resample it",
+            x.modes(),
+            x.torus(),
+            self.modes(),
+            self.torus
+        );
+    }
+
     /// This rank's part of ⟨x, y⟩.
     fn partial_inner(&self, x: &V, y: &V) -> f64 {
-        assert!(self.contains(x) && self.contains(y), "a field does not belong to the space");
+        self.assert_contains(x);
+        self.assert_contains(y);
         let rows = 0..self.weights.rows.len();
         self.torus.area() * self.weights.sum_rows(rows, x.as_slice(), y.as_slice())
     }
 
     fn reweight(&self, x: &mut V, factor: impl Fn(f64) -> f64) {
-        assert!(self.contains(x), "the field does not belong to the space");
+        self.assert_contains(x);
         for (index, row) in x.as_mut_slice().chunks_mut(self.weights.width).enumerate() {
             let weights = self.weights.row(index);
             row.iter_mut().zip(weights).for_each(|(x, &weight)| *x *= factor(weight));

@@ -1,4 +1,4 @@
-use crate::{catalogue, euler, io, operator, semigroup, sparse, torus};
+use crate::{catalogue, euler, io, operator, semigroup, space, sparse, torus};
 
 /// Any error of the crates that this one gathers, so that `?` works across all of them.
 #[derive(Debug, thiserror::Error)]
@@ -10,6 +10,12 @@ pub enum Error {
     /// An input could not be read, or an output written.
     #[error(transparent)]
     Io(#[from] io::Error),
+    /// Bytes in memory hold no usable array.
+    #[error(transparent)]
+    Array(#[from] io::ArrayError),
+    /// A weighted space could not be made.
+    #[error(transparent)]
+    Weight(#[from] space::InvalidWeight),
     /// A figure could not be drawn.
     #[cfg(feature = "plot")]
     #[error(transparent)]
@@ -42,7 +48,11 @@ impl Error {
             Self::Io(error) => error.is_bad_input(),
             #[cfg(feature = "plot")]
             Self::Plot(_) => false,
-            Self::UnknownFlow(_) | Self::UnknownParameter { .. } | Self::Refused(_) => true,
+            Self::Array(_)
+            | Self::Weight(_)
+            | Self::UnknownFlow(_)
+            | Self::UnknownParameter { .. }
+            | Self::Refused(_) => true,
         }
     }
 }

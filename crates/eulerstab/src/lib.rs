@@ -34,6 +34,8 @@ pub use eulerstab_space as space;
 pub use eulerstab_sparse as sparse;
 pub use eulerstab_taylor_green as taylor_green;
 pub use eulerstab_torus as torus;
+/// The arrays in which fields on a grid come and go.
+pub use ndarray;
 
 /// The names that most programs use.
 pub mod prelude {

@@ -16,7 +16,7 @@ fn the_vortex_has_four_saddles_four_centres_and_unit_strain() {
     let count = |kind: &str| points.iter().filter(|point| point["kind"] == kind).count();
     assert_eq!((count("saddle"), count("centre"), points.len()), (4, 4, 8));
     assert!((result["lyapunov"].as_f64().unwrap() - 1.0).abs() < 1e-12);
-    assert!((result["regularity"]["sobolev"].as_f64().unwrap() - 0.5).abs() < 1e-12);
+    assert!((result["regularity"]["sobolev_regularity"].as_f64().unwrap() - 0.5).abs() < 1e-12);
     assert!(result["steadiness"].as_f64().unwrap() < 1e-14);
     assert!(folder.path().join("streamlines.png").exists());
 }

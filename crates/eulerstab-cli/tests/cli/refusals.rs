@@ -4,8 +4,8 @@ use crate::{assert_refused, command, json};
 fn bad_flows_and_options_are_refused_with_their_cause_and_no_file() {
     let long = format!("--psi {}x", "1+".repeat(40_000));
     let deep = format!("--psi {}x{}", "(".repeat(300), ")".repeat(300));
-    let cases: [(&str, &[&str]); 20] = [
-        ("--psi cos(x)+cos(2y)", &["not steady", "residual"]),
+    let cases: [(&str, &[&str]); 21] = [
+        ("--psi cos(x)+cos(2y)", &["not steady", "residual", "--allow-unsteady"]),
         ("--psi x*cos(y)", &["not periodic", " x"]),
         ("--psi cos(y/2)", &["not periodic", " y"]),
         ("taylor-green --size 5,2pi", &["not periodic"]),
@@ -22,6 +22,7 @@ fn bad_flows_and_options_are_refused_with_their_cause_and_no_file() {
         ("taylor-green --size 0,2pi", &["size"]),
         ("taylor-green --modes 1000000", &["memory", "GB"]),
         ("--psi cos(300y)", &["K = 300", "--modes"]),
+        ("kolmogorov --bloch 1e-5,0", &["bloch", "0.001"]),
         ("taylor-green --count 0", &["count"]),
         (&long, &["64 KiB"]),
         (&deep, &["200"]),
@@ -41,4 +42,15 @@ fn bad_flows_and_options_are_refused_with_their_cause_and_no_file() {
 fn an_unsteady_flow_can_be_allowed() {
     let result = json(&mut command("spectrum --psi cos(x)+cos(2y) --modes 8 --allow-unsteady"));
     assert!(result["eigenvalues"][0]["re"].as_f64().unwrap() > 0.1);
+}
+
+#[test]
+fn options_that_a_command_cannot_honour_are_refused() {
+    for (arguments, phrase) in [
+        ("critical taylor-green --modes 16 --filter hou-li", "filter"),
+        ("critical taylor-green --modes 16 --viscosity 0.1", "--viscosity"),
+        ("growth taylor-green --sobolev 1 --time 1 --amplitude 0.1 --method lanczos", "rcg"),
+    ] {
+        assert_refused(&mut command(arguments), &[phrase]);
+    }
 }

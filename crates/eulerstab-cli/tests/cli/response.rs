@@ -21,7 +21,7 @@ fn the_resolvent_at_a_point_and_over_a_region_agree() {
 #[test]
 fn a_resolvent_needs_a_proper_place() {
     let resolvent = |rest: &str| command(&format!("resolvent taylor-green --modes 8 {rest}"));
-    assert_refused(&mut resolvent("--sobolev 0"), &["--at"]);
+    assert_refused(&mut resolvent("--sobolev 0"), &["--at", "--region"]);
     assert_refused(&mut resolvent("--sobolev 0 --at 0"), &["eigenvalue"]);
     assert_refused(&mut resolvent("--sobolev 0 --region 1,0,0,1"), &["region"]);
     assert_refused(&mut resolvent("--sobolev 1e9 --at 1"), &["order"]);

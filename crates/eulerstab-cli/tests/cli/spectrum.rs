@@ -30,6 +30,9 @@ fn the_table_marks_unsupported_digits_and_a_coarse_search() {
     );
     assert!(table.contains("converging") && table.contains("coarse search"), "{table}");
 
+    let rough = stdout(&mut command("spectrum --psi cos(2y) --modes 16"));
+    assert!(rough.contains("\n~0.5 + 0.7i "), "{rough}");
+
     let slow = stdout(&mut command("spectrum --psi 1e-6cos(x+y) --modes 64"));
     assert!(slow.contains("units of 1e-7") && slow.contains("[2.48223"), "{slow}");
 }

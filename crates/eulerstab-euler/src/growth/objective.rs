@@ -58,6 +58,21 @@ impl Problem {
     /// The gain over `time` of perturbations with the L² norm `amplitude`, by `steps` equal steps of
     /// RK4. [`Self::growth`] maximises it, and chooses the steps itself.
     ///
+    /// ```
+    /// use eulerstab_manifold::{Sphere, check_gradient};
+    /// use eulerstab_space::InnerProductSpace;
+    /// use eulerstab_euler::{Flow, Problem};
+    /// use eulerstab_torus::{Field, Torus};
+    ///
+    /// let psi = Field::from_fn(Torus::default(), |_, y| y.cos())?;
+    /// let shear = Problem::new(&Flow::from_stream_function(psi)?, 8)?;
+    ///
+    /// let (space, mut gain) = (shear.space(1.0)?, shear.nonlinear_gain(0.5, 0.1, 20)?);
+    /// let (point, direction) = (space.random(0), space.random(1));
+    /// assert!(check_gradient(&Sphere::unit(space), &mut gain, point, direction)?.passed());
+    /// # Ok::<(), eulerstab_euler::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If a number is out of range, or the solver would not fit in memory.
     pub fn nonlinear_gain(

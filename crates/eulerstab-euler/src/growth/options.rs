@@ -1,3 +1,5 @@
+use std::fmt;
+
 use eulerstab_manifold::OptimiserOptions;
 use eulerstab_torus::slab::Rows;
 use eulerstab_torus::{Field, Norm};
@@ -14,6 +16,15 @@ pub enum GrowthMethod {
     Lanczos,
     /// The Riemannian conjugate gradients of Zhao, Protas and Shvydkoy, with the exact arc search.
     ConjugateGradient,
+}
+
+impl fmt::Display for GrowthMethod {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Lanczos => "lanczos",
+            Self::ConjugateGradient => "rcg",
+        })
+    }
 }
 
 /// Where an ascent begins.

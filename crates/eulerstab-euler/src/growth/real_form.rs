@@ -27,7 +27,7 @@ pub(super) struct Part {
 impl Part {
     /// The largest part of `field` in any copy, unless all are rounding. Its L² norm is 1.
     pub(super) fn largest(basis: &SectorBasis, field: &Field) -> Option<Self> {
-        let space = Euclidean::<Coordinates>::new(basis.modes().len());
+        let space = Euclidean::<Coordinates>::new(basis.representatives().len());
         let copies = basis.sector().copy_maps().iter();
         let parts: Vec<_> =
             copies.map(|copy| (*copy, basis.project_on_copy(field, copy))).collect();
@@ -70,7 +70,8 @@ impl RealForm {
     ) -> Result<(Self, Vec<f64>), Error> {
         let (matrix, torus) = (basis.matrix()?, basis.sector().coupling().torus);
         let gauge = Gauge::new(&matrix);
-        let scales: Vec<_> = basis.modes().iter().map(|&j| norm.weight(torus, j).sqrt()).collect();
+        let scales: Vec<_> =
+            basis.representatives().iter().map(|&j| norm.weight(torus, j).sqrt()).collect();
         let mut factors: Vec<_> = gauge.phases.iter().zip(&scales).map(|(p, s)| p / s).collect();
 
         let (copy, mut start) = start.map_or_else(
@@ -123,7 +124,9 @@ impl RealForm {
     {
         let sector = self.basis.sector();
         let mut factors = vec![0.0; if taper { self.dimension } else { 0 }];
-        for (&mode, &(re, im)) in self.basis.modes().iter().zip(&self.places).filter(|_| taper) {
+        for (&mode, &(re, im)) in
+            self.basis.representatives().iter().zip(&self.places).filter(|_| taper)
+        {
             for place in [re, im.unwrap_or(re)] {
                 factors[place as usize] = sector.coupling().damping(mode, sector.modes());
             }
@@ -144,8 +147,8 @@ impl RealForm {
 }
 
 fn places(basis: &SectorBasis, is_real: bool) -> Vec<(u32, Option<u32>)> {
-    let (mut places, mut next) = (Vec::with_capacity(basis.modes().len()), 0);
-    for row in basis.modes().chunk_by(|a, b| a[0] == b[0]) {
+    let (mut places, mut next) = (Vec::with_capacity(basis.representatives().len()), 0);
+    for row in basis.representatives().chunk_by(|a, b| a[0] == b[0]) {
         let length = row.len() as u32;
         places.extend((next..next + length).map(|re| (re, (!is_real).then_some(re + length))));
         next += if is_real { length } else { 2 * length };

@@ -73,7 +73,7 @@ impl Problem {
         observer: Observer,
     ) -> Result<Growth, Error> {
         let bounds = self.bounds();
-        let is_large = entrants[0].0.modes().len() >= 2000;
+        let is_large = entrants[0].0.representatives().len() >= 2000;
         // Single precision needs a series without cancellation, a modest length and a modest gain.
         let order = if let Norm::Sobolev(order) = norm { order.abs() } else { 1.0 };
         let is_benign = self.viscosity() == 0.0

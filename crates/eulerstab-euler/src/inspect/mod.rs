@@ -23,6 +23,17 @@ pub struct Inspection {
 
 impl Flow {
     /// The stagnation points, the Lyapunov exponent and Arnold's criteria.
+    ///
+    /// ```
+    /// use eulerstab_euler::Flow;
+    /// use eulerstab_torus::{Field, Torus};
+    ///
+    /// let psi = Field::from_fn(Torus::default(), |x, y| x.cos() * y.cos())?;
+    /// let inspection = Flow::from_stream_function(psi)?.inspect();
+    /// assert_eq!(inspection.stagnation.len(), 8);
+    /// assert!((inspection.lyapunov - 1.0).abs() < 1e-12);
+    /// # Ok::<(), eulerstab_euler::Error>(())
+    /// ```
     pub fn inspect(&self) -> Inspection {
         let stagnation = stagnation::find(self);
         let saddles = stagnation.iter().filter(|point| point.kind == StagnationKind::Saddle);

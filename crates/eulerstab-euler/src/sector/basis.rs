@@ -30,7 +30,7 @@ impl SectorBasis {
     }
 
     /// One mode j of each basis vector.
-    pub fn modes(&self) -> &[[i32; 2]] {
+    pub fn representatives(&self) -> &[[i32; 2]] {
         &self.modes
     }
 

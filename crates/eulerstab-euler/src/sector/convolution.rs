@@ -66,7 +66,7 @@ impl Convolution {
             side,
             factors: [psi_y, psi_x, omega_x, omega_y].map(on_grid),
             terms: basis.terms().map(term).collect(),
-            diagonal: basis.modes().iter().map(diagonal).collect(),
+            diagonal: basis.representatives().iter().map(diagonal).collect(),
             forward: planner.plan_fft_forward(side),
             inverse: planner.plan_fft_inverse(side),
         };

@@ -7,8 +7,8 @@ use ndarray::{Array1, Array2};
 use rayon::prelude::*;
 
 use super::SpectrumOptions;
-use crate::resolvent::check_points;
 use crate::sector::Coupling;
+use crate::sweep::{SweepProgress, check_points};
 use crate::{Error, Problem};
 
 /// The outcome of [`Problem::bloch_sweep`].
@@ -31,20 +31,33 @@ impl Problem {
     ///
     /// Shifts that a symmetry of the flow relates are solved once.
     ///
+    /// ```
+    /// use eulerstab_euler::{Flow, Problem};
+    /// use eulerstab_torus::{Field, Torus};
+    ///
+    /// let psi = Field::from_fn(Torus::default(), |_, y| y.cos())?;
+    /// let shear = Problem::new(&Flow::from_stream_function(psi)?, 8)?;
+    ///
+    /// // The shear is stable in its own box, and unstable in one twice as long.
+    /// let rates = shear.bloch_sweep(3)?.growth_rates;
+    /// assert!(rates[[1, 1]] == 0.0 && rates[[1, 2]] > 0.2);
+    /// # Ok::<(), eulerstab_euler::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If `points` is below 2, or as for [`Self::spectrum`].
     pub fn bloch_sweep(&self, points: usize) -> Result<BlochSweep, Error> {
         self.bloch_sweep_with(points, |_| ControlFlow::Continue(()))
     }
 
-    /// [`Self::bloch_sweep`] with an observer, which hears the share that is done and can stop the rest.
+    /// [`Self::bloch_sweep`] with an observer, which can stop the rest of the grid.
     ///
     /// # Errors
     /// As for [`Self::bloch_sweep`].
     pub fn bloch_sweep_with(
         &self,
         points: usize,
-        mut observer: impl FnMut(f64) -> ControlFlow<()>,
+        mut observer: impl FnMut(&SweepProgress) -> ControlFlow<()>,
     ) -> Result<BlochSweep, Error> {
         check_points(points)?;
         // A shift is held as the integers 2(points − 1)b, on which the symmetries act exactly.
@@ -59,7 +72,8 @@ impl Problem {
         let mut work: Vec<_> = rates.iter_mut().collect();
         let (batch, total, mut converged) = (2 * rayon::current_num_threads(), work.len(), true);
         for (index, work) in work.chunks_mut(batch).enumerate() {
-            if observer((index * batch) as f64 / total as f64).is_break() {
+            if observer(&SweepProgress { share: (index * batch) as f64 / total as f64 }).is_break()
+            {
                 converged = false;
                 break;
             }

@@ -5,6 +5,7 @@ use std::cell::Cell;
 use argmin::core::{CostFunction, Executor, State, TerminationReason};
 use argmin::solver::brent::BrentRoot;
 use eulerstab_operator::{EigenOptions, Error as OperatorError, eigenpairs_near};
+use eulerstab_torus::Filter;
 use num_complex::Complex64;
 
 use super::{Eigenvalue, SpectrumOptions};
@@ -35,9 +36,27 @@ impl Problem {
     /// if it is still stable at 10⁶. The leading eigenvalue is followed to its zero by Brent's
     /// method, and the whole spectrum is searched again just beyond.
     ///
+    /// ```
+    /// use eulerstab_euler::{Flow, Problem};
+    /// use eulerstab_torus::{Field, Torus};
+    ///
+    /// let psi = Field::from_fn(Torus::default(), |_, y| y.cos())?;
+    /// let shear = Problem::new(&Flow::from_stream_function(psi)?, 8)?;
+    ///
+    /// // Long waves on u = sin y turn unstable at the Reynolds number √2.
+    /// let critical = shear.critical_viscosity([0.01, 0.0])?.expect("they are unstable");
+    /// assert!((critical.viscosity.recip() - 2f64.sqrt()).abs() < 1e-3);
+    /// # Ok::<(), eulerstab_euler::Error>(())
+    /// ```
+    ///
     /// # Errors
-    /// As for [`Self::spectrum`], or if an iteration does not converge.
+    /// As for [`Self::spectrum`], or if the problem has a filter or an iteration does not converge.
     pub fn critical_viscosity(&self, bloch: [f64; 2]) -> Result<Option<CriticalViscosity>, Error> {
+        if self.filter() != Filter::None {
+            return Err(Error::Incompatible(
+                "a `filter` freezes the highest modes, so no viscosity damps them; leave it out",
+            ));
+        }
         let leading = |viscosity: f64| {
             let options = SpectrumOptions::default().bloch(bloch).count(1);
             let spectrum = self.with_viscosity(viscosity)?.spectrum(options)?;

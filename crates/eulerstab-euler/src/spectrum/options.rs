@@ -27,6 +27,8 @@ impl SpectrumOptions {
 
     /// The Bloch shift b. Perturbations then have the wavevectors 2π (j + b)/L, so that they can be
     /// longer than the box. The default is none.
+    ///
+    /// Unless b is a whole mode, it must differ from one by 10⁻³ or more in some direction.
     #[must_use]
     pub fn bloch(self, bloch: [f64; 2]) -> Self {
         Self { bloch, ..self }
@@ -44,10 +46,14 @@ impl SpectrumOptions {
     pub(super) fn validate(&self, problem: &Problem) -> Result<(), Error> {
         Error::check_option(self.most() > 0, "count", "at least 1", 0.0)?;
         let distance = self.near.map_or(0.0, Complex64::norm);
-        Error::check_option(distance < 1e100, "near", "finite", distance)?;
+        Error::check_option(distance < 1e100, "near", "below 1e100 in size", distance)?;
         self.bloch.into_iter().try_for_each(|shift| {
             let is_inside = shift.abs() <= problem.modes() as f64;
             Error::check_option(is_inside, "bloch", "finite and no larger than `modes`", shift)
-        })
+        })?;
+        // Longer waves grow so slowly, and are so badly scaled, that rounding hides them.
+        let [b1, b2] = self.bloch.map(|shift| (shift - shift.round()).abs());
+        let (offset, requirement) = (b1.max(b2), "whole, or off a whole mode by at least 0.001");
+        Error::check_option(offset == 0.0 || offset > 0.999e-3, "bloch", requirement, offset)
     }
 }

@@ -38,6 +38,8 @@ const WORK_VECTORS: f64 = 56.0;
 #[must_use = "the search may not have converged"]
 #[non_exhaustive]
 pub struct SlabSpectrum {
+    /// The truncation K that the eigenvalues belong to.
+    pub modes: usize,
     /// The eigenvalues, each as often as its multiplicity, largest real part first.
     pub eigenvalues: Vec<SlabEigenvalue>,
     /// Always [`Coverage::Propagator`].
@@ -130,7 +132,7 @@ impl Distributed<'_> {
             SlabEigenvalue { value, residual, drift, status, history, eigenfunction }
         });
         let coverage = Coverage::Propagator { exhausted };
-        Ok(SlabSpectrum { eigenvalues: eigenvalues.collect(), coverage, converged })
+        Ok(SlabSpectrum { modes, eigenvalues: eigenvalues.collect(), coverage, converged })
     }
 
     /// The rms vorticity Ω.

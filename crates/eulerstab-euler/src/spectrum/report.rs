@@ -35,6 +35,7 @@ pub enum Coverage {
     Complete,
     /// Some sectors were searched at a lower K, and only their candidates followed from there.
     /// An eigenvalue that first turns unstable at a higher K is missed.
+    #[non_exhaustive]
     Coarse {
         /// The K up to which every eigenvalue was computed.
         dense: usize,
@@ -45,6 +46,7 @@ pub enum Coverage {
     /// The eigenvalues near a point were asked for, so nothing is claimed about the others.
     Local,
     /// Krylov-Schur on the propagator looked for growth rates down to 2 % of the rms vorticity.
+    #[non_exhaustive]
     Propagator {
         /// Whether it went on until it found no more, as opposed to stopping at the count.
         exhausted: bool,

@@ -93,7 +93,8 @@ impl Track {
             let rate = self.sector.coupling().rate();
             let is_fine =
                 |mode: &[i32; 2]| mode.iter().any(|j| j.unsigned_abs() as usize > half(modes));
-            let fine = basis.modes().iter().zip(&vector).filter(|(mode, _)| is_fine(mode));
+            let fine =
+                basis.representatives().iter().zip(&vector).filter(|(mode, _)| is_fine(mode));
             let tail = fine.map(|(_, coordinate)| coordinate.norm_sqr()).sum();
             let status =
                 before.map_or(Status::Spurious, |_| Status::judge(value, drift, tail, rate));

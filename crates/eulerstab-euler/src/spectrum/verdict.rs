@@ -20,6 +20,7 @@ pub enum Status {
 
 impl Status {
     /// The status that the drift of an eigenvalue gives it, with nothing known of its eigenfunction.
+    #[doc(hidden)]
     pub fn from_drift(value: Complex64, drift: f64) -> Self {
         if drift <= 1e-3 * value.re.abs() {
             Self::Resolved

@@ -182,7 +182,7 @@ fn ten_steps_a_restart_and_ten_more_equal_twenty() {
                 [(); 2].map(|()| problem.evolution(&smooth(1.0), options).unwrap());
             (0..20).for_each(|_| whole.step(500.0).unwrap());
             (0..10).for_each(|_| first.step(500.0).unwrap());
-            let clock = Clock::from_bits(first.clock().to_bits());
+            let clock = Clock::from_bits(&first.clock().to_bits()).unwrap();
             let mut second =
                 problem.restore_evolution(first.vector().clone(), clock, options).unwrap();
             (0..10).for_each(|_| second.step(500.0).unwrap());
@@ -225,4 +225,20 @@ fn the_adjoint_of_a_nonlinear_step_matches_finite_differences() {
         let slope = space.inner(&gradient, &direction);
         assert!(((high - low) / 2e-6 / slope - 1.0).abs() < 1e-8);
     }
+}
+
+#[test]
+fn the_default_step_is_as_accurate_in_any_unit_of_time() {
+    let in_units = |rate: f64| {
+        let (mut psi, mut start) = (cellular(12).flow().psi().clone(), smooth(1.0));
+        psi.scale(rate);
+        start.scale(rate);
+        let problem = Problem::new(&Flow::from_stream_function(psi).unwrap(), 12).unwrap();
+        let mut end = evolved(&problem, &start, 2.0 / rate, EvolutionOptions::default());
+        end.scale(rate.recip());
+        end
+    };
+    let mut difference = in_units(1e-6);
+    difference.add_scaled(-1.0, &in_units(1.0));
+    assert!(Norm::L2.of(&difference) < 1e-9 * Norm::L2.of(&smooth(1.0)));
 }

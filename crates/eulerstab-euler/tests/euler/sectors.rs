@@ -99,7 +99,8 @@ fn symmetries_are_found_about_any_centre_and_through_noise() {
     let cells = |x: f64, y: f64| (x - 0.123).cos() * (y + 2.5).cos();
     let dimensions = |flow: &Flow| {
         let sectors = Problem::new(flow, 20).unwrap().sectors();
-        let mut sizes: Vec<_> = sectors.iter().map(|s| s.basis().unwrap().modes().len()).collect();
+        let mut sizes: Vec<_> =
+            sectors.iter().map(|s| s.basis().unwrap().representatives().len()).collect();
         sizes.sort_unstable();
         sizes
     };
@@ -120,7 +121,7 @@ fn sector_bases_are_orthonormal_and_the_matrix_is_the_matrix_free_operator() {
     let mut operator = problem.operator().unwrap();
     for sector in problem.sectors() {
         let basis = sector.basis().unwrap();
-        let space = Euclidean::new(basis.modes().len());
+        let space = Euclidean::new(basis.representatives().len());
         let (x, mut y) = (space.random(1), space.zero());
         basis.matrix().unwrap().apply(&x, &mut y).unwrap();
 

@@ -134,7 +134,10 @@ fn the_propagator_finds_the_eigenvalues_of_the_sectors() {
         job(size, 1, |ranks| {
             let go_on = |_: &_| ControlFlow::Continue(());
             let found = problem.on(ranks).spectrum_with(SpectrumOptions::default(), go_on).unwrap();
-            assert!(found.converged && found.coverage == Coverage::Propagator { exhausted: true });
+            assert!(
+                found.converged
+                    && matches!(found.coverage, Coverage::Propagator { exhausted: true, .. })
+            );
             assert_eq!((found.eigenvalues.len(), expected.len()), (2, 2));
             for (found, expected) in found.eigenvalues.iter().zip(&expected) {
                 assert!((found.value - expected.value).norm() < 1e-8 && found.residual < 1e-8);

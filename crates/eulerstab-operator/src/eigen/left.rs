@@ -11,6 +11,20 @@ use crate::{Adjoint, Error};
 /// As vᵢ has norm 1, ‖wᵢ‖ is the condition number of λᵢ. The count and selection in `options` are
 /// not used.
 ///
+/// ```
+/// use eulerstab_operator::{EigenOptions, KrylovSchur, left_eigenpairs};
+/// use eulerstab_space::{Euclidean, InnerProductSpace};
+///
+/// let (space, options) = (Euclidean::new(2), EigenOptions::default());
+/// let mut matrix = ndarray::array![[2.0, 1.0], [0.0, 1.0]];
+/// let right = KrylovSchur::new(&space, &mut matrix, options)?.run()?;
+/// let left = left_eigenpairs(&space, matrix, &right.pairs, options)?;
+///
+/// // For λ = 2, v = (1, 0) and w = (1, 1).
+/// assert!((space.norm(&left.pairs[0].vector) - 2f64.sqrt()).abs() < 1e-12);
+/// # Ok::<(), eulerstab_operator::Error>(())
+/// ```
+///
 /// # Errors
 /// As for [`KrylovSchur`], and [`Error::NotConverged`] if the iteration ends without a subspace
 /// that is dual to the right vectors, as it does for a defective eigenvalue.

@@ -7,6 +7,7 @@ use crate::{Error, ShiftedSolve, Stop};
 /// The eigenpairs nearest to `shift`, nearest first, by Krylov-Schur on (A − σ)⁻¹.
 ///
 /// The values and residuals are those of A itself. The selection in `options` is not used.
+/// The documentation of `eulerstab-sparse` shows its use.
 ///
 /// # Errors
 /// As for [`KrylovSchur`], and [`Error::Singular`] if the shift is an eigenvalue.

@@ -76,7 +76,7 @@ fn an_observer_sees_the_times_asked_for_and_can_stop() {
         seen.push(run.time());
         if run.time() > 0.5 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });
-    assert!(!report.unwrap().finished);
+    assert!(report.unwrap().interrupted);
     assert_eq!(seen, [0.0, 0.1, 0.7]);
 }
 
@@ -88,7 +88,7 @@ fn a_run_restored_after_every_step_has_the_same_bits() {
         while broken.time() < 1.5 {
             broken.step(1.5).unwrap();
             let (vector, clock) =
-                (broken.vector().clone(), Clock::from_bits(broken.clock().to_bits()));
+                (broken.vector().clone(), Clock::from_bits(&broken.clock().to_bits()).unwrap());
             broken = Evolution::restore(stepper(0.0), Euclidean::new(1), vector, step_size, clock)
                 .unwrap();
         }

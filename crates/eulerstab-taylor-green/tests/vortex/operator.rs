@@ -77,7 +77,7 @@ fn the_unstable_mode_lies_in_the_sector_of_odd_sines() {
     let copies: Vec<_> = open.iter().map(|s| (s.copies(), s.conjugate_copies())).collect();
     assert_eq!(copies, [(1, 1), (2, 0)]);
     // One unknown for each odd a and even b up to K: 750 · 751.
-    assert_eq!(open[0].basis().unwrap().modes().len(), 563_250);
+    assert_eq!(open[0].basis().unwrap().representatives().len(), 563_250);
 
     let spectrum = problem.with_modes(16).unwrap().spectrum(SpectrumOptions::default()).unwrap();
     let mode = spectrum.eigenvalues[0].eigenfunction().unwrap();

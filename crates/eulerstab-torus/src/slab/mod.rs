@@ -133,7 +133,7 @@ impl Vector for Slab {
         scale(&mut self.coefficients, a);
     }
     fn axpby(&mut self, a: f64, x: &Self, b: f64) {
-        assert_eq!(self.modes, x.modes, "the fields have different truncations");
+        assert_eq!((self.torus, self.modes), (x.torus, x.modes), "the fields differ in box or K");
         axpby(&mut self.coefficients, a, &x.coefficients, b);
     }
 }

@@ -69,6 +69,7 @@ impl Ranks {
     }
 
     /// The part of the job's memory that this machine has to supply.
+    #[doc(hidden)]
     pub fn machine_fraction(&self) -> f64 {
         self.0.as_ref().map_or(1.0, |link| link.size_on_machine() as f64 / link.size() as f64)
     }
@@ -129,6 +130,7 @@ impl Ranks {
 
     /// Sets `sends` and `counts` for an [exchange](Self::exchange) of rows of `width` numbers, in
     /// which each rank gets the rows that it `wants` from those that the ranks have `held`.
+    #[doc(hidden)]
     pub fn plan_rows(
         &self,
         width: usize,
@@ -153,6 +155,7 @@ impl Ranks {
     ///
     /// # Errors
     /// The first error of `visit`, on rank 0 alone. The job cannot go on after it.
+    #[doc(hidden)]
     pub fn for_each_row<T: Pod, E>(
         &self,
         held: &[T],

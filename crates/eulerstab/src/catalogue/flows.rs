@@ -5,14 +5,14 @@ use crate::euler::{self, Flow};
 use crate::space::Complex64;
 use crate::torus::{Field, Torus};
 
-/// Taylor-Green cells of any aspect, ψ = −cos(k₁x) cos(k₂y).
+/// Taylor-Green cells of any aspect, ψ = −cos(kx x) cos(ky y).
 ///
 /// Here and below, a side of the box is 2π if its wavenumber is whole, and else one wavelength.
 ///
 /// # Errors
 /// If a wavenumber is not between 10⁻⁶ and 256.
-pub fn taylor_green(k1: f64, k2: f64) -> Result<Flow, Error> {
-    let ((l1, j1), (l2, j2)) = (fit("kx", k1)?, fit("ky", k2)?);
+pub fn taylor_green(kx: f64, ky: f64) -> Result<Flow, Error> {
+    let ((l1, j1), (l2, j2)) = (fit("kx", kx)?, fit("ky", ky)?);
     shell(Torus::new(l1, l2)?, [[j1, j2], [j1, -j2]].map(|mode| (mode, (-0.25).into())))
 }
 

@@ -2,11 +2,11 @@
 
 use std::ops::ControlFlow;
 
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
 use super::output::{map, save_figure};
 use super::shared::{SharedFolder, read_perturbation};
-use super::{Monitor, Output, Setup};
+use super::{Monitor, Output, Setup, serialise_name};
 use crate::Error;
 use crate::euler::{
     Diagnostics, EvolutionOptions, Growth, GrowthMethod, GrowthOptions, GrowthProgress,
@@ -23,12 +23,12 @@ const INTERVALS: u32 = 40;
 const NONLINEAR_MODES: usize = 16;
 
 /// What [`growth`] maximises, and how. The settings are those of [`GrowthOptions`].
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct GrowthRequest {
     sobolev: f64,
     time: f64,
-    #[serde(serialize_with = "serialise_method")]
+    #[serde(serialize_with = "serialise_name")]
     method: GrowthMethod,
     amplitude: Option<f64>,
     start: Option<String>,
@@ -38,14 +38,20 @@ pub struct GrowthRequest {
     max_iterations: Option<usize>,
 }
 
-fn serialise_method<S: Serializer>(method: &GrowthMethod, out: S) -> Result<S::Ok, S::Error> {
-    out.serialize_str(if *method == GrowthMethod::Lanczos { "lanczos" } else { "rcg" })
-}
-
 impl GrowthRequest {
     /// The largest gain in H^`sobolev` over `time`.
     pub fn new(sobolev: f64, time: f64) -> Self {
-        Self { sobolev, time, ..Self::default() }
+        Self {
+            sobolev,
+            time,
+            method: GrowthMethod::default(),
+            amplitude: None,
+            start: None,
+            guess: None,
+            taper: false,
+            tolerance: None,
+            max_iterations: None,
+        }
     }
 
     /// The method for the linear problem.
@@ -60,16 +66,18 @@ impl GrowthRequest {
         Self { amplitude: amplitude.into(), ..self }
     }
 
-    /// The vorticity to climb from, as a formula or the path of a file. It overrides a guess.
+    /// The vorticity to climb from, as a formula or the path of a file. It replaces a guess.
     #[must_use]
     pub fn start(self, start: impl Into<Option<String>>) -> Self {
-        Self { start: start.into(), ..self }
+        let start = start.into();
+        Self { guess: self.guess.filter(|_| start.is_none()), start, ..self }
     }
 
-    /// A vorticity to begin near, likewise, while every sector is still searched.
+    /// A vorticity to begin near, likewise, while every sector is still searched. It replaces a start.
     #[must_use]
     pub fn guess(self, guess: impl Into<Option<String>>) -> Self {
-        Self { guess: guess.into(), ..self }
+        let guess = guess.into();
+        Self { start: self.start.filter(|_| guess.is_none()), guess, ..self }
     }
 
     /// Whether the perturbation passes through the filter before it evolves.

@@ -1,13 +1,14 @@
 //! The `inspect` command.
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::output::{map, save_figure};
 use super::{Monitor, Output, Setup};
 use crate::Error;
-use crate::euler::{self, Flow, Inspection, Problem, StagnationKind};
+use crate::euler::{self, Flow, Inspection, Problem, StabilityProof, StagnationKind};
 use crate::plot::Map;
 use crate::space::Complex64;
+use crate::torus::Filter;
 
 /// What [`inspect`] reports besides what it always does. The default is nothing.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -48,9 +49,17 @@ pub struct InspectSummary {
     /// What Lin's theorem says of the eigenvalue given, if one was.
     pub regularity: Option<RegularitySummary>,
     /// Why the inviscid flow is stable, if Arnold's criteria show that it is.
-    pub stable_because: Option<String>,
+    #[serde(serialize_with = "serialise_proof")]
+    pub proof: Option<StabilityProof>,
     /// The least K that the other commands accept.
     pub least_modes: usize,
+}
+
+fn serialise_proof<S: Serializer>(
+    proof: &Option<StabilityProof>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
+    proof.map(StabilityProof::name).serialize(out)
 }
 
 /// A [`StagnationPoint`](euler::StagnationPoint).
@@ -86,7 +95,7 @@ pub struct RegularitySummary {
     /// It lies in W^{1,p} for p below this, which may be infinite: `null` in JSON.
     pub lin_exponent: f64,
     /// It lies in Hˢ for s below this.
-    pub sobolev: f64,
+    pub sobolev_regularity: f64,
 }
 
 /// Describes a flow with [`Flow::inspect`]. One that is not steady is described, not refused.
@@ -109,6 +118,10 @@ pub fn inspect(
     }
     let flow = setup.flow(monitor)?;
     let problem = setup.clone().allow_unsteady(true).pose(&flow)?;
+    if problem.viscosity() > 0.0 || problem.filter() != Filter::None {
+        monitor
+            .note(&"this describes the inviscid flow, so --viscosity and --filter have no effect");
+    }
     let inputs = setup.inputs(&problem, request);
     let folder =
         output.map(|output| output.open("inspect", &inputs, &["streamlines.png"])).transpose()?;
@@ -137,9 +150,9 @@ pub fn inspect(
         essential_spectrum: request.sobolev.iter().map(strip).collect(),
         regularity: growth_rate.map(|rate| RegularitySummary {
             lin_exponent: inspection.lin_exponent(rate),
-            sobolev: inspection.sobolev_regularity(rate),
+            sobolev_regularity: inspection.sobolev_regularity(rate),
         }),
-        stable_because: inspection.proof.map(|proof| proof.to_string()),
+        proof: inspection.proof,
         least_modes: flow.least_modes(),
     };
     if let Some(mut folder) = folder {

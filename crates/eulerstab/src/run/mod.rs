@@ -13,6 +13,8 @@
 //! # Ok::<(), eulerstab::Error>(())
 //! ```
 
+mod bloch;
+mod critical;
 mod evolve;
 mod growth;
 mod inspect;
@@ -23,8 +25,9 @@ mod setup;
 mod shared;
 mod spectrum;
 mod streamline;
-mod threshold;
 
+pub use bloch::{BlochRequest, BlochSummary, bloch};
+pub use critical::{CriticalRequest, CriticalSummary, critical};
 pub use evolve::{EvolveRequest, EvolveSummary, Perturbation, evolve};
 pub use growth::{GrowthRequest, GrowthSummary, growth};
 pub use inspect::{
@@ -39,6 +42,11 @@ pub use resolvent::{
 pub use setup::{Setup, Source};
 pub use spectrum::{EigenvalueSummary, SpectrumRequest, SpectrumSummary, spectrum};
 pub use streamline::{LimitSummary, StreamlineSummary, streamline};
-pub use threshold::{
-    BlochRequest, BlochSummary, CriticalRequest, CriticalSummary, bloch, critical,
-};
+
+/// Writes a variant of an enum in JSON as the name that it displays.
+fn serialise_name<S: serde::Serializer>(
+    name: &impl std::fmt::Display,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(name)
+}

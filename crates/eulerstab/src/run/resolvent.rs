@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::output::{complex_map, complex_samples, save_figure};
 use super::{Monitor, Output, Setup};
 use crate::Error;
+use crate::euler::SweepProgress;
 use crate::io::write_npy;
 use crate::plot::{Map, Panels};
 use crate::space::Complex64;
@@ -128,7 +129,7 @@ pub fn pseudospectrum(
     let files = ["pseudospectrum.npy", "pseudospectrum.png"];
     let folder = output.map(|output| output.open("resolvent", &inputs, &files)).transpose()?;
 
-    let progress = |share: f64| {
+    let progress = |&SweepProgress { share, .. }: &SweepProgress| {
         monitor.progress(&format_args!("{:.0} % of the grid", 100.0 * share), Some(share))
     };
     let found = problem.pseudospectrum_with(sobolev, region.clone(), points, progress)?;

@@ -183,7 +183,7 @@ impl Setup {
             "modes": problem.modes(),
             "size": problem.torus().size(),
             "viscosity": self.viscosity,
-            "filter": if self.filter == Filter::None { "none" } else { "hou-li" },
+            "filter": self.filter.to_string(),
             "axes": if self.axes == Axes::Yx { "yx" } else { "xy" },
             "allow_unsteady": self.allow_unsteady,
             "request": request,

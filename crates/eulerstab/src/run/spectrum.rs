@@ -4,7 +4,7 @@ use serde::{Serialize, Serializer};
 
 use super::output::{complex_map, complex_samples, save_figure};
 use super::shared::SharedFolder;
-use super::{Monitor, Output, Setup};
+use super::{Monitor, Output, Setup, serialise_name};
 use crate::Error;
 use crate::euler::{
     Coverage, Eigenvalue, Problem, SlabEigenvalue, Spectrum, SpectrumOptions, Status, memory,
@@ -82,24 +82,20 @@ pub struct EigenvalueSummary {
     /// The change from about half the resolution.
     pub drift: f64,
     /// What the drift says of the untruncated operator.
-    #[serde(serialize_with = "serialise_status")]
+    #[serde(serialize_with = "serialise_name")]
     pub status: Status,
 }
 
-fn serialise_status<S: Serializer>(status: &Status, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_str(status)
-}
-
-fn serialise_coverage<S: Serializer>(
+pub(super) fn serialise_coverage<S: Serializer>(
     coverage: &Coverage,
     serializer: S,
 ) -> Result<S::Ok, S::Error> {
     let value = match *coverage {
         Coverage::Complete => serde_json::json!({ "kind": "complete" }),
-        Coverage::Coarse { dense, arnoldi } => {
+        Coverage::Coarse { dense, arnoldi, .. } => {
             serde_json::json!({ "kind": "coarse", "dense": dense, "arnoldi": arnoldi })
         }
-        Coverage::Propagator { exhausted } => {
+        Coverage::Propagator { exhausted, .. } => {
             serde_json::json!({ "kind": "propagator", "exhausted": exhausted })
         }
         _ => serde_json::json!({ "kind": "local" }),

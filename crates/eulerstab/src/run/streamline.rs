@@ -4,15 +4,15 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::output::save_figure;
-use super::spectrum::convergence_panels;
+use super::spectrum::{convergence_panels, serialise_coverage};
 use super::{EigenvalueSummary, Monitor, Output, Setup};
 use crate::Error;
-use crate::euler::{Equilibrium, Status};
+use crate::euler::{Coverage, Equilibrium, Status};
 use crate::io::write_npy;
 use crate::plot::Map;
 use crate::space::Vector;
 use crate::taylor_green::{StreamlineMode, TaylorGreen};
-use crate::torus::{Filter, Norm, Torus};
+use crate::torus::{Filter, Norm};
 
 /// The result of [`streamline`].
 #[derive(Clone, Debug, Serialize)]
@@ -25,6 +25,11 @@ pub struct StreamlineSummary {
     pub extrapolated: Option<LimitSummary>,
     /// The truncation K.
     pub modes: usize,
+    /// Always 0, as for [`SpectrumSummary::omitted`](super::SpectrumSummary::omitted) near a point.
+    pub omitted: usize,
+    /// Always [`Coverage::Local`], since the method follows one pair.
+    #[serde(serialize_with = "serialise_coverage")]
+    pub coverage: Coverage,
     /// Whether every iteration met its tolerance.
     pub converged: bool,
 }
@@ -56,8 +61,10 @@ pub fn streamline(
     setup.check_alone()?;
     let problem = setup.problem(|_| 128, monitor)?;
     let mut difference = TaylorGreen.fourier_series()?.resampled(problem.flow().modes().max(1));
-    difference.add_scaled(-1.0, &problem.flow().psi().resampled(difference.modes()));
-    let is_vortex = problem.torus() == Torus::default() && Norm::L2.of(&difference) < 1e-12;
+    let is_vortex = problem.torus() == difference.torus() && {
+        difference.add_scaled(-1.0, &problem.flow().psi().resampled(difference.modes()));
+        Norm::L2.of(&difference) < 1e-12
+    };
     if !is_vortex || problem.viscosity() > 0.0 || problem.filter() != Filter::None {
         let scope = "the streamline method is for `taylor-green` with no viscosity and no filter";
         return Err(Error::Refused(format!("{scope}; use --method galerkin")));
@@ -85,6 +92,8 @@ pub fn streamline(
             error: limit.error,
         }),
         modes: problem.modes(),
+        omitted: 0,
+        coverage: Coverage::Local,
         converged: mode.converged,
     };
     if let Some(mut folder) = folder {

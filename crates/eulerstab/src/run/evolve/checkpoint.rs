@@ -53,13 +53,28 @@ pub(super) struct Header {
     /// A file may change under its name, so the flow is also known by this.
     fingerprint: f64,
     pub(super) schedule: Schedule,
-    pub(super) clock: [u64; 6],
+    #[serde(with = "clock_bits")]
+    pub(super) clock: Clock,
     pub(super) history: Vec<Row>,
+}
+
+mod clock_bits {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+    use super::Clock;
+
+    pub(super) fn serialize<S: Serializer>(clock: &Clock, out: S) -> Result<S::Ok, S::Error> {
+        clock.to_bits().serialize(out)
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<Clock, D::Error> {
+        Clock::from_bits(&Vec::deserialize(input)?).ok_or(de::Error::custom("an unknown clock"))
+    }
 }
 
 impl Header {
     pub(super) fn new(inputs: Value, problem: &Problem, schedule: Schedule) -> Self {
-        let (fingerprint, clock) = (fingerprint(problem), Clock::default().to_bits());
+        let (fingerprint, clock) = (fingerprint(problem), Clock::default());
         Self { version: VERSION, inputs, fingerprint, schedule, clock, history: Vec::new() }
     }
 }
@@ -141,7 +156,7 @@ impl Saved {
                 "cannot resume: the `flow` has changed since the run began".into(),
             ));
         }
-        let reached = Clock::from_bits(self.header.clock).time();
+        let reached = self.header.clock.time();
         if end * reached < 0.0 || end.abs() < reached.abs() {
             let reason = format!(
                 "cannot resume: the run has reached t = {reached}; give a `time` beyond that"

@@ -46,7 +46,7 @@ fn save_spectra(
     at: &str,
 ) -> Result<(), Error> {
     let rows = (1..circles.len()).map(|shell| (shell, circles[shell], diamonds[shell]));
-    write_csv(folder.file("spectrum.csv")?, &["shell", "energy_2_norm", "energy_1_norm"], rows)?;
+    write_csv(folder.file("spectrum.csv")?, &["shell", "energy_circles", "energy_diamonds"], rows)?;
 
     // Rounding fills the shells that a symmetry leaves empty, and would take over the axis.
     let floor = 1e-28 * circles.iter().sum::<f64>();

@@ -18,7 +18,7 @@ use super::{Monitor, Output, Setup};
 use crate::Error;
 use crate::euler::{Diagnostics, Evolution, Problem, memory};
 use crate::io::{Existing, write_csv};
-use crate::semigroup::{self, Clock};
+use crate::semigroup;
 use crate::torus::slab::{Rows, Slab};
 use crate::torus::{Field, Norm};
 
@@ -52,8 +52,8 @@ pub struct EvolveSummary {
     pub modes: usize,
     /// The number of steps since t = 0.
     pub steps: u64,
-    /// False if the monitor stopped the run before its time.
-    pub finished: bool,
+    /// Whether the monitor stopped the run before its time.
+    pub interrupted: bool,
 }
 
 /// Follows a perturbation in time with [`Problem::evolution`].
@@ -106,7 +106,7 @@ pub fn evolve(
     };
     let options = request.options(header.schedule.tolerance);
     let mut run = Run {
-        evolution: problem.restore_evolution(vector, Clock::from_bits(header.clock), options)?,
+        evolution: problem.restore_evolution(vector, header.clock, options)?,
         diagnostics: Diagnostics::new(&problem, request.sobolev, &start)?,
         header,
         folder,
@@ -178,7 +178,7 @@ impl Run {
         let Some(folder) = &mut self.folder else { return Ok(None) };
         let began = Instant::now();
         self.evolution.check_sound()?;
-        self.header.clock = self.evolution.clock().to_bits();
+        self.header.clock = self.evolution.clock();
         let fields = [self.evolution.vector(), self.diagnostics.reference()];
         checkpoint::write(folder, &self.header, fields)?;
         let history = &self.header.history;
@@ -212,9 +212,9 @@ impl Run {
             tail: tail(&end),
             modes: problem.modes(),
             steps,
-            finished: time == request.time,
+            interrupted: time != request.time,
         };
-        if let Some(mut folder) = folder.filter(|_| summary.finished) {
+        if let Some(mut folder) = folder.filter(|_| !summary.interrupted) {
             folder.save_field("perturbation.npy", &end)?;
             figures::save(&mut folder, problem, request, &header.history, &end)?;
             folder.on_first(|folder| Ok(folder.write_results(&summary)?))?;

@@ -1,12 +1,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::EvolveRequest;
-use crate::euler::Problem;
+use crate::euler::{EvolutionOptions, Problem};
 use crate::torus::Norm;
 use crate::torus::slab::Slab;
-
-/// The relative error allowed per turnover time, so that tens of them stay within 10⁻⁷.
-const TOLERANCE: f64 = 2e-9;
 
 /// When a run is sampled, and how accurately it steps.
 ///
@@ -30,7 +27,7 @@ impl Schedule {
         Self {
             unit: request.dt.map_or(interval, |dt| dt * (interval / dt).round().max(1.0)),
             thinning: request.sample_every.is_none(),
-            tolerance: request.tolerance.unwrap_or(TOLERANCE * rate),
+            tolerance: request.tolerance.unwrap_or(EvolutionOptions::ERROR_PER_TURNOVER * rate),
         }
     }
 

@@ -1,10 +1,11 @@
-//! The `bloch` and `critical` commands: where in wavelength and viscosity a flow is unstable.
+//! The `bloch` command.
 
 use serde::Serialize;
 
 use super::output::save_figure;
 use super::{Monitor, Output, Setup};
 use crate::Error;
+use crate::euler::SweepProgress;
 use crate::io::write_npy;
 use crate::plot::Map;
 
@@ -19,21 +20,6 @@ impl BlochRequest {
     /// A grid of `points` × `points` shifts.
     pub fn new(points: usize) -> Self {
         Self { points }
-    }
-}
-
-/// Which perturbations [`critical`] considers. By default they have the period of the box.
-#[derive(Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct CriticalRequest {
-    bloch: [f64; 2],
-}
-
-impl CriticalRequest {
-    /// The Bloch shift.
-    #[must_use]
-    pub fn bloch(self, bloch: [f64; 2]) -> Self {
-        Self { bloch }
     }
 }
 
@@ -56,20 +42,6 @@ pub struct BlochSummary {
     pub converged: bool,
 }
 
-/// The result of [`critical`]. A flow that is stable at every viscosity has only `modes`.
-#[derive(Clone, Copy, Debug, Serialize)]
-#[non_exhaustive]
-pub struct CriticalSummary {
-    /// The ν above which the flow is stable.
-    pub viscosity: Option<f64>,
-    /// |Im λ| of the eigenvalue that is neutral there.
-    pub frequency: Option<f64>,
-    /// The change in ν from about half the resolution.
-    pub drift: Option<f64>,
-    /// The truncation K.
-    pub modes: usize,
-}
-
 /// The growth rate on a grid of Bloch shifts, by
 /// [`Problem::bloch_sweep`](crate::euler::Problem::bloch_sweep).
 ///
@@ -89,7 +61,7 @@ pub fn bloch(
     let files = ["growth-rates.npy", "bloch.png"];
     let folder = output.map(|output| output.open("bloch", &inputs, &files)).transpose()?;
 
-    let sweep = problem.bloch_sweep_with(request.points, |share| {
+    let sweep = problem.bloch_sweep_with(request.points, |&SweepProgress { share, .. }| {
         monitor.progress(&format_args!("{:.0} % of the shifts", 100.0 * share), Some(share))
     })?;
     let rates = sweep.growth_rates.indexed_iter().filter(|(_, rate)| !rate.is_nan());
@@ -114,32 +86,5 @@ pub fn bloch(
         )?;
         folder.write_results(&summary)?;
     }
-    Ok(summary)
-}
-
-/// The viscosity at which the flow turns stable, by
-/// [`Problem::critical_viscosity`](crate::euler::Problem::critical_viscosity).
-///
-/// # Errors
-/// Bad input, a failed solver, or a file that cannot be written.
-pub fn critical(
-    setup: &Setup,
-    request: &CriticalRequest,
-    output: Option<&Output>,
-    monitor: &mut impl Monitor,
-) -> Result<CriticalSummary, Error> {
-    setup.check_alone()?;
-    let problem = setup.problem(|problem| (problem.spectrum_modes() / 4).min(32), monitor)?;
-    let inputs = setup.inputs(&problem, request);
-    let folder = output.map(|output| output.open("critical", &inputs, &[])).transpose()?;
-
-    let found = problem.critical_viscosity(request.bloch)?;
-    let summary = CriticalSummary {
-        viscosity: found.map(|critical| critical.viscosity),
-        frequency: found.map(|critical| critical.frequency),
-        drift: found.map(|critical| critical.drift),
-        modes: problem.modes(),
-    };
-    folder.map(|mut folder| folder.write_results(&summary)).transpose()?;
     Ok(summary)
 }
