@@ -9,7 +9,7 @@ use eulerstab_examples::{Experiment, Result, Sizes};
 const NEUTRAL: f64 = 1e-4;
 
 fn main() -> Result {
-    let sizes = Sizes { modes: [96, 900, 1500], full_minutes: 12.0 };
+    let sizes = Sizes { modes: [96, 900, 1500], full_minutes: 7.0 };
     let mut run = Experiment::start("eigenvalues", sizes)?;
     let [whole, filling, near_zero] = whole_spectra(&mut run)?;
     let leading = leading_eigenvalues(&mut run)?;

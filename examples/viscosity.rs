@@ -8,7 +8,7 @@ use eulerstab_examples::{Experiment, Mode, Result, Sizes};
 const VISCOSITIES: [f64; 4] = [1e-2, 1e-3, 1e-4, 1e-5];
 
 fn main() -> Result {
-    let sizes = Sizes { modes: [32, 600, 1500], full_minutes: 25.0 };
+    let sizes = Sizes { modes: [32, 600, 1500], full_minutes: 16.0 };
     let mut run = Experiment::start("viscosity", sizes)?;
     let path = unstable_modes(&mut run)?;
     let whole = whole_spectra(&mut run)?;
