@@ -10,7 +10,7 @@ use eulerstab_examples::{Experiment, Mode, Result, Sizes, chart_against_time, hi
 const SAMPLES_PER_TIME: usize = 2;
 
 fn main() -> Result {
-    let sizes = Sizes { modes: [32, 96, 1600], full_minutes: 6000.0 };
+    let sizes = Sizes { modes: [32, 96, 1600], full_minutes: 5800.0 };
     let mut run = Experiment::start("nonlinear_growth", sizes)?;
     let mode = Mode::leading(&Problem::new(&TaylorGreen, run.modes * 15 / 16)?)?;
     run.compare(
