@@ -8,7 +8,7 @@ use eulerstab::prelude::*;
 use eulerstab_examples::{Experiment, Result, Sizes};
 
 fn main() -> Result {
-    let sizes = Sizes { modes: [32, 64, 128], full_minutes: 2.0 };
+    let sizes = Sizes { modes: [32, 128, 256], full_minutes: 4.0 };
     let mut run = Experiment::start("sinh_poisson", sizes)?;
     let parameters = [1.9, 1.8].into_iter().take(run.pick([1, 2, 2]));
     let guess = Field::from_fn(Torus::default(), |x, y| -0.8 * x.cos() * y.cos())?;
