@@ -18,7 +18,7 @@ pub struct Measurement {
     pub growth_rate: f64,
     /// ⟨r, w⟩/(‖r‖‖w‖) for the reference r, or zero if either field is.
     pub autocorrelation: f64,
-    /// ½∫|u|² of the whole flow.
+    /// ½∫|u|² of the whole flow, or the energy of another equation.
     pub energy: f64,
     /// ½∫ω² of the whole flow.
     pub enstrophy: f64,
@@ -42,13 +42,12 @@ impl<V: Rows> Diagnostics<V> {
     /// # Errors
     /// If the order is out of range, or the reference does not belong to the problem.
     pub fn new(problem: &Problem, norm: impl Into<Norm>, reference: &V) -> Result<Self, Error> {
-        problem.check_operands([reference])?;
-        let space = Sobolev::containing(reference, norm)?;
+        let space = problem.space_of(reference, norm.into())?;
         Ok(Self {
             problem: problem.clone(),
             invariants: [
-                (Norm::Energy, Sobolev::containing(reference, Norm::Energy)?),
-                (Norm::L2, Sobolev::containing(reference, Norm::L2)?),
+                (Norm::Energy, problem.space_of(reference, Norm::Energy)?),
+                (Norm::L2, problem.space_of(reference, Norm::L2)?),
             ],
             reference: reference.clone(),
             reference_norm: space.norm(reference),
@@ -68,16 +67,16 @@ impl<V: Rows> Diagnostics<V> {
     /// If the evolution belongs to another problem.
     pub fn measure(&mut self, evolution: &mut Evolution<V>) -> Result<Measurement, Error> {
         evolution.rate(&mut self.derivative)?;
-        let (w, base) = (evolution.vector(), self.problem.flow().vorticity());
+        let (w, flow) = (evolution.vector(), self.problem.flow());
         let [energy, enstrophy] = self.invariants.each_ref().map(|(norm, space)| {
             // ‖ωₛ + w‖² − ‖w‖² involves only the modes of the flow.
-            let terms = base.nonzero_modes().filter_map(|(mode, value)| {
+            let terms = flow.vorticity().nonzero_modes().filter_map(|(mode, value)| {
                 let sum = value + 2.0 * w.held_coefficient(mode)?;
-                Some(norm.weight(w.torus(), mode) * (value.conj() * sum).re)
+                Some(flow.weight(*norm, mode) * (value.conj() * sum).re)
             });
             (space.inner(w, w) + w.torus().area() * w.ranks().sum(terms.sum())) / 2.0
         });
-        let norm = self.space.norm(w);
+        let (norm, [u, v]) = (self.space.norm(w), flow.mean_velocity());
         let ratio = |product: f64, other: f64| {
             if norm > 0.0 && other > 0.0 { product / norm / other } else { 0.0 }
         };
@@ -86,7 +85,7 @@ impl<V: Rows> Diagnostics<V> {
             norm,
             growth_rate: ratio(self.space.inner(w, &self.derivative), norm),
             autocorrelation: ratio(self.space.inner(w, &self.reference), self.reference_norm),
-            energy,
+            energy: energy + w.torus().area() * (u * u + v * v) / 2.0,
             enstrophy,
         })
     }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use eulerstab_semigroup::{Method, Propagator};
 use eulerstab_torus::slab::{Ranks, Slab};
-use eulerstab_torus::{Field, Norm, Sobolev};
+use eulerstab_torus::{Norm, Sobolev};
 
 use crate::{Error, Kernel, Linearised, Nonlinear, Problem, memory};
 
@@ -52,9 +52,9 @@ impl Distributed<'_> {
     /// # Errors
     /// If the order is out of range, or a slab would not fit in memory.
     pub fn space(self, norm: impl Into<Norm>) -> Result<Sobolev<Slab>, Error> {
-        let modes = self.problem.modes();
-        memory::check_on(self.ranks, 2.0 * Field::bytes(modes))?;
-        Ok(Sobolev::on(self.ranks, self.problem.torus(), modes, norm)?)
+        let (problem, truncation) = (self.problem, self.problem.truncation());
+        memory::check_on(self.ranks, 2.0 * truncation.bytes())?;
+        problem.space_of(&Slab::zeros_in(problem.torus(), truncation, self.ranks), norm.into())
     }
 
     /// [`Problem::operator`], on slabs.

@@ -1,8 +1,10 @@
+use std::sync::Arc;
+
 use eulerstab_torus::{Field, Torus};
 
-use crate::Error;
+use crate::{Equation, Error, Euler};
 
-/// A steady solution of the Euler equations, given by its stream function.
+/// A steady flow, given by its stream function.
 pub trait Equilibrium {
     /// ψ(x, y), for the velocity u = (−∂ψ/∂y, ∂ψ/∂x).
     fn stream_function(&self, x: f64, y: f64) -> f64;
@@ -10,6 +12,16 @@ pub trait Equilibrium {
     /// The periodic box: 2π × 2π unless overridden.
     fn torus(&self) -> Torus {
         Torus::default()
+    }
+
+    /// The uniform velocity that is added to that of ψ: none unless overridden.
+    fn mean_velocity(&self) -> [f64; 2] {
+        [0.0; 2]
+    }
+
+    /// The equation that it solves: [`Euler`]'s unless overridden.
+    fn equation(&self) -> Arc<dyn Equation> {
+        Arc::new(Euler)
     }
 
     /// The Fourier series of ψ. Override it if the coefficients are known.

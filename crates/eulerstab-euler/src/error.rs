@@ -1,4 +1,4 @@
-use crate::memory::Bytes;
+use eulerstab_operator::Error as OperatorError;
 
 /// Why a problem could not be posed or solved.
 #[derive(Debug, thiserror::Error)]
@@ -9,7 +9,7 @@ pub enum Error {
     Field(#[from] eulerstab_torus::Error),
     /// An operator or a solver failed.
     #[error(transparent)]
-    Operator(#[from] eulerstab_operator::Error),
+    Operator(OperatorError),
     /// A time integration failed, or was refused.
     #[error(transparent)]
     Integration(#[from] eulerstab_semigroup::Error),
@@ -29,10 +29,10 @@ pub enum Error {
     /// A vorticity has a mean, which no periodic velocity can produce.
     #[error("the vorticity has the mean {0:.6e}, but a periodic flow has none; subtract it")]
     VorticityMean(f64),
-    /// The base flow does not solve the steady Euler equations.
+    /// The base flow does not solve its steady equation.
     #[error(
         "the flow is not steady: u·∇ω has the relative residual {residual:.2e}; \
-         correct the flow, or allow an unsteady one (--allow-unsteady)"
+         correct the flow, or allow an unsteady one with `allow_unsteady`"
     )]
     NotSteady {
         /// Its [steadiness](crate::Flow::steadiness).
@@ -44,6 +44,21 @@ pub enum Error {
         /// The field that does not fit.
         field: &'static str,
         /// The truncation asked for.
+        modes: usize,
+        /// The smallest one that works.
+        needed: usize,
+    },
+    /// One direction of a truncation with two sizes cuts off part of a field.
+    #[error(
+        "`modes` = {modes} along {axis} is too small to hold the {field}; use at least {needed}"
+    )]
+    #[non_exhaustive]
+    TooFewModesAlong {
+        /// The field that does not fit.
+        field: &'static str,
+        /// The direction, `x` or `y`.
+        axis: char,
+        /// The size asked for.
         modes: usize,
         /// The smallest one that works.
         needed: usize,
@@ -60,7 +75,7 @@ pub enum Error {
     /// The computation would not fit in memory.
     #[error(
         "this needs about {} of memory, but the machine has {}; use fewer `modes`",
-        Bytes(*needed), Bytes(*available)
+        bytes(*needed), bytes(*available)
     )]
     OutOfMemory {
         /// The estimate, in bytes.
@@ -74,6 +89,25 @@ pub enum Error {
 fn briefly(value: f64) -> String {
     let is_plain = value == 0.0 || (1e-6..1e15).contains(&value.abs());
     if is_plain { value.to_string() } else { format!("{value:e}") }
+}
+
+/// An amount of memory, in a unit that suits it.
+fn bytes(amount: f64) -> String {
+    match amount {
+        ..1e9 => format!("{:.0} MB", amount / 1e6),
+        ..1e15 => format!("{:.1} GB", amount / 1e9),
+        _ => format!("{:.1e} GB", amount / 1e9),
+    }
+}
+
+/// An error of this crate that passed through a solver comes out as it went in.
+impl From<OperatorError> for Error {
+    fn from(error: OperatorError) -> Self {
+        let OperatorError::Other(cause) = error else { return Self::Operator(error) };
+        cause
+            .downcast()
+            .map_or_else(|cause| Self::Operator(OperatorError::Other(cause)), |own| *own)
+    }
 }
 
 impl From<eulerstab_sparse::Error> for Error {
@@ -97,21 +131,21 @@ impl Error {
         if meets { Ok(()) } else { Err(Self::InvalidOption { name, requirement, value }) }
     }
 
+    /// The error in the form that passes through a solver.
+    pub(crate) fn for_solver(self) -> OperatorError {
+        match self {
+            Self::Operator(error)
+            | Self::Integration(eulerstab_semigroup::Error::Operator(error)) => error,
+            other => OperatorError::Other(other.into()),
+        }
+    }
+
     /// Whether the input was refused, as opposed to a computation having failed.
     pub fn is_bad_input(&self) -> bool {
         match self {
             Self::Operator(error) => error.is_bad_input(),
             Self::Integration(error) => error.is_bad_input(),
-            Self::Field(_)
-            | Self::InvalidOption { .. }
-            | Self::NotFinite(_)
-            | Self::VorticityMean(_)
-            | Self::NotSteady { .. }
-            | Self::TooFewModes { .. }
-            | Self::OnEigenvalue(_)
-            | Self::Incompatible(_)
-            | Self::NotDistributed(_)
-            | Self::OutOfMemory { .. } => true,
+            _ => true,
         }
     }
 }

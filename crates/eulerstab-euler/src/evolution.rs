@@ -4,7 +4,7 @@ use eulerstab_semigroup::{Clock, Method, RungeKutta, StepSize, Stepper};
 use eulerstab_torus::slab::{Ranks, Rows};
 use eulerstab_torus::{Field, Norm, Sobolev};
 
-use crate::flow::{check_zero_mean, least_modes};
+use crate::flow::{check_holds, check_zero_mean};
 use crate::{Error, Problem, memory};
 
 /// The vorticity perturbation ω − ωₛ as it evolves, from [`Problem::evolution`].
@@ -50,14 +50,11 @@ impl Problem {
         let size = Norm::L2.of(vorticity);
         Error::check_option(size.is_finite(), "perturbation", "finite", size)?;
         check_zero_mean(vorticity)?;
-        let (modes, needed) = (self.modes(), least_modes(vorticity));
-        if modes < needed {
-            return Err(Error::TooFewModes { field: "perturbation", modes, needed });
-        }
-        memory::check_on(vorticity.ranks(), Field::bytes(modes))?;
-        let mut perturbation = vorticity.resampled(modes);
+        check_holds(self.truncation(), "perturbation", vorticity)?;
+        memory::check_on(vorticity.ranks(), self.truncation().bytes())?;
+        let mut perturbation = vorticity.truncated(self.truncation());
         perturbation.clear_mean();
-        self.check_operands([&perturbation])?;
+        self.space_of(&perturbation, Norm::L2)?;
         Ok(perturbation)
     }
 
@@ -106,8 +103,7 @@ impl Problem {
         options: EvolutionOptions,
     ) -> Result<Evolution<V>, Error> {
         self.check_evolution_fits(vector.ranks(), options)?;
-        self.check_operands([&vector])?;
-        let space = Sobolev::containing(&vector, Norm::L2)?;
+        let space = self.space_of(&vector, Norm::L2)?;
         let asked = options.step.unwrap_or_else(|| {
             let rate = Some(self.flow().rms_vorticity()).filter(|rate| rate.is_normal());
             StepSize::Automatic {
@@ -119,7 +115,7 @@ impl Problem {
                 (Box::new(RungeKutta::new(self.nonlinear_in(space.clone())?, &space)), step)
             }
             StepSize::Fixed(step) => {
-                let viscous = self.viscosity() > 0.0;
+                let viscous = self.bounds().dissipation > 0.0;
                 let method =
                     if viscous { Method::IntegratingFactor { step } } else { Method::Rk4 { step } };
                 (Box::new(self.propagator_in(space.clone(), 0.0, method)?), asked)
@@ -149,9 +145,9 @@ impl Problem {
         ranks: &Ranks,
         options: EvolutionOptions,
     ) -> Result<(), Error> {
-        let grid = if options.linear { 0.0 } else { self.grid() as f64 };
-        let fields = if self.viscosity() > 0.0 { 12.0 } else { 9.0 };
-        let transforms = 16.0 * grid * (grid + 2.0 * self.modes() as f64);
-        memory::check_on(ranks, fields * Field::bytes(self.modes()) + transforms)
+        let transforms =
+            if options.linear { 0.0 } else { self.transform_bytes(self.nonlinear_grid()) };
+        let fields = if self.viscosity() > 0.0 { 12.0 } else { 8.0 };
+        memory::check_on(ranks, fields * self.truncation().bytes() + transforms)
     }
 }

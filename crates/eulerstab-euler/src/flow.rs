@@ -1,13 +1,15 @@
+use std::any::Any;
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use eulerstab_torus::slab::{Reduction, Rows};
-use eulerstab_torus::{Field, Norm, Torus};
+use eulerstab_torus::{Field, Norm, Torus, Truncation};
 use num_complex::Complex64;
 
 use crate::equilibrium::ROUNDING;
-use crate::{Equilibrium, Error};
+use crate::{Equation, Equilibrium, Error, Euler};
 
-/// A base flow as a finite Fourier series. Cloning is cheap.
+/// A base flow as a finite Fourier series, with its mean velocity and its equation. Cloning is cheap.
 #[derive(Clone, Debug)]
 pub struct Flow {
     series: Arc<Series>,
@@ -16,6 +18,8 @@ pub struct Flow {
 
 #[derive(Debug)]
 struct Series {
+    equation: Arc<dyn Equation>,
+    mean_velocity: [f64; 2],
     psi: Field,
     vorticity: Field,
     coefficients: Vec<([i32; 2], Complex64)>,
@@ -28,22 +32,24 @@ impl Flow {
     /// # Errors
     /// If its stream function is not finite, or not periodic.
     pub fn new(equilibrium: &(impl Equilibrium + ?Sized)) -> Result<Self, Error> {
-        let flow = Self::from_stream_function(equilibrium.fourier_series()?)?;
-        Ok(flow.with_precision(equilibrium.precision()))
+        let psi = equilibrium.fourier_series()?;
+        Self::checked(
+            psi,
+            equilibrium.mean_velocity(),
+            equilibrium.equation(),
+            equilibrium.precision(),
+        )
     }
 
-    /// The flow with the stream function ψ, whose mean is dropped.
+    /// The Euler flow with the stream function ψ, whose mean is dropped.
     ///
     /// # Errors
     /// If a coefficient is not finite.
     pub fn from_stream_function(psi: Field) -> Result<Self, Error> {
-        if !Norm::L2.of(&psi).is_finite() {
-            return Err(Error::NotFinite("flow"));
-        }
-        Ok(Self::from_finite(psi))
+        Self::checked(psi, [0.0; 2], Arc::new(Euler), ROUNDING)
     }
 
-    /// The flow with the vorticity ω = Δψ.
+    /// The Euler flow with the vorticity ω = Δψ.
     ///
     /// # Errors
     /// If ω has a mean beyond rounding, or is not finite.
@@ -52,12 +58,58 @@ impl Flow {
         Self::from_stream_function(vorticity.inverse_laplacian())
     }
 
-    fn from_finite(mut psi: Field) -> Self {
-        psi.set_coefficient([0, 0], Complex64::ZERO);
+    fn checked(
+        mut psi: Field,
+        mean_velocity: [f64; 2],
+        equation: Arc<dyn Equation>,
+        precision: f64,
+    ) -> Result<Self, Error> {
+        for speed in mean_velocity {
+            Error::check_option(
+                speed.abs() < 1e100,
+                "mean_velocity",
+                "below 1e100 in size",
+                speed,
+            )?;
+        }
+        if !Norm::L2.of(&psi).is_finite() {
+            return Err(Error::NotFinite("flow"));
+        }
+        psi.clear_mean();
         let psi = psi.trimmed();
-        let (vorticity, coefficients) = (psi.laplacian(), psi.nonzero_modes().collect());
-        let series = Series { psi, vorticity, coefficients, steadiness: OnceLock::new() };
-        Self { series: Arc::new(series), precision: ROUNDING }
+        let (mut vorticity, coefficients) = (psi.clone(), psi.nonzero_modes().collect::<Vec<_>>());
+        for &(mode, value) in &coefficients {
+            let inversion = equation.inversion(psi.torus().wavevector(mode.map(f64::from)));
+            Error::check_option(
+                inversion.is_normal(),
+                "inversion",
+                "finite and not zero",
+                inversion,
+            )?;
+            vorticity.set_coefficient(mode, value / inversion);
+        }
+        let steadiness = OnceLock::new();
+        let series =
+            Arc::new(Series { equation, mean_velocity, psi, vorticity, coefficients, steadiness });
+        Ok(Self { series, precision: precision.max(ROUNDING) })
+    }
+
+    /// The same ψ with the uniform velocity `mean_velocity` added to its own. A flow that travels at
+    /// the velocity c is steady with −c.
+    ///
+    /// # Errors
+    /// If the velocity is not finite.
+    pub fn with_mean_velocity(&self, mean_velocity: [f64; 2]) -> Result<Self, Error> {
+        Self::checked(self.psi().clone(), mean_velocity, self.equation(), self.precision)
+    }
+
+    /// The same ψ under another equation. Wherever the documents say vorticity, they then mean its
+    /// advected scalar q, and the [energy norm](Norm::Energy) has the weight |ψₖ/qₖ|.
+    ///
+    /// # Errors
+    /// If its inversion is zero or not finite for a mode of the flow.
+    pub fn with_equation(&self, equation: impl Equation) -> Result<Self, Error> {
+        Self::checked(self.psi().clone(), self.mean_velocity(), Arc::new(equation), self.precision)
     }
 
     /// The same flow with another [`precision`](Equilibrium::precision), no finer than rounding.
@@ -71,6 +123,21 @@ impl Flow {
         self.series.psi.torus()
     }
 
+    /// The uniform part of the velocity.
+    pub fn mean_velocity(&self) -> [f64; 2] {
+        self.series.mean_velocity
+    }
+
+    /// The equation.
+    pub fn equation(&self) -> Arc<dyn Equation> {
+        Arc::clone(&self.series.equation)
+    }
+
+    /// Whether that is [`Euler`].
+    pub fn is_euler(&self) -> bool {
+        (&*self.series.equation as &dyn Any).is::<Euler>()
+    }
+
     /// The smallest K that holds every mode of the flow.
     pub fn modes(&self) -> usize {
         self.series.psi.modes()
@@ -80,22 +147,22 @@ impl Flow {
     ///
     /// [`Problem`]: crate::Problem
     pub fn least_modes(&self) -> usize {
-        least_modes(self.vorticity())
+        least_modes(self.vorticity(), 0..2)
     }
 
-    /// The stream function ψ.
+    /// The stream function ψ, without the part of the mean velocity.
     pub fn psi(&self) -> &Field {
         &self.series.psi
     }
 
-    /// The vorticity ω = Δψ.
+    /// The vorticity ω = Δψ, or the advected scalar of another equation.
     pub fn vorticity(&self) -> &Field {
         &self.series.vorticity
     }
 
-    /// The root mean square of ω, which is the scale of the flow's growth rates.
+    /// The root mean square of Δψ, which is the scale of the flow's growth rates.
     pub fn rms_vorticity(&self) -> f64 {
-        Norm::L2.of(self.vorticity()) / self.torus().area().sqrt()
+        Norm::L2.of(&self.psi().laplacian()) / self.torus().area().sqrt()
     }
 
     /// Every (p, ψₚ) with ψₚ ≠ 0, for both signs of p.
@@ -104,26 +171,59 @@ impl Flow {
     }
 
     /// The relative residual rms(u·∇ω) / (rms u · rms ∇ω), which is zero for a steady flow.
+    ///
+    /// Its numerator includes the mean velocity, and the imaginary part of the equation's diagonal.
     pub fn steadiness(&self) -> f64 {
         *self.series.steadiness.get_or_init(|| {
             // 4K + 1 points integrate the squared residual exactly; beyond the cap they sample it.
             let grid = [(4 * self.modes() + 1).min(625); 2];
-            let [u, w] = [self.psi(), self.vorticity()].map(|field| {
+            let [(u, speed), (w, slope)] = [self.psi(), self.vorticity()].map(|field| {
                 let [dx, dy] = field.gradient().map(|derivative| derivative.to_grid(grid));
-                let rms = (dx.pow2() + dy.pow2()).mean().unwrap_or(0.0).sqrt();
-                [dx, dy].map(|derivative| derivative / rms.max(f64::MIN_POSITIVE))
+                let rms =
+                    (dx.pow2() + dy.pow2()).mean().unwrap_or(0.0).sqrt().max(f64::MIN_POSITIVE);
+                ([dx / rms, dy / rms], rms)
             });
-            (&u[0] * &w[1] - &u[1] * &w[0]).pow2().mean().unwrap_or(0.0).sqrt()
+            let mut travel = self.vorticity().clone();
+            for (mode, q) in self.vorticity().nonzero_modes() {
+                let frequency = self.diagonal(self.torus().wavevector(mode.map(f64::from)), 0.0).im;
+                travel.set_coefficient(mode, Complex64::I * frequency / speed * q / slope);
+            }
+            (&u[0] * &w[1] - &u[1] * &w[0] - travel.to_grid(grid))
+                .pow2()
+                .mean()
+                .unwrap_or(0.0)
+                .sqrt()
         })
     }
 
-    /// The flow without its modes beyond K.
-    pub(crate) fn truncated(&self, modes: usize) -> Self {
-        if modes >= self.modes() {
-            self.clone()
-        } else {
-            Self::from_finite(self.psi().resampled(modes)).with_precision(self.precision)
+    /// ψₖ/qₖ.
+    #[inline]
+    pub(crate) fn inversion(&self, wavevector: [f64; 2]) -> f64 {
+        self.series.equation.inversion(wavevector)
+    }
+
+    /// The equation's diagonal term, with the advection by the mean velocity.
+    #[inline]
+    pub(crate) fn diagonal(&self, [k1, k2]: [f64; 2], viscosity: f64) -> Complex64 {
+        let [u, v] = self.series.mean_velocity;
+        self.series.equation.diagonal([k1, k2], viscosity) - Complex64::new(0.0, k1 * u + k2 * v)
+    }
+
+    /// The weight of a mode other than the mean. That of the energy follows the equation.
+    pub(crate) fn weight(&self, norm: Norm, mode: [i32; 2]) -> f64 {
+        match norm {
+            Norm::Energy => self.inversion(self.torus().wavevector(mode.map(f64::from))).abs(),
+            _ => norm.weight(self.torus(), mode),
         }
+    }
+
+    /// The flow without its modes beyond a truncation.
+    pub(crate) fn truncated(&self, truncation: Truncation) -> Result<Self, Error> {
+        if self.coefficients().iter().all(|term| truncation.holds(term.0)) {
+            return Ok(self.clone());
+        }
+        let psi = self.psi().truncated(truncation.min(self.modes().into()));
+        Self::checked(psi, self.mean_velocity(), self.equation(), self.precision)
     }
 }
 
@@ -133,6 +233,12 @@ impl Equilibrium for Flow {
     }
     fn torus(&self) -> Torus {
         Self::torus(self)
+    }
+    fn mean_velocity(&self) -> [f64; 2] {
+        Self::mean_velocity(self)
+    }
+    fn equation(&self) -> Arc<dyn Equation> {
+        Self::equation(self)
     }
     fn fourier_series(&self) -> Result<Field, Error> {
         Ok(self.psi().clone())
@@ -152,15 +258,41 @@ pub(crate) fn check_zero_mean(vorticity: &impl Rows) -> Result<(), Error> {
     Ok(())
 }
 
-/// The smallest positive K that drops at most 10⁻⁴ of a field, in L².
-pub(crate) fn least_modes(field: &impl Rows) -> usize {
+/// The least truncation that holds a field: a square one, or else the least size of each direction.
+pub(crate) fn least_truncation(field: &impl Rows, is_square: bool) -> Truncation {
+    if is_square {
+        least_modes(field, 0..2).into()
+    } else {
+        Truncation([0..1, 1..2].map(|axes| least_modes(field, axes)))
+    }
+}
+
+/// Succeeds if a truncation holds the field with this `name`.
+pub(crate) fn check_holds(
+    kept: Truncation,
+    name: &'static str,
+    field: &impl Rows,
+) -> Result<(), Error> {
+    let least = least_truncation(field, kept.is_square());
+    let Some(axis) = (0..2).find(|&axis| kept.0[axis] < least.0[axis]) else { return Ok(()) };
+    let (modes, needed) = (kept.0[axis], least.0[axis]);
+    Err(if kept.is_square() {
+        Error::TooFewModes { field: name, modes, needed }
+    } else {
+        Error::TooFewModesAlong { field: name, axis: ['x', 'y'][axis], modes, needed }
+    })
+}
+
+/// The smallest positive K at which cutting off these `axes` drops at most 10⁻⁴ of a field, in L².
+fn least_modes(field: &impl Rows, axes: Range<usize>) -> usize {
     let mut squares = vec![0.0; field.modes() + 1];
-    field.held_modes().for_each(|([j1, j2], value)| {
-        let copies = if j1 == 0 { 1.0 } else { 2.0 };
-        squares[j1.max(j2.abs()) as usize] += copies * value.norm_sqr();
+    field.held_modes().filter(|term| term.0 != [0, 0]).for_each(|(mode, value)| {
+        let copies = if mode[0] == 0 { 1.0 } else { 2.0 };
+        let reach = mode[axes.clone()].iter().fold(0, |reach, j| j.unsigned_abs().max(reach));
+        squares[reach as usize] += copies * value.norm_sqr();
     });
     field.ranks().reduce(&mut squares, Reduction::Sum);
-    let allowed = 1e-8 * squares[1..].iter().sum::<f64>();
+    let allowed = 1e-8 * squares.iter().sum::<f64>();
     let mut dropped = 0.0;
     let needed = (1..squares.len()).rev().find(|&modes| {
         dropped += squares[modes];

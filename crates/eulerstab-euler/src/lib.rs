@@ -2,6 +2,7 @@
 //!
 //! The velocity is u = (−∂ψ/∂y, ∂ψ/∂x) and the vorticity ω = Δψ. An [`Equilibrium`] needs only
 //! its stream function ψ, and a [`Problem`] adds the truncation, the viscosity and the filter.
+//! Any other [`Equation`] of an advected scalar gets the same analyses.
 //!
 //! ```
 //! use eulerstab_euler::{Equilibrium, Problem};
@@ -19,16 +20,17 @@
 //! # Ok::<(), eulerstab_euler::Error>(())
 //! ```
 
+mod coefficients;
 mod continuation;
 mod diagnostics;
 mod distributed;
+mod equation;
 mod equilibrium;
 mod error;
 mod evolution;
 mod flow;
 mod growth;
 mod inspect;
-mod kernels;
 mod linearised;
 #[doc(hidden)]
 pub mod memory;
@@ -44,11 +46,13 @@ mod sweep;
 pub use continuation::continue_equilibrium;
 pub use diagnostics::{Diagnostics, Measurement};
 pub use distributed::Distributed;
+pub use equation::{Equation, Euler};
 pub use equilibrium::Equilibrium;
 pub use error::Error;
+pub use eulerstab_search::{Coverage, GrowthMethod, GrowthProgress, SpectrumProgress, Status};
 pub use evolution::{Evolution, EvolutionOptions};
 pub use flow::Flow;
-pub use growth::{Growth, GrowthMethod, GrowthOptions, GrowthProgress, NonlinearGain};
+pub use growth::{Growth, GrowthOptions, NonlinearGain};
 pub use inspect::{Inspection, StabilityProof, StagnationKind, StagnationPoint};
 pub use linearised::{Kernel, Linearised};
 pub use newton::{Newton, NewtonOptions, NewtonProgress, NewtonReport, NewtonStop};
@@ -57,7 +61,7 @@ pub use problem::Problem;
 pub use resolvent::{Pseudospectrum, Resolvent};
 pub use sector::{Sector, SectorBasis};
 pub use spectrum::{
-    BlochSweep, Coverage, CriticalViscosity, Eigenvalue, SlabEigenvalue, SlabSpectrum, Spectrum,
-    SpectrumOptions, SpectrumProgress, Status,
+    BlochSweep, CriticalViscosity, Eigenvalue, SlabEigenvalue, SlabSpectrum, Spectrum,
+    SpectrumOptions,
 };
 pub use sweep::SweepProgress;

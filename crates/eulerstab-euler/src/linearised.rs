@@ -1,11 +1,10 @@
+use eulerstab_kernels::{Diagonal, Form, Pseudospectral, Stencil};
 use eulerstab_operator::{Adjoint, Error as OperatorError, LinearOperator};
 use eulerstab_semigroup::{AdjointGenerator, Bounds, Generator, Method, Propagator, Stage};
 use eulerstab_space::InnerProductSpace;
-use eulerstab_torus::slab::{Ranks, Rows};
+use eulerstab_torus::slab::Rows;
 use eulerstab_torus::{Field, Norm, Sobolev};
 
-use crate::kernels::{Background, Isa, Pseudospectral, Stencil, Term, grid_size};
-use crate::rates::Damping;
 use crate::{Error, Problem, memory};
 
 type Applied = Result<(), OperatorError>;
@@ -22,10 +21,10 @@ pub enum Kernel {
 
 enum Engine<V> {
     Stencil(Stencil<V>),
-    Fft(Pseudospectral, Background),
+    Fft(Pseudospectral),
 }
 
-/// The operator F(L + νΔ) of a [`Problem`], matrix-free, with its exact adjoint in L².
+/// The operator FL of a [`Problem`], matrix-free, with its exact adjoint in L².
 ///
 /// ```
 /// use eulerstab_euler::{Flow, Problem};
@@ -43,11 +42,10 @@ enum Engine<V> {
 /// # Ok::<(), eulerstab_euler::Error>(())
 /// ```
 pub struct Linearised<V = Field> {
-    viscosity: f64,
     space: Sobolev<V>,
     engine: Engine<V>,
     bounds: Bounds,
-    damping: Damping,
+    diagonal: Diagonal,
 }
 
 impl Problem {
@@ -62,8 +60,9 @@ impl Problem {
     pub(crate) fn cheaper_kernel(&self) -> Kernel {
         // A point of the grid costs about as much as this many terms of the stencil for one mode.
         const TERMS_PER_POINT: f64 = 12.0;
-        let refinement = self.linear_grid() as f64 / self.modes() as f64;
-        let few = self.flow().coefficients().len() as f64 <= TERMS_PER_POINT * refinement.powi(2);
+        let ([n1, n2], [k1, k2]) = (self.linear_grid(), self.truncation().0);
+        let points_per_mode = n1 as f64 / k1 as f64 * n2 as f64 / k2 as f64;
+        let few = self.flow().coefficients().len() as f64 <= TERMS_PER_POINT * points_per_mode;
         if few { Kernel::Stencil } else { Kernel::Fft }
     }
 
@@ -80,23 +79,25 @@ impl Problem {
         space: Sobolev<V>,
         kernel: Kernel,
     ) -> Result<Linearised<V>, Error> {
-        let (ranks, fields) = (space.ranks(), 3.0 * Field::bytes(self.modes()));
+        let ranks = space.ranks();
         let engine = match kernel {
             Kernel::Stencil => {
-                memory::check_on(ranks, fields)?;
-                Engine::Stencil(Stencil::new(self, &space, Isa::best(ranks)))
+                let truncation = self.truncation();
+                memory::check_on(
+                    ranks,
+                    Stencil::<V>::bytes(truncation) + 2.0 * truncation.bytes(),
+                )?;
+                Engine::Stencil(
+                    self.with_coefficients(ranks, |plain| Stencil::new(plain, space.zero())),
+                )
             }
-            Kernel::Fft => {
-                let (kernel, background) =
-                    self.pseudospectral(ranks, self.linear_grid(), fields)?;
-                Engine::Fft(kernel, background)
-            }
+            Kernel::Fft => Engine::Fft(self.pseudospectral(ranks, self.linear_grid(), 3.0)?),
         };
-        let (bounds, damping) = (self.bounds(), Damping::new(self, ranks));
-        Ok(Linearised { viscosity: self.viscosity(), space, engine, bounds, damping })
+        let diagonal = self.with_coefficients(ranks, Diagonal::new);
+        Ok(Linearised { space, engine, bounds: self.bounds(), diagonal })
     }
 
-    /// exp(tF(L + νΔ)) for t = `time`, as a linear operator with an adjoint.
+    /// exp(tFL) for t = `time`, as a linear operator with an adjoint.
     ///
     /// # Errors
     /// If it would not fit in memory, a step is unstable, or t < 0 with viscosity.
@@ -117,35 +118,8 @@ impl Problem {
         let operator = self.operator_in(space.clone(), self.cheaper_kernel())?;
         let krylov = matches!(method.resolve(operator.bounds), Method::Krylov { .. });
         let fields = if krylov { 34.0 } else { 6.0 };
-        memory::check_on(space.ranks(), fields * Field::bytes(self.modes()))?;
+        memory::check_on(space.ranks(), fields * self.truncation().bytes())?;
         Ok(Propagator::new(operator, space, time, method)?)
-    }
-
-    /// The grid on which a product of the flow and a perturbation has no aliasing within K.
-    pub(crate) fn linear_grid(&self) -> usize {
-        grid_size(2 * self.modes() + self.flow().modes() + 1)
-    }
-
-    /// The transforms on a grid, with the flow as their background, if `extra` bytes fit as well.
-    pub(crate) fn pseudospectral(
-        &self,
-        ranks: &Ranks,
-        grid: usize,
-        extra: f64,
-    ) -> Result<(Pseudospectral, Background), Error> {
-        memory::check_on(ranks, Pseudospectral::bytes(self.modes(), grid) + extra)?;
-        let mut kernel = Pseudospectral::new(self, ranks, grid, Isa::best(ranks));
-        let background = kernel.flow_background(self.flow());
-        Ok((kernel, background))
-    }
-
-    /// Succeeds if all the fields have the torus and the truncation of this problem.
-    pub(crate) fn check_operands<'a, V: Rows>(
-        &self,
-        fields: impl IntoIterator<Item = &'a V>,
-    ) -> Applied {
-        let fits = |field: &V| (field.torus(), field.modes()) == (self.torus(), self.modes());
-        check_fit(fields.into_iter().all(fits))
     }
 }
 
@@ -154,10 +128,7 @@ pub(crate) fn check_members<'a, V: Rows>(
     space: &Sobolev<V>,
     fields: impl IntoIterator<Item = &'a V>,
 ) -> Applied {
-    check_fit(fields.into_iter().all(|field| space.contains(field)))
-}
-
-fn check_fit(fit: bool) -> Applied {
+    let fit = fields.into_iter().all(|field| space.contains(field));
     if fit { Ok(()) } else { Err(OperatorError::NotInSpace("field")) }
 }
 
@@ -170,34 +141,32 @@ impl<V: Rows> Linearised<V> {
         }
     }
 
-    fn product<const ADJOINT: bool>(&mut self, viscosity: f64, x: &V, y: &mut V) -> Applied {
+    fn product(&mut self, form: Form, x: &V, y: &mut V) -> Applied {
         check_members(&self.space, [x, y])?;
         match &mut self.engine {
-            Engine::Stencil(stencil) => {
-                stencil.run::<ADJOINT>(&[Stage::APPLY], viscosity, x, y, &mut [])
-            }
-            Engine::Fft(kernel, background) => {
-                let term = if ADJOINT { Term::Adjoint } else { Term::Linear };
-                kernel.apply(term, background, viscosity, x.as_slice(), y.as_mut_slice());
+            Engine::Stencil(stencil) => stencil.run(&[Stage::APPLY], form, x, y, &mut []),
+            Engine::Fft(kernel) => {
+                kernel.linear(form.adjoint, x.as_slice(), y.as_mut_slice());
+                self.diagonal.add(form, x.as_slice(), y.as_mut_slice());
             }
         }
         Ok(())
     }
 
-    fn recurrence<const ADJOINT: bool>(
+    fn recurrence(
         &mut self,
+        form: Form,
         stages: &[Stage],
         x: &V,
         y: &mut V,
         work: &mut [V; 2],
     ) -> Applied {
         check_members(&self.space, [x, y, &work[0], &work[1]])?;
-        let viscosity = self.viscosity;
         match &mut self.engine {
             _ if stages.is_empty() => y.copy_from(x),
-            Engine::Stencil(stencil) => stencil.run::<ADJOINT>(stages, viscosity, x, y, work),
-            Engine::Fft(..) => {
-                Stage::run(stages, x, y, work, |x, y| self.product::<ADJOINT>(viscosity, x, y))?;
+            Engine::Stencil(stencil) => stencil.run(stages, form, x, y, work),
+            Engine::Fft(_) => {
+                Stage::run(stages, x, y, work, |x, y| self.product(form, x, y))?;
                 y.clear_mean();
             }
         }
@@ -209,17 +178,17 @@ impl<V: Rows> LinearOperator for Linearised<V> {
     type Vector = V;
 
     fn apply(&mut self, x: &V, y: &mut V) -> Applied {
-        self.product::<false>(self.viscosity, x, y)
+        self.product(Form::WHOLE, x, y)
     }
 }
 
 impl<V: Rows> Adjoint for Linearised<V> {
     fn apply_adjoint(&mut self, x: &V, y: &mut V) -> Applied {
-        self.product::<true>(self.viscosity, x, y)
+        self.product(Form::WHOLE.adjoint(), x, y)
     }
 }
 
-/// The stiff part is the viscous term.
+/// The stiff part is the real part of the diagonal term.
 impl<V: Rows> Generator for Linearised<V> {
     fn bounds(&self) -> Bounds {
         self.bounds
@@ -228,19 +197,19 @@ impl<V: Rows> Generator for Linearised<V> {
         self.bounds.dissipation(0.0)
     }
     fn apply_undamped(&mut self, x: &V, y: &mut V) -> Applied {
-        self.product::<false>(0.0, x, y)
+        self.product(Form::UNDAMPED, x, y)
     }
     fn damp(&mut self, time: f64, x: &mut V) {
-        self.damping.apply(time, x.as_mut_slice());
+        self.diagonal.damp(time, x.as_mut_slice());
     }
     fn apply_stages(&mut self, stages: &[Stage], x: &V, y: &mut V, work: &mut [V; 2]) -> Applied {
-        self.recurrence::<false>(stages, x, y, work)
+        self.recurrence(Form::WHOLE, stages, x, y, work)
     }
 }
 
 impl<V: Rows> AdjointGenerator for Linearised<V> {
     fn apply_undamped_adjoint(&mut self, x: &V, y: &mut V) -> Applied {
-        self.product::<true>(0.0, x, y)
+        self.product(Form::UNDAMPED.adjoint(), x, y)
     }
     fn apply_stages_adjoint(
         &mut self,
@@ -249,6 +218,6 @@ impl<V: Rows> AdjointGenerator for Linearised<V> {
         y: &mut V,
         work: &mut [V; 2],
     ) -> Applied {
-        self.recurrence::<true>(stages, x, y, work)
+        self.recurrence(Form::WHOLE.adjoint(), stages, x, y, work)
     }
 }

@@ -1,6 +1,5 @@
 //! Refusing a computation that cannot fit in memory, before it allocates.
 
-use std::fmt;
 use std::sync::LazyLock;
 
 use eulerstab_torus::slab::Ranks;
@@ -43,17 +42,4 @@ pub fn check(bytes: f64) -> Result<(), Error> {
 /// As for [`check`].
 pub fn check_on(ranks: &Ranks, bytes: f64) -> Result<(), Error> {
     check(bytes * ranks.machine_fraction())
-}
-
-/// An amount of memory, displayed in a unit that suits it.
-pub(crate) struct Bytes(pub(crate) f64);
-
-impl fmt::Display for Bytes {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 {
-            bytes @ ..1e9 => write!(formatter, "{:.0} MB", bytes / 1e6),
-            bytes @ ..1e15 => write!(formatter, "{:.1} GB", bytes / 1e9),
-            bytes => write!(formatter, "{:.1e} GB", bytes / 1e9),
-        }
-    }
 }

@@ -1,5 +1,8 @@
-use eulerstab_torus::{Field, Filter, Norm, Sobolev, Torus};
+use eulerstab_operator::Error as OperatorError;
+use eulerstab_torus::slab::Rows;
+use eulerstab_torus::{Field, Filter, Norm, Sobolev, Torus, Truncation};
 
+use crate::flow::check_holds;
 use crate::{Equilibrium, Error, Flow, memory};
 
 /// The largest relative residual of a steady flow. Three derivatives amplify the noise of a file
@@ -11,15 +14,15 @@ const MOST_MODES: usize = 1 << 24;
 
 /// A base flow with a discretisation: the truncation K, the viscosity ν and the filter F.
 ///
-/// A vorticity perturbation w obeys ∂w/∂t = F (L + νΔ) w to first order, where
-/// L eₖ = Σₚ ψₚ (p × k) (1 − |p|²/|k|²) eₖ₊ₚ is truncated to |j₁|, |j₂| ≤ K. With viscosity, a body
+/// A vorticity perturbation w obeys ∂w/∂t = FLw to first order, where the L of the flow's
+/// [`Equation`](crate::Equation) is truncated to |j₁| ≤ K₁ and |j₂| ≤ K₂. With viscosity, a body
 /// force holds the base flow steady.
 #[derive(Clone, Debug)]
 pub struct Problem {
     /// The flow as given, from which other truncations start.
-    whole_flow: Flow,
+    pub(crate) whole_flow: Flow,
     flow: Flow,
-    modes: usize,
+    truncation: Truncation,
     viscosity: f64,
     filter: Filter,
 }
@@ -50,8 +53,14 @@ impl Problem {
     }
 
     fn inviscid(flow: Flow, modes: usize) -> Result<Self, Error> {
-        Self { whole_flow: flow.clone(), flow, modes, viscosity: 0.0, filter: Filter::None }
-            .with_modes(modes)
+        Self {
+            whole_flow: flow.clone(),
+            flow,
+            truncation: modes.into(),
+            viscosity: 0.0,
+            filter: Filter::None,
+        }
+        .with_modes(modes)
     }
 
     /// The same problem with the truncation K = `modes`.
@@ -59,17 +68,24 @@ impl Problem {
     /// # Errors
     /// If K is zero, below the flow's [`least_modes`](Flow::least_modes), or absurdly large.
     pub fn with_modes(&self, modes: usize) -> Result<Self, Error> {
+        self.with_truncation(modes)
+    }
+
+    /// The same problem with a truncation that may have two sizes, such as `[40, 12]`.
+    ///
+    /// # Errors
+    /// As for [`Self::with_modes`], in either direction.
+    pub fn with_truncation(&self, truncation: impl Into<Truncation>) -> Result<Self, Error> {
+        let truncation: Truncation = truncation.into();
+        let largest = truncation.largest();
         // Each analysis checks its own memory, since a distributed one holds no whole field.
-        if modes > MOST_MODES {
-            memory::check(Field::bytes(modes))?;
+        if largest > MOST_MODES {
+            memory::check(truncation.bytes())?;
         }
-        Error::check_option(modes > 0, "modes", "at least 1", 0.0)?;
-        Error::check_option(modes <= MOST_MODES, "modes", "at most 2²⁴", modes as f64)?;
-        let needed = self.least_modes();
-        if modes < needed {
-            return Err(Error::TooFewModes { field: "flow", modes, needed });
-        }
-        Ok(Self { flow: self.whole_flow.truncated(modes), modes, ..self.clone() })
+        Error::check_option(!truncation.0.contains(&0), "modes", "at least 1", 0.0)?;
+        Error::check_option(largest <= MOST_MODES, "modes", "at most 2²⁴", largest as f64)?;
+        check_holds(truncation, "flow", self.whole_flow.vorticity())?;
+        Ok(Self { flow: self.whole_flow.truncated(truncation)?, truncation, ..self.clone() })
     }
 
     /// The same problem with the kinematic viscosity ν.
@@ -97,9 +113,14 @@ impl Problem {
         self.flow.torus()
     }
 
-    /// The truncation K.
+    /// The modes that are kept.
+    pub fn truncation(&self) -> Truncation {
+        self.truncation
+    }
+
+    /// The truncation K: the larger, if it has two sizes.
     pub fn modes(&self) -> usize {
-        self.modes
+        self.truncation.largest()
     }
 
     /// The smallest K that [`Self::with_modes`] accepts.
@@ -122,7 +143,20 @@ impl Problem {
     /// # Errors
     /// If the order is out of range, or a field would not fit in memory.
     pub fn space(&self, norm: impl Into<Norm>) -> Result<Sobolev, Error> {
-        memory::check(2.0 * Field::bytes(self.modes))?;
-        Ok(Sobolev::new(self.torus(), self.modes, norm)?)
+        memory::check(2.0 * self.truncation.bytes())?;
+        self.space_of(&Field::zeros_in(self.torus(), self.truncation), norm.into())
+    }
+
+    /// The space with this norm of a field or slab, if it has this problem's torus and truncation.
+    pub(crate) fn space_of<V: Rows>(&self, field: &V, norm: Norm) -> Result<Sobolev<V>, Error> {
+        if (field.torus(), field.truncation()) != (self.torus(), self.truncation) {
+            return Err(OperatorError::NotInSpace("field").into());
+        }
+        Ok(match norm {
+            Norm::Energy => {
+                Sobolev::containing(field, Norm::L2)?.with_weights(|j| self.flow.weight(norm, j))
+            }
+            _ => Sobolev::containing(field, norm)?,
+        })
     }
 }

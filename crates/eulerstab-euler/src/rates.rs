@@ -1,21 +1,25 @@
-//! How fast a perturbation can change: bounds for the integrators, and viscous decay.
+//! How fast a perturbation can change: bounds for the integrators.
 
 use std::f64::consts::TAU;
-use std::ops::Range;
 
 use eulerstab_semigroup::Bounds;
-use eulerstab_torus::slab::Ranks;
 use ndarray::Zip;
-use num_complex::Complex64;
+use rayon::prelude::*;
 
 use crate::Problem;
 
 impl Problem {
-    /// Bounds on the numerical range of the linearised operator, in the energy norm.
+    /// Bounds on the numerical range of the linearised operator: in the energy norm if the equation
+    /// is [Laplacian](crate::Equation::is_laplacian), and else in L².
     ///
     /// Advection oscillates at up to max(|u|k₁ + |v|k₂), for the largest wavenumbers that the
-    /// filter lets through. The rest of the operator is of the size of the velocity gradient.
+    /// filter lets through. What the perturbation's velocity does to the flow is at most the flow's
+    /// velocity gradient, or else max|∇q| · max|kψₖ/qₖ|. The diagonal term adds its own range.
     pub fn bounds(&self) -> Bounds {
+        self.bounds_and_diagonal_frequency().0
+    }
+
+    pub(crate) fn bounds_and_diagonal_frequency(&self) -> (Bounds, f64) {
         let flow = self.flow();
         let modes = flow.least_modes();
         let grid = [(64 * modes).min(512).max(3 * modes); 2];
@@ -26,66 +30,47 @@ impl Problem {
         let advection = Zip::from(&minus_u.to_grid(grid))
             .and(&v.to_grid(grid))
             .fold(0.0, |fastest, u, v| f64::max(fastest, u.abs() * k1 + v.abs() * k2));
-        let [psi_xx, psi_xy] = v.gradient().map(|field| field.to_grid(grid));
-        let psi_yy = minus_u.gradient()[1].to_grid(grid);
-        let gradient =
+        let gradient = if flow.equation().is_laplacian() {
+            let [psi_xx, psi_xy] = v.gradient().map(|field| field.to_grid(grid));
+            let psi_yy = minus_u.gradient()[1].to_grid(grid);
             Zip::from(&psi_xx).and(&psi_xy).and(&psi_yy).fold(0.0, |largest, xx, xy, yy| {
-                f64::max(
-                    largest,
-                    (xx + yy).abs() / 2.0 + (xy * xy + (xx - yy).powi(2) / 4.0).sqrt(),
-                )
-            });
-        let corner = self.torus().wavenumber_squared([self.modes() as i32; 2]);
-        Bounds::default()
-            .frequency(allowance * (advection + gradient))
-            .growth(allowance * gradient)
-            .dissipation(self.viscosity() * corner)
+                let strain = (xy * xy + (xx - yy).powi(2) / 4.0).sqrt();
+                f64::max(largest, (xx + yy).abs() / 2.0 + strain)
+            })
+        } else {
+            let [speed] = self.largest(|k| [k[0].hypot(k[1]) * flow.inversion(k).abs()]);
+            let [q_x, q_y] = flow.vorticity().resampled(modes).gradient().map(|q| q.to_grid(grid));
+            speed * Zip::from(&q_x).and(&q_y).fold(0.0, |slope, x, y| f64::max(slope, x.hypot(*y)))
+        };
+        let [growth, dissipation, frequency] = self.largest(|k| {
+            let entry = flow.diagonal(k, self.viscosity());
+            [entry.re, -entry.re, entry.im.abs()]
+        });
+        let bounds = Bounds::default()
+            .frequency(allowance * (advection + gradient) + frequency)
+            .growth(allowance * gradient + growth)
+            .dissipation(dissipation);
+        (bounds, frequency)
     }
 
     /// For each direction, the largest product of a wavenumber and its filter factor.
     pub(crate) fn fastest_wavenumbers(&self) -> [f64; 2] {
-        let filtered = |j: usize| j as f64 * self.filter().factor([j as f64, 0.0], self.modes());
-        self.torus().wavevector([(0..=self.modes()).map(filtered).fold(0.0, f64::max); 2])
-    }
-}
-
-/// exp(tνFΔ), with its factors kept for the last t.
-pub(crate) struct Damping {
-    problem: Problem,
-    time: f64,
-    rows: Range<usize>,
-    /// For each of those rows j₁, over |j₂| = 0, …, K.
-    factors: Vec<f64>,
-    filter: Vec<f64>,
-}
-
-impl Damping {
-    pub(crate) fn new(problem: &Problem, ranks: &Ranks) -> Self {
-        let modes = problem.modes();
-        let filter = (0..=modes).map(|j| problem.filter().factor([j as f64, 0.0], modes)).collect();
-        let rows = ranks.share(modes + 1);
-        let factors =
-            vec![0.0; if problem.viscosity() > 0.0 { rows.len() * (modes + 1) } else { 0 }];
-        Self { problem: problem.clone(), time: f64::NAN, rows, factors, filter }
+        self.torus().wavevector(self.truncation().0.map(|size| {
+            let filtered = |j: usize| j as f64 * self.filter().factor([j as f64, 0.0], size);
+            (0..=size).map(filtered).fold(0.0, f64::max)
+        }))
     }
 
-    pub(crate) fn apply(&mut self, time: f64, x: &mut [Complex64]) {
-        let (modes, torus) = (self.problem.modes(), self.problem.torus());
-        if time != self.time {
-            let exponent = -time * self.problem.viscosity();
-            for (j1, row) in self.rows.clone().zip(self.factors.chunks_mut(modes + 1)) {
-                let (f1, j1) = (self.filter[j1], j1 as i32);
-                for ((j2, factor), f2) in (0..).zip(row).zip(&self.filter) {
-                    *factor = (exponent * f1 * f2 * torus.wavenumber_squared([j1, j2])).exp();
-                }
-            }
-            self.time = time;
-        }
-        let rows = x.chunks_mut(2 * modes + 1);
-        for (row, factors) in rows.zip(self.factors.chunks(modes + 1)) {
-            let (negative, rest) = row.split_at_mut(modes.min(row.len()));
-            negative.iter_mut().zip(factors.iter().rev()).for_each(|(x, factor)| *x *= factor);
-            rest.iter_mut().zip(factors).for_each(|(x, factor)| *x *= factor);
-        }
+    /// The largest of some `measures`, which are the same for k and −k, over the truncation; or 0.
+    fn largest<const N: usize>(&self, measures: impl Fn([f64; 2]) -> [f64; N] + Sync) -> [f64; N] {
+        let (torus, [k1, k2]) = (self.torus(), self.truncation().0.map(|size| size as i32));
+        let larger = |a: [f64; N], b: [f64; N]| {
+            std::array::from_fn(|i| if b[i] > a[i] { b[i] } else { a[i] })
+        };
+        let rows = (0..=k1).into_par_iter().map(|j1| {
+            let modes = (if j1 == 0 { 1 } else { -k2 }..k2 + 1).map(|j2| [j1, j2].map(f64::from));
+            modes.map(|mode| measures(torus.wavevector(mode))).fold([0.0; N], larger)
+        });
+        rows.reduce(|| [0.0; N], larger)
     }
 }

@@ -2,17 +2,15 @@
 
 use std::ops::{ControlFlow, RangeInclusive};
 
-use eulerstab_operator::{
-    Adjoint, EigenOptions, Error as OperatorError, KrylovSchur, LinearOperator, Selection,
-    ShiftedSolve, Stop,
-};
-use eulerstab_space::{Complexified, Gram, InnerProductSpace, Vector, Weighted};
+use eulerstab_operator::Error as OperatorError;
+use eulerstab_search::ResolventPeak;
+use eulerstab_space::Complexified;
 use eulerstab_torus::{Field, Norm};
 use ndarray::{Array1, Array2};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use crate::sector::{Block, Coordinates, Sector, Symmetry};
+use crate::sector::{Sector, Symmetry};
 use crate::sweep::{SweepProgress, check_points};
 use crate::{Error, Problem, memory};
 
@@ -47,21 +45,6 @@ pub struct Pseudospectrum {
     pub converged: bool,
 }
 
-/// How hard Lanczos' method tries.
-#[derive(Clone, Copy)]
-struct Effort {
-    /// The relative residual of ‖R‖² as an eigenvalue of R*R. The error is about its square.
-    tolerance: f64,
-    /// The steps after which a sector that is clearly behind may be dropped.
-    least_steps: usize,
-}
-
-/// The largest singular value found so far.
-struct Peak {
-    norm: f64,
-    converged: bool,
-}
-
 impl Problem {
     /// The norm of the resolvent (z − L)⁻¹ at z = `point`, in a [`Norm`] or for a Sobolev order m,
     /// with the forcing that attains it.
@@ -82,17 +65,14 @@ impl Problem {
     pub fn resolvent(&self, norm: impl Into<Norm>, point: Complex64) -> Result<Resolvent, Error> {
         let norm = norm.into();
         Error::check_option(point.norm() < 1e100, "at", "below 1e100 in size", point.norm())?;
-        memory::check(4.0 * Field::bytes(self.modes()))?;
-        let mut peak = Peak { norm: 0.0, converged: true };
-        let mut best = None;
+        memory::check(4.0 * self.truncation().bytes())?;
+        let (mut peak, mut best) = (ResolventPeak::ACCURATE, None);
         for sector in self.resolvent_sectors(norm)? {
-            let block = Block::new(&sector)?;
-            let space = block.basis().space(norm)?;
+            let basis = sector.basis()?;
+            let (operator, space) = (basis.operator()?, basis.space(norm)?);
             for copy in distinct_copies(&sector, point) {
-                let effort = Effort { tolerance: 1e-7, least_steps: 20 };
-                let vectors = peak.challenge(&block, &space, copy.scalar(point), effort);
-                match vectors {
-                    Ok(Some(vectors)) => best = Some((block.basis().clone(), copy, vectors)),
+                match peak.include(&operator, &space, copy.scalar(point)) {
+                    Ok(Some(vectors)) => best = Some((basis.clone(), copy, vectors)),
                     Ok(None) => {}
                     Err(OperatorError::Singular) => return Err(Error::OnEigenvalue(point)),
                     Err(error) => return Err(error.into()),
@@ -158,15 +138,15 @@ impl Problem {
         let sectors = self.resolvent_sectors(norm)?;
         let bytes: f64 = sectors.iter().map(Sector::factorisation_bytes).sum();
         memory::check(bytes * rayon::current_num_threads() as f64)?;
-        let prepare = |sector| Block::new(sector).and_then(|b| Ok((b.basis().space(norm)?, b)));
+        let prepare =
+            |sector: &Sector| sector.basis().and_then(|b| Ok((b.operator()?, b.space(norm)?)));
         let blocks = sectors.iter().map(prepare).collect::<Result<Vec<_>, _>>()?;
 
         let at = |point: Complex64| {
-            let mut peak = Peak { norm: 0.0, converged: true };
-            for (space, block) in &blocks {
-                for copy in distinct_copies(block.basis().sector(), point) {
-                    let effort = Effort { tolerance: 1e-3, least_steps: 6 };
-                    match peak.challenge(block, space, copy.scalar(point), effort) {
+            let mut peak = ResolventPeak::ROUGH;
+            for (sector, (operator, space)) in sectors.iter().zip(&blocks) {
+                for copy in distinct_copies(sector, point) {
+                    match peak.include(operator, space, copy.scalar(point)) {
                         Err(OperatorError::Singular) => peak.norm = f64::INFINITY,
                         outcome => drop(outcome?),
                     }
@@ -206,55 +186,4 @@ fn distinct_copies(sector: &Sector, point: Complex64) -> impl Iterator<Item = Sy
     let copies = sector.copy_maps();
     let conjugate = copies.iter().find(|copy| copy.conjugates && point.im != 0.0);
     [copies[0]].into_iter().chain(conjugate.copied())
-}
-
-impl Peak {
-    /// Raises the peak if this block responds more, and then returns the forcing and the response.
-    fn challenge(
-        &mut self,
-        block: &Block,
-        space: &Weighted<Coordinates>,
-        point: Complex64,
-        effort: Effort,
-    ) -> Result<Option<[Coordinates; 2]>, OperatorError> {
-        let mut inverse = block.shift_invert(point)?;
-        let gram = (&mut inverse).normal_in(space);
-        let options = EigenOptions::default().selection(Selection::LargestReal).find_repeats(false);
-        let options = options.tolerance(effort.tolerance).max_applications(3000);
-        let mut solver =
-            KrylovSchur::lanczos(space, gram, options)?.start_from(&white_noise(space))?;
-        let mut estimate = None;
-        let stop = loop {
-            if let Some(stop) = solver.step()? {
-                break stop;
-            }
-            // The solver does not renew its estimate at every step, and an old one says nothing.
-            let progress = solver.progress();
-            let is_fresh = std::mem::replace(&mut estimate, progress.leading) != progress.leading;
-            let ceiling = estimate.map(|(value, residual)| value.re + 3.0 * residual);
-            let is_behind = ceiling.is_some_and(|ceiling| ceiling < self.norm * self.norm);
-            if is_fresh && is_behind && progress.applications >= effort.least_steps {
-                return Ok(None);
-            }
-        };
-        self.converged &= stop == Stop::Converged;
-        let Some(pair) = solver.approximations()?.pop() else { return Ok(None) };
-        drop(solver);
-
-        let mut response = space.zero();
-        inverse.apply(&pair.vector, &mut response)?;
-        // The block inverts L − z.
-        response.scale(-Complex64::ONE);
-        let norm = space.norm(&response);
-        let is_higher = norm > self.norm;
-        self.norm = self.norm.max(norm);
-        Ok(is_higher.then_some([pair.vector, response]))
-    }
-}
-
-/// A random vector in which all modes count alike, however steeply the norm weighs them.
-fn white_noise(space: &Weighted<Coordinates>) -> Coordinates {
-    let mut inverse_weights = vec![Complex64::ONE; space.dimension()];
-    space.solve_gram(&mut inverse_weights);
-    space.random(0).iter().zip(inverse_weights).map(|(x, inverse)| x * inverse.re.sqrt()).collect()
 }

@@ -111,3 +111,17 @@ impl<A: Adjoint + ?Sized> Adjoint for &mut A {
         (**self).apply_adjoint(x, y)
     }
 }
+
+impl<V: Vector> LinearOperator for Box<dyn Adjoint<Vector = V> + Send> {
+    type Vector = V;
+
+    fn apply(&mut self, x: &V, y: &mut V) -> Result<(), Error> {
+        (**self).apply(x, y)
+    }
+}
+
+impl<V: Vector> Adjoint for Box<dyn Adjoint<Vector = V> + Send> {
+    fn apply_adjoint(&mut self, x: &V, y: &mut V) -> Result<(), Error> {
+        (**self).apply_adjoint(x, y)
+    }
+}

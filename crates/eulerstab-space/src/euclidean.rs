@@ -137,4 +137,11 @@ impl<V: Coordinates> Gram for Weighted<V> {
     fn solve_gram(&self, x: &mut V) {
         x.entries_mut().zip_mut_with(&self.weights(), |x, weight| *x = x.times(weight.recip()));
     }
+    fn white_noise(&self, seed: u64) -> V {
+        let mut noise = self.random(seed);
+        noise
+            .entries_mut()
+            .zip_mut_with(&self.weights(), |x, w| *x *= Scalar::from_real(w.sqrt().recip()));
+        noise
+    }
 }

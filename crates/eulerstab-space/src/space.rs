@@ -79,6 +79,12 @@ pub trait Gram: InnerProductSpace {
 
     /// x ← G⁻¹x.
     fn solve_gram(&self, x: &mut Self::Vector);
+
+    /// A [random](InnerProductSpace::random) vector in which all directions count alike, however
+    /// steeply G weighs them. Override it unless G is near a multiple of the identity.
+    fn white_noise(&self, seed: u64) -> Self::Vector {
+        self.random(seed)
+    }
 }
 
 impl<S: InnerProductSpace + ?Sized> InnerProductSpace for &S {
@@ -117,5 +123,8 @@ impl<S: Gram + ?Sized> Gram for &S {
     }
     fn solve_gram(&self, x: &mut S::Vector) {
         (**self).solve_gram(x);
+    }
+    fn white_noise(&self, seed: u64) -> S::Vector {
+        (**self).white_noise(seed)
     }
 }

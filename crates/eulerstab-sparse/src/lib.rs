@@ -31,6 +31,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod banded;
 mod dense;
 mod error;
 mod general;
@@ -39,6 +40,7 @@ mod matrix;
 mod multifrontal;
 mod phases;
 
+pub use banded::banded_propagator;
 pub use error::Error;
 pub use inverse::ShiftInvert;
 pub use matrix::{Entry, SparseMatrix};

@@ -4,15 +4,15 @@ use eulerstab_space::Vector;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use crate::Torus;
-use crate::slab::Rows;
+use crate::slab::{Ranks, Rows, sealed};
+use crate::{Torus, Truncation};
 
 /// The number of coefficients that is worth handing to another thread.
 pub(crate) const GRAIN: usize = 1 << 15;
 
-/// A real field f = Σ f̂ⱼ exp(ik·x), over the modes with |j₁|, |j₂| ≤ K.
+/// A real field f = Σ f̂ⱼ exp(ik·x), over the modes of a [`Truncation`].
 ///
-/// Since f̂₋ⱼ = conj f̂ⱼ, only the rows j₁ = 0, …, K are stored, each over j₂ = −K, …, K. The
+/// Since f̂₋ⱼ = conj f̂ⱼ, only the rows j₁ = 0, …, K₁ are stored, each over j₂ = −K₂, …, K₂. The
 /// coefficient of (0, 0) holds the mean, which spaces and operators ignore.
 ///
 /// A field takes [`Field::bytes`] of memory, which is allocated unchecked like that of a `Vec`.
@@ -22,14 +22,20 @@ pub(crate) const GRAIN: usize = 1 << 15;
 #[derive(Clone, PartialEq)]
 pub struct Field {
     torus: Torus,
-    modes: usize,
+    truncation: Truncation,
     coefficients: Vec<Complex64>,
 }
 
 impl Field {
     /// The zero field with the truncation K = `modes`.
     pub fn zeros(torus: Torus, modes: usize) -> Self {
-        Self { torus, modes, coefficients: bytemuck::zeroed_vec((modes + 1) * (2 * modes + 1)) }
+        Self::zeros_in(torus, modes.into())
+    }
+
+    /// The zero field with any truncation.
+    pub fn zeros_in(torus: Torus, truncation: Truncation) -> Self {
+        let coefficients = bytemuck::zeroed_vec(truncation.rows() * truncation.width());
+        Self { torus, truncation, coefficients }
     }
 
     /// The field with these coefficients and their conjugates, at the smallest K that holds them.
@@ -49,8 +55,7 @@ impl Field {
 
     /// The bytes that a field with the truncation K = `modes` occupies.
     pub fn bytes(modes: usize) -> f64 {
-        let modes = modes as f64;
-        (modes + 1.0) * (2.0 * modes + 1.0) * size_of::<Complex64>() as f64
+        Truncation::from(modes).bytes()
     }
 
     /// The box that the field lives on.
@@ -58,9 +63,9 @@ impl Field {
         self.torus
     }
 
-    /// The truncation K.
+    /// The truncation K: the larger, if it has [two sizes](Rows::truncation).
     pub fn modes(&self) -> usize {
-        self.modes
+        self.truncation.largest()
     }
 
     /// The mean over the box.
@@ -70,7 +75,7 @@ impl Field {
 
     /// f̂ⱼ for a mode of either sign; zero beyond K.
     pub fn coefficient(&self, mode: [i32; 2]) -> Complex64 {
-        if reach(mode) > self.modes {
+        if !self.truncation.holds(mode) {
             Complex64::ZERO
         } else if mode[0] < 0 {
             self.coefficients[self.index(mode.map(|j| -j))].conj()
@@ -84,7 +89,7 @@ impl Field {
     /// # Panics
     /// If the mode lies beyond K.
     pub fn set_coefficient(&mut self, mode: [i32; 2], value: Complex64) {
-        assert!(reach(mode) <= self.modes, "the mode {mode:?} lies beyond K = {}", self.modes);
+        assert!(self.truncation.holds(mode), "{mode:?} lies beyond K = {}", self.truncation);
         let value = if mode == [0, 0] { value.re.into() } else { value };
         for (mode, value) in [(mode.map(|j| -j), value.conj()), (mode, value)] {
             if mode[0] >= 0 {
@@ -104,7 +109,7 @@ impl Field {
         )
     }
 
-    /// The stored coefficients: f̂ⱼ is at j₁(2K + 1) + j₂ + K.
+    /// The stored coefficients: f̂ⱼ is at j₁(2K₂ + 1) + j₂ + K₂.
     pub fn as_slice(&self) -> &[Complex64] {
         &self.coefficients
     }
@@ -117,9 +122,7 @@ impl Field {
 
     /// The same series cut off, or padded with zeros, at K = `modes`.
     pub fn resampled(&self, modes: usize) -> Self {
-        let mut resampled = Self::zeros(self.torus, modes);
-        copy_rows(&self.coefficients, self.modes, &mut resampled.coefficients, modes);
-        resampled
+        self.truncated(modes.into())
     }
 
     /// The same field at the smallest K that holds it.
@@ -162,11 +165,11 @@ impl Field {
     }
 
     pub(crate) fn rows(&self) -> impl Iterator<Item = &[Complex64]> {
-        self.coefficients.chunks(2 * self.modes + 1)
+        self.coefficients.chunks(self.truncation.width())
     }
 
     pub(crate) fn columns(&self) -> impl Iterator<Item = i32> + use<> {
-        -(self.modes as i32)..=self.modes as i32
+        -(self.truncation.0[1] as i32)..=self.truncation.0[1] as i32
     }
 
     /// The field with the coefficients `f(j, f̂ⱼ)`, which must be conjugate for j and −j.
@@ -177,7 +180,8 @@ impl Field {
     }
 
     fn index(&self, [j1, j2]: [i32; 2]) -> usize {
-        j1 as usize * (2 * self.modes + 1) + self.modes.wrapping_add_signed(j2 as isize)
+        j1 as usize * self.truncation.width()
+            + self.truncation.0[1].wrapping_add_signed(j2 as isize)
     }
 }
 
@@ -212,7 +216,13 @@ pub(crate) fn axpby(y: &mut [Complex64], a: f64, x: &[Complex64], b: f64) {
 }
 
 /// Copies the modes that rows of two truncations have in common.
-pub(crate) fn copy_rows(from: &[Complex64], old: usize, to: &mut [Complex64], new: usize) {
+pub(crate) fn copy_rows(
+    from: &[Complex64],
+    old: Truncation,
+    to: &mut [Complex64],
+    new: Truncation,
+) {
+    let (old, new) = (old.0[1], new.0[1]);
     let shared = old.min(new);
     for (to, from) in to.chunks_mut(2 * new + 1).zip(from.chunks(2 * old + 1)) {
         to[new - shared..=new + shared].copy_from_slice(&from[old - shared..=old + shared]);
@@ -224,14 +234,39 @@ pub(crate) fn copies(j1: usize) -> f64 {
     if j1 == 0 { 1.0 } else { 2.0 }
 }
 
-/// The smallest K that holds a mode.
-fn reach([j1, j2]: [i32; 2]) -> usize {
-    j1.unsigned_abs().max(j2.unsigned_abs()) as usize
-}
-
 /// The smallest K that holds all these modes.
 pub(crate) fn extent(modes: impl Iterator<Item = ([i32; 2], Complex64)>) -> usize {
-    modes.map(|(mode, _)| reach(mode)).max().unwrap_or(0)
+    modes.flat_map(|(mode, _)| mode).map(|j| j.unsigned_abs() as usize).max().unwrap_or(0)
+}
+
+impl sealed::Sealed for Field {
+    fn zeros_on(torus: Torus, truncation: Truncation, _: &Ranks) -> Self {
+        Self::zeros_in(torus, truncation)
+    }
+}
+
+impl Rows for Field {
+    fn torus(&self) -> Torus {
+        self.torus
+    }
+    fn truncation(&self) -> Truncation {
+        self.truncation
+    }
+    fn ranks(&self) -> &Ranks {
+        static ALONE: Ranks = Ranks::alone();
+        &ALONE
+    }
+    fn as_slice(&self) -> &[Complex64] {
+        &self.coefficients
+    }
+    fn as_mut_slice(&mut self) -> &mut [Complex64] {
+        &mut self.coefficients
+    }
+    fn truncated(&self, truncation: Truncation) -> Self {
+        let mut field = Self::zeros_in(self.torus, truncation);
+        copy_rows(&self.coefficients, self.truncation, &mut field.coefficients, truncation);
+        field
+    }
 }
 
 impl Vector for Field {
@@ -242,7 +277,7 @@ impl Vector for Field {
     }
 
     fn axpby(&mut self, a: f64, x: &Self, b: f64) {
-        assert_eq!((self.torus, self.modes), (x.torus, x.modes), "the fields differ in box or K");
+        assert_eq!((self.torus, self.truncation), (x.torus, x.truncation), "box or K differ");
         axpby(&mut self.coefficients, a, &x.coefficients, b);
     }
 }
@@ -250,6 +285,9 @@ impl Vector for Field {
 impl fmt::Debug for Field {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Field");
-        fields.field("torus", &self.torus).field("modes", &self.modes).finish_non_exhaustive()
+        fields
+            .field("torus", &self.torus)
+            .field("modes", &self.truncation.0)
+            .finish_non_exhaustive()
     }
 }

@@ -1,5 +1,7 @@
 use std::fmt;
 
+use crate::Truncation;
+
 /// A smooth damping of the highest modes, applied to the right-hand side of an equation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -26,10 +28,16 @@ impl Filter {
     /// It is a product of one factor for each direction. The mode is real so that it can carry a
     /// Bloch shift.
     pub fn factor(self, mode: [f64; 2], modes: usize) -> f64 {
+        self.factor_in(mode, modes.into())
+    }
+
+    /// [`Self::factor`] at any truncation, each of whose sizes scales its own direction.
+    #[inline]
+    pub fn factor_in(self, mode: [f64; 2], truncation: Truncation) -> f64 {
         match self {
             Self::None => 1.0,
             Self::HouLi => {
-                let [a, b] = mode.map(|j| (j / modes.max(1) as f64).powi(36));
+                let [a, b] = [0, 1].map(|i| (mode[i] / truncation.0[i].max(1) as f64).powi(36));
                 (-36.0 * (a + b)).exp()
             }
         }

@@ -90,23 +90,23 @@ fn check_extent(modes: usize, [n1, n2]: [usize; 2]) -> Result<(), Error> {
 }
 
 fn to_grid(field: &impl Rows, [n1, n2]: [usize; 2]) -> Array2<f64> {
-    let (ranks, modes) = (field.ranks(), field.modes());
+    let (ranks, truncation) = (field.ranks(), field.truncation());
     let mut values = Array2::zeros((ranks.share(n2).len(), n1));
     if n1 == 0 || n2 == 0 {
         return values;
     }
     let mut planner = FftPlanner::new();
     let mut mixed = vec![Complex64::ZERO; field.row_range().len() * n2];
-    let rows = field.row_range().zip(field.as_slice().chunks(2 * modes + 1));
+    let rows = field.row_range().zip(field.as_slice().chunks(truncation.width()));
     for ((j1, row), line) in rows.zip(mixed.chunks_mut(n2)) {
-        for (j2, value) in (-(modes as isize)..).zip(row) {
+        for (j2, value) in (-(truncation.0[1] as isize)..).zip(row) {
             line[j2.rem_euclid(n2 as isize) as usize] += copies(j1) * value;
         }
     }
     if !mixed.is_empty() {
         planner.plan_fft_inverse(n2).process(&mut mixed);
     }
-    let mixed = ranks.rows_to_columns(mixed, |rank| ranks.share_of(rank, modes + 1), n2);
+    let mixed = ranks.rows_to_columns(mixed, |rank| ranks.share_of(rank, truncation.rows()), n2);
 
     let (along_x, stride) = (planner.plan_fft_inverse(n1), values.nrows());
     let mut line = vec![Complex64::ZERO; n1];

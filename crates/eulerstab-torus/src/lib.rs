@@ -1,6 +1,6 @@
 //! Real fields on a rectangular torus, stored as Fourier series.
 //!
-//! A [`Field`] keeps the modes with |j₁|, |j₂| ≤ K. It comes from a function, from samples on a
+//! A [`Field`] keeps the modes of a [`Truncation`]. It comes from a function, from samples on a
 //! grid or from a list of modes, and is measured in a [`Sobolev`] space of any order.
 //!
 //! ```
@@ -24,6 +24,7 @@ mod shells;
 pub mod slab;
 mod sobolev;
 mod torus;
+mod truncation;
 
 pub use error::Error;
 pub use field::Field;
@@ -31,3 +32,4 @@ pub use filter::Filter;
 pub use shells::Shells;
 pub use sobolev::{Norm, Sobolev, random_coefficient};
 pub use torus::Torus;
+pub use truncation::Truncation;

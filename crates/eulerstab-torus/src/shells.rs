@@ -42,7 +42,7 @@ impl Slab {
 
 fn shell_spectrum(field: &impl Rows, norm: Norm, shells: Shells) -> Vec<f64> {
     let torus = field.torus();
-    let mut spectrum = vec![0.0; shells.index([field.modes() as i32; 2]) + 1];
+    let mut spectrum = vec![0.0; shells.index(field.truncation().0.map(|size| size as i32)) + 1];
     field.held_modes().for_each(|(mode, value)| {
         let weight = copies(mode[0] as usize) * torus.area() * norm.weight(torus, mode);
         spectrum[shells.index(mode)] += weight * value.norm_sqr();

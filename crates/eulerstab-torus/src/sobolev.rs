@@ -7,7 +7,7 @@ use num_complex::Complex64;
 
 use crate::field::{GRAIN, copies, update};
 use crate::slab::{Ranks, Reduction, Rows, Slab};
-use crate::{Error, Field, Torus};
+use crate::{Error, Field, Torus, Truncation};
 
 /// A norm of zero-mean fields, ‖f‖² = L₁L₂ Σ weightⱼ |f̂ⱼ|².
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,7 +37,7 @@ impl Norm {
     /// ‖f‖. A [`Sobolev`] space, which keeps the weights, is faster for many fields.
     /// For a slab it is collective.
     pub fn of(self, field: &impl Rows) -> f64 {
-        let (torus, modes) = (field.torus(), field.modes());
+        let (torus, modes) = (field.torus(), field.truncation().0[1]);
         let rows = field.row_range().zip(field.as_slice().chunks(2 * modes + 1));
         let rows = rows.map(|(j1, row)| {
             let terms = (-(modes as i32)..).zip(row);
@@ -65,6 +65,7 @@ impl From<f64> for Norm {
 #[derive(Clone, Debug)]
 pub struct Sobolev<V = Field> {
     torus: Torus,
+    truncation: Truncation,
     ranks: Ranks,
     weights: Weights,
     vector: PhantomData<V>,
@@ -76,12 +77,12 @@ impl Sobolev {
     /// # Errors
     /// If m is not finite, or so large that the weights leave the range of `f64`.
     pub fn new(torus: Torus, modes: usize, norm: impl Into<Norm>) -> Result<Self, Error> {
-        Self::checked(&Ranks::alone(), torus, modes, norm.into())
+        Self::checked(&Ranks::alone(), torus, modes.into(), norm.into())
     }
 
     /// L², the plain product in which operators state their adjoints.
     pub fn l2(torus: Torus, modes: usize) -> Self {
-        Self::tabulate(&Ranks::alone(), torus, modes, Norm::L2)
+        Self::tabulate(&Ranks::alone(), torus, modes.into(), Norm::L2)
     }
 }
 
@@ -96,7 +97,7 @@ impl Sobolev<Slab> {
         modes: usize,
         norm: impl Into<Norm>,
     ) -> Result<Self, Error> {
-        Self::checked(ranks, torus, modes, norm.into())
+        Self::checked(ranks, torus, modes.into(), norm.into())
     }
 }
 
@@ -106,22 +107,32 @@ impl<V: Rows> Sobolev<V> {
     /// # Errors
     /// As for [`Sobolev::new`].
     pub fn containing(field: &V, norm: impl Into<Norm>) -> Result<Self, Error> {
-        Self::checked(field.ranks(), field.torus(), field.modes(), norm.into())
+        Self::checked(field.ranks(), field.torus(), field.truncation(), norm.into())
     }
 
-    fn checked(ranks: &Ranks, torus: Torus, modes: usize, norm: Norm) -> Result<Self, Error> {
+    /// The same fields with the norm ‖f‖² = L₁L₂ Σ `weight`(j) |f̂ⱼ|². The weight must be positive,
+    /// and the same for j and −j.
+    #[must_use]
+    pub fn with_weights(&self, weight: impl Fn([i32; 2]) -> f64) -> Self {
+        let rows = self.weights.rows.clone();
+        Self { weights: Weights::new(self.truncation, rows.len(), rows, weight), ..self.clone() }
+    }
+
+    fn checked(ranks: &Ranks, torus: Torus, kept: Truncation, norm: Norm) -> Result<Self, Error> {
         if let Norm::Sobolev(order) = norm {
-            let extreme = norm.weight(torus, [modes.max(1) as i32; 2]);
+            let extreme = norm.weight(torus, kept.0.map(|size| size.max(1) as i32));
             if !(order.is_finite() && (1e-150..=1e150).contains(&extreme)) {
-                return Err(Error::InvalidOrder { order, modes });
+                return Err(Error::InvalidOrder { order, modes: kept.largest() });
             }
         }
-        Ok(Self::tabulate(ranks, torus, modes, norm))
+        Ok(Self::tabulate(ranks, torus, kept, norm))
     }
 
-    fn tabulate(ranks: &Ranks, torus: Torus, modes: usize, norm: Norm) -> Self {
-        let weights = Weights::new(torus, modes, ranks.share(modes + 1), norm);
-        Self { torus, ranks: ranks.clone(), weights, vector: PhantomData }
+    fn tabulate(ranks: &Ranks, torus: Torus, truncation: Truncation, norm: Norm) -> Self {
+        let rows = ranks.share(truncation.rows());
+        let distinct = if norm == Norm::L2 { 2 } else { rows.len() };
+        let weights = Weights::new(truncation, distinct, rows, |mode| norm.weight(torus, mode));
+        Self { torus, truncation, ranks: ranks.clone(), weights, vector: PhantomData }
     }
 
     /// The box of the fields.
@@ -129,9 +140,9 @@ impl<V: Rows> Sobolev<V> {
         self.torus
     }
 
-    /// The truncation K.
+    /// The truncation K: the larger, if it has two sizes.
     pub fn modes(&self) -> usize {
-        self.weights.width / 2
+        self.truncation.largest()
     }
 
     /// The ranks that hold each field between them.
@@ -143,9 +154,9 @@ impl<V: Rows> Sobolev<V> {
         assert!(
             self.contains(x),
             "a field at K = {} on {:?} is not in the space at K = {} on {:?}; resample it",
-            x.modes(),
+            x.truncation(),
             x.torus(),
-            self.modes(),
+            self.truncation,
             self.torus
         );
     }
@@ -178,10 +189,16 @@ struct Weights {
 }
 
 impl Weights {
-    fn new(torus: Torus, modes: usize, rows: Range<usize>, norm: Norm) -> Self {
-        let (count, width) = (if norm == Norm::L2 { 2 } else { rows.len() }, 2 * modes + 1);
-        let mode = |i: usize| [(rows.start + i / width) as i32, (i % width) as i32 - modes as i32];
-        let table = (0..count * width).map(|index| norm.weight(torus, mode(index))).collect();
+    fn new(
+        truncation: Truncation,
+        distinct: usize,
+        rows: Range<usize>,
+        weight: impl Fn([i32; 2]) -> f64,
+    ) -> Self {
+        let (middle, width) = (truncation.0[1] as i32, truncation.width());
+        let mode = |i: usize| [(rows.start + i / width) as i32, (i % width) as i32 - middle];
+        let modes = (0..distinct * width).map(mode);
+        let table = modes.map(|mode| if mode == [0, 0] { 0.0 } else { weight(mode) }).collect();
         Self { rows, width, table }
     }
 
@@ -228,10 +245,10 @@ impl<V: Rows> InnerProductSpace for Sobolev<V> {
     type Vector = V;
 
     fn dimension(&self) -> usize {
-        self.weights.width.pow(2) - 1
+        (2 * self.truncation.rows() - 1) * self.truncation.width() - 1
     }
     fn zero(&self) -> V {
-        V::zeros_on(self.torus, self.modes(), &self.ranks)
+        V::zeros_on(self.torus, self.truncation, &self.ranks)
     }
     fn random(&self, seed: u64) -> V {
         let mut field = self.zero();
@@ -249,7 +266,8 @@ impl<V: Rows> InnerProductSpace for Sobolev<V> {
         self.ranks.reduce(&mut products[..count], Reduction::Sum);
     }
     fn contains(&self, x: &V) -> bool {
-        (x.modes(), x.torus(), x.ranks().size()) == (self.modes(), self.torus, self.ranks.size())
+        (x.truncation(), x.torus(), x.ranks().size())
+            == (self.truncation, self.torus, self.ranks.size())
     }
     fn add_combination(&self, coefficients: &[f64], basis: &[V], x: &mut V) {
         update(x.as_mut_slice(), |offset, x| {
@@ -267,6 +285,11 @@ impl<V: Rows> Gram for Sobolev<V> {
     }
     fn solve_gram(&self, x: &mut V) {
         self.reweight(x, f64::recip);
+    }
+    fn white_noise(&self, seed: u64) -> V {
+        let mut noise = self.random(seed);
+        self.reweight(&mut noise, |weight| weight.sqrt().recip());
+        noise
     }
 }
 

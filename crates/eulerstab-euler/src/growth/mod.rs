@@ -1,76 +1,25 @@
 //! Optimal growth: the perturbation that is amplified most over a given time.
 
-mod banded;
 mod checkpoints;
-mod diagonals;
 mod gauge;
 mod linear;
 mod nonlinear;
 mod objective;
 mod options;
-mod race;
 mod real_form;
 mod sectors;
-mod taper;
 
 use std::ops::ControlFlow;
 
+use eulerstab_search::GrowthProgress;
+use eulerstab_torus::Norm;
 use eulerstab_torus::slab::Slab;
-use eulerstab_torus::{Field, Norm};
 
 pub use objective::NonlinearGain;
-pub use options::{GrowthMethod, GrowthOptions};
-use race::Summit;
+use options::Observer;
+pub use options::{Growth, GrowthOptions};
 
-use crate::Distributed;
-use crate::{Error, Problem, memory};
-
-/// The outcome of [`Problem::growth`].
-#[derive(Clone, Debug)]
-#[must_use = "the iteration may not have converged"]
-#[non_exhaustive]
-pub struct Growth<V = Field> {
-    /// J = ‖w(T)‖²/‖w(0)‖² for the perturbation `optimal`.
-    pub gain: f64,
-    /// The best vorticity w(0) found. Its norm is 1, or its L² norm is the amplitude if one was set.
-    pub optimal: V,
-    /// Half the norm of the gradient of ln J on the unit sphere. For a linear propagator S that is
-    /// ‖S*Sw − Jw‖/J.
-    pub residual: f64,
-    /// The iterations of the ascent that found it.
-    pub iterations: usize,
-    /// The (iteration, gain) of that ascent. Conjugate gradients list their start as iteration 0.
-    pub history: Vec<(usize, f64)>,
-    /// Whether the search met its tolerance. If not, `gain` is only a lower bound.
-    pub converged: bool,
-    /// Whether the observer stopped the search.
-    pub interrupted: bool,
-}
-
-/// What an observer of [`Problem::growth_with`] sees after each iteration.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct GrowthProgress {
-    /// The iterations so far. A nonlinear ascent counts afresh after finding its linear start.
-    pub iteration: usize,
-    /// The best gain so far.
-    pub gain: f64,
-    /// Its [residual](Growth::residual).
-    pub residual: f64,
-    /// The number of sectors that are still being searched.
-    pub searching: usize,
-}
-
-type Observer<'a> = &'a mut dyn FnMut(&GrowthProgress) -> ControlFlow<()>;
-
-impl<F> Growth<F> {
-    fn new<V>(summit: Summit<V>, field: impl FnOnce(V) -> Result<F, Error>) -> Result<Self, Error> {
-        let Summit { vector, gain, residual, iterations, history, interrupted, .. } = summit;
-        let converged = summit.is_decided && summit.is_sound;
-        let optimal = field(vector)?;
-        Ok(Self { gain, optimal, residual, iterations, history, converged, interrupted })
-    }
-}
+use crate::{Distributed, Error, Problem, memory};
 
 impl Problem {
     /// The largest gain ‖w(T)‖²/‖w(0)‖² at T = `time`, in a [`Norm`] or for a Sobolev order m, with
@@ -125,7 +74,7 @@ impl Problem {
         observer: Observer,
     ) -> Result<Growth, Error> {
         options::check_time(time)?;
-        memory::check(10.0 * Field::bytes(self.modes()))?;
+        memory::check(10.0 * self.truncation().bytes())?;
         let options = options.validated(self)?;
         let outcome = match options.amplitude {
             Some(amplitude) => self.nonlinear_growth(norm, [time, amplitude], &options, observer),
@@ -153,11 +102,6 @@ impl Distributed<'_> {
     /// The linear [`Problem::growth_with`] on slabs, without sectors. The observer may break on any
     /// rank.
     ///
-    /// The optima of different sectors nearly tie, and one ascent tells them apart only down to its
-    /// residual. The default tolerance of Lanczos' method is therefore 10⁻⁹ here. Conjugate
-    /// gradients cannot tell them apart at all, so Lanczos' method finishes their ascent, unless the
-    /// options set a start or a tolerance.
-    ///
     /// # Errors
     /// As for [`Problem::growth`], or if the options set an amplitude.
     pub fn growth_with(
@@ -183,9 +127,8 @@ impl Distributed<'_> {
             return Err(Error::NotDistributed("amplitude"));
         }
         let (options, space) = (options.validated(self.problem)?, self.space(norm)?);
-        let taper = options.taper;
-        (self.problem.growth_through_ties(&space, norm, time, options, observer))
-            .and_then(|growth| self.problem.settle(growth, &space, time, taper))
+        (self.problem.growth_of_slabs(&space, time, options.field().cloned(), &options, observer))
+            .and_then(|growth| self.problem.settle(growth, &space, time, options.taper))
             .map_err(|error| explain_overflow(error, time))
     }
 }

@@ -1,15 +1,13 @@
 //! Nonlinear optimal perturbations: where the ascent starts, and how many time steps it takes.
 
-use eulerstab_manifold::{ArcSearch, ConjugateGradient, Objective, Sphere};
+use eulerstab_manifold::{Objective, Sphere};
 use eulerstab_operator::Error as OperatorError;
+use eulerstab_search::Candidate;
 use eulerstab_semigroup::{Dynamics, Error as IntegrationError};
 use eulerstab_space::Vector;
 use eulerstab_torus::{Field, Norm, Sobolev};
 
-use super::linear::{stir, white_noise};
-use super::options::Start;
-use super::race::{Runner, race};
-use super::{Growth, GrowthOptions, Observer};
+use super::options::{Growth, GrowthOptions, Observer};
 use crate::{Error, Problem};
 
 /// The relative change of the gain, when the time step is halved, that is accepted.
@@ -65,9 +63,9 @@ impl Problem {
             x
         };
         let mut interrupted = false;
-        let mut point = match &options.start {
-            Start::Given(field) | Start::Guess(field) => field.clone(),
-            Start::Random => {
+        let mut point = match options.field() {
+            Some(field) => field.clone(),
+            None => {
                 let linear = self.linear_growth(norm, time, &GrowthOptions::default(), observer)?;
                 interrupted = linear.interrupted;
                 linear.optimal
@@ -79,11 +77,11 @@ impl Problem {
         let (sphere, steps) = (Sphere::unit(space.clone()), (steps as usize).max(1));
         let mut task = Task { problem: self, sphere, time, amplitude, steps };
 
-        if !matches!(options.start, Start::Given(_)) {
-            stir(&space, &mut point, &white_noise(&space, norm));
+        if !options.is_given() {
+            Candidate::perturb(&space, &mut point);
         }
         let mut gain = task.calibrate(&point)?;
-        if matches!(options.start, Start::Random) {
+        if options.field().is_none() {
             // The linear problem does not tell w from −w.
             point.scale(-1.0);
             let opposite = task.calibrate(&point)?;
@@ -91,32 +89,21 @@ impl Problem {
             gain = gain.max(opposite);
         }
 
-        let (history, residual) = (vec![(0, gain)], f64::NAN);
-        let mut growth = Growth {
-            gain,
-            optimal: point,
-            residual,
-            iterations: 0,
-            history,
-            converged: false,
-            interrupted,
-        };
+        let mut growth = Growth::at_start(point, gain);
+        growth.interrupted = interrupted;
         // The optimum may need shorter steps than the start did, and the ascent then goes on.
-        while !growth.interrupted && growth.iterations < options.max_iterations {
-            let (steps, done) = (task.steps, growth.iterations);
+        while !growth.interrupted && growth.iterations < options.search.max_iterations {
+            let (steps, (search, start)) = (task.steps, options.search.restarting(growth));
             let mut objective = self.nonlinear_gain(time, amplitude, steps)?;
-            let settings = options.conjugate_gradient().search(ArcSearch::Wolfe);
-            let (sphere, start) = (&task.sphere, growth.optimal);
-            let ascent = ConjugateGradient::maximising(sphere, &mut objective, start, settings)?;
-            let summit = race(vec![Runner::new(ascent, 0, 0.0)], options.rules(done), observer)?;
+            growth = search.ascend(&task.sphere, &mut objective, start, observer)?;
             drop(objective);
-            growth = Growth::new(summit.after(done, growth.history), Ok)?;
             growth.gain = task.calibrate(&growth.optimal)?;
             if task.steps == steps {
                 break;
             }
             growth.converged = false;
         }
-        Ok(Growth { optimal: scaled(growth.optimal), ..growth })
+        growth.optimal = scaled(growth.optimal);
+        Ok(growth)
     }
 }

@@ -48,10 +48,7 @@ impl Trajectory {
 }
 
 fn operator_error(error: IntegrationError) -> OperatorError {
-    match error {
-        IntegrationError::Operator(error) => error,
-        other => OperatorError::Other(other.into()),
-    }
+    Error::from(error).for_solver()
 }
 
 impl Problem {
@@ -89,7 +86,7 @@ impl Problem {
             "from 1 to 2³²",
             steps as f64,
         )?;
-        let bytes = Field::bytes(self.modes());
+        let bytes = self.truncation().bytes();
         let room = ((CHECKPOINT_BYTES / bytes) as usize).max(FEWEST_CHECKPOINTS).min(steps + 1);
         memory::check((room as f64 + 30.0) * bytes)?;
         let l2 = self.space(Norm::L2)?;

@@ -1,31 +1,17 @@
-use std::fmt;
-
-use eulerstab_manifold::OptimiserOptions;
+use eulerstab_operator::{Adjoint, from_fn};
+use eulerstab_search::{Candidate, GainSearch, GrowthMethod};
+use eulerstab_space::{Gram, Vector};
 use eulerstab_torus::slab::Rows;
 use eulerstab_torus::{Field, Norm};
 
-use super::race::Rules;
 use crate::{Error, Problem};
 
-/// How [`Problem::growth`] climbs. An iteration of either is one forward and one adjoint solve.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum GrowthMethod {
-    /// Lanczos' method on S*S, where S is the propagator. It takes the fewer iterations.
-    #[default]
-    Lanczos,
-    /// The Riemannian conjugate gradients of Zhao, Protas and Shvydkoy, with the exact arc search.
-    ConjugateGradient,
-}
+/// The outcome of [`Problem::growth`]. The norm of its optimum is 1, or its L² norm is the amplitude if
+/// one was set.
+pub type Growth<V = Field> = eulerstab_search::Growth<V>;
 
-impl fmt::Display for GrowthMethod {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(match self {
-            Self::Lanczos => "lanczos",
-            Self::ConjugateGradient => "rcg",
-        })
-    }
-}
+pub(super) type Observer<'a> =
+    &'a mut dyn FnMut(&eulerstab_search::GrowthProgress) -> std::ops::ControlFlow<()>;
 
 /// Where an ascent begins.
 #[derive(Clone, Debug)]
@@ -39,26 +25,24 @@ pub(super) enum Start<V = Field> {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct GrowthOptions<V = Field> {
-    pub(super) method: GrowthMethod,
+    pub(super) search: GainSearch,
     pub(super) start: Start<V>,
     pub(super) amplitude: Option<f64>,
     pub(super) taper: bool,
-    pub(super) tolerance: Option<f64>,
-    pub(super) max_iterations: usize,
 }
 
 impl<V> Default for GrowthOptions<V> {
     fn default() -> Self {
-        let (method, start) = (GrowthMethod::default(), Start::Random);
-        Self { method, start, amplitude: None, taper: false, tolerance: None, max_iterations: 5000 }
+        Self { search: GainSearch::default(), start: Start::Random, amplitude: None, taper: false }
     }
 }
 
 impl<V: Rows> GrowthOptions<V> {
     /// The method for the linear problem. The default is Lanczos'.
     #[must_use]
-    pub fn method(self, method: GrowthMethod) -> Self {
-        Self { method, ..self }
+    pub fn method(mut self, method: GrowthMethod) -> Self {
+        self.search.method = method;
+        self
     }
 
     /// Climbs from exactly this vorticity, which may have a lower truncation. An ascent keeps the
@@ -92,29 +76,31 @@ impl<V: Rows> GrowthOptions<V> {
         Self { taper, ..self }
     }
 
-    /// For Lanczos' method the relative residual, 10⁻⁶ by default; the gain errs by about its
-    /// square. For conjugate gradients the relative change in an iteration, 10⁻¹⁰ by default.
+    /// For Lanczos' method the relative residual, 10⁻⁶ by default, or 10⁻⁹ where sectors are not
+    /// used; the gain errs by about its square. For conjugate gradients the relative change in an iteration, 10⁻¹⁰ by default.
     #[must_use]
-    pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance: Some(tolerance), ..self }
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.search.tolerance = Some(tolerance);
+        self
     }
 
     /// The cap on iterations. The default is 5000.
     #[must_use]
-    pub fn max_iterations(self, max_iterations: usize) -> Self {
-        Self { max_iterations, ..self }
+    pub fn max_iterations(mut self, max_iterations: usize) -> Self {
+        self.search.max_iterations = max_iterations;
+        self
     }
 
     /// The options with their start at the truncation of `problem`, if all are usable.
     pub(super) fn validated(mut self, problem: &Problem) -> Result<Self, Error> {
-        let tolerance = self.tolerance.unwrap_or(0.0);
+        let tolerance = self.search.tolerance.unwrap_or(0.0);
         Error::check_option(
             (0.0..1.0).contains(&tolerance),
             "tolerance",
             "at least 0 and below 1",
             tolerance,
         )?;
-        Error::check_option(self.max_iterations > 0, "max_iterations", "at least 1", 0.0)?;
+        Error::check_option(self.search.max_iterations > 0, "max_iterations", "at least 1", 0.0)?;
         if let Some(amplitude) = self.amplitude {
             check_amplitude(amplitude)?;
             Error::check_option(!self.taper, "amplitude", "left out with `taper`", amplitude)?;
@@ -123,7 +109,7 @@ impl<V: Rows> GrowthOptions<V> {
             Start::Random => return Ok(self),
             Start::Given(field) => ("start", field),
             Start::Guess(field) => {
-                *field = field.resampled(field.modes().min(problem.modes()));
+                *field = field.truncated(field.truncation().min(problem.truncation()));
                 ("guess", field)
             }
         };
@@ -134,18 +120,36 @@ impl<V: Rows> GrowthOptions<V> {
         Ok(self)
     }
 
-    /// The rules of a race that follows `done` iterations.
-    pub(super) fn rules(&self, done: usize) -> Rules {
-        Rules { done, max_iterations: self.max_iterations, tie: 0.0 }
+    /// The start or the guess.
+    pub(super) fn field(&self) -> Option<&V> {
+        match &self.start {
+            Start::Given(field) | Start::Guess(field) => Some(field),
+            Start::Random => None,
+        }
     }
 
-    pub(super) fn lanczos_tolerance(&self) -> f64 {
-        self.tolerance.unwrap_or(1e-6)
+    /// Whether the ascent begins at exactly that field.
+    pub(super) fn is_given(&self) -> bool {
+        matches!(self.start, Start::Given(_))
     }
 
-    pub(super) fn conjugate_gradient(&self) -> OptimiserOptions {
-        let options = OptimiserOptions::default().max_iterations(usize::MAX);
-        self.tolerance.map_or(options, |tolerance| options.tolerance(tolerance))
+    /// A block whose propagator follows the `filter`, if the options taper. The filter scales each
+    /// entry of a vector.
+    pub(super) fn candidate<S: Gram<Scalar = f64, Vector: Send + 'static>>(
+        &self,
+        (space, start): (S, S::Vector),
+        propagator: impl Adjoint<Vector = S::Vector> + Send + 'static,
+        filter: impl Fn(&mut S::Vector) + Clone + Send + 'static,
+    ) -> Candidate<S> {
+        if !self.taper {
+            return Candidate::new(space, propagator, start);
+        }
+        let taper = move |x: &S::Vector, y: &mut S::Vector| {
+            y.copy_from(x);
+            filter(y);
+        };
+        let tapered = propagator.after(from_fn(taper.clone()).with_adjoint(taper), &space);
+        Candidate::new(space, tapered, start)
     }
 }
 

@@ -1,17 +1,15 @@
 //! A sector in real coordinates whose Euclidean norm is the norm of the growth problem.
 
-use eulerstab_operator::LinearOperator;
-use eulerstab_semigroup::{Bounds, Method, Propagator};
+use eulerstab_operator::Adjoint;
+use eulerstab_semigroup::Bounds;
 use eulerstab_space::{Euclidean, InnerProductSpace};
+use eulerstab_sparse::banded_propagator;
 use eulerstab_torus::{Field, Norm};
 use num_complex::Complex64;
 
-use super::banded::Banded;
-use super::diagonals::{Entry, Float};
 use super::gauge::Gauge;
-use super::taper::Tapered;
 use crate::Error;
-use crate::sector::{Coordinates, SectorBasis, Symmetry};
+use crate::sector::{SectorBasis, Symmetry};
 
 /// A part of a start that is smaller than this, relative to the whole, is rounding.
 pub(super) const TRACE: f64 = 1e-10;
@@ -19,7 +17,7 @@ pub(super) const TRACE: f64 = 1e-10;
 /// The part of a field that lies in one copy of a sector.
 pub(super) struct Part {
     copy: Symmetry,
-    coordinates: Coordinates,
+    coordinates: Vec<Complex64>,
     /// The L² norm of what the other copies hold besides multiples of these coordinates.
     pub(super) rest: f64,
 }
@@ -27,8 +25,8 @@ pub(super) struct Part {
 impl Part {
     /// The largest part of `field` in any copy, unless all are rounding. Its L² norm is 1.
     pub(super) fn largest(basis: &SectorBasis, field: &Field) -> Option<Self> {
-        let space = Euclidean::<Coordinates>::new(basis.representatives().len());
-        let copies = basis.sector().copy_maps().iter();
+        let space = Euclidean::<Vec<Complex64>>::new(basis.representatives().len());
+        let copies = basis.sector.copy_maps().iter();
         let parts: Vec<_> =
             copies.map(|copy| (*copy, basis.project_on_copy(field, copy))).collect();
         let norms = parts.iter().map(|part| space.norm(&part.1));
@@ -55,27 +53,24 @@ pub(super) struct RealForm {
     /// Where the real and the imaginary part of each coordinate are.
     places: Vec<(u32, Option<u32>)>,
     dimension: usize,
-    entries: Vec<Entry>,
-    bounds: Bounds,
+    entries: Vec<(u32, u32, f64)>,
 }
 
 impl RealForm {
     /// The form, and the coordinates of `start`, which are zero if there is none.
-    /// `bounds` are those of the whole operator.
     pub(super) fn new(
         basis: SectorBasis,
         norm: Norm,
-        bounds: Bounds,
         start: Option<Part>,
     ) -> Result<(Self, Vec<f64>), Error> {
-        let (matrix, torus) = (basis.matrix()?, basis.sector().coupling().torus);
+        let (matrix, flow) = (basis.matrix()?, &basis.sector.coupling.flow);
         let gauge = Gauge::new(&matrix);
         let scales: Vec<_> =
-            basis.representatives().iter().map(|&j| norm.weight(torus, j).sqrt()).collect();
+            basis.representatives().iter().map(|&j| flow.weight(norm, j).sqrt()).collect();
         let mut factors: Vec<_> = gauge.phases.iter().zip(&scales).map(|(p, s)| p / s).collect();
 
         let (copy, mut start) = start.map_or_else(
-            || (basis.sector().copy_maps()[0], vec![Complex64::ZERO; scales.len()]),
+            || (basis.sector.copy_maps()[0], vec![Complex64::ZERO; scales.len()]),
             |part| (part.copy, part.coordinates),
         );
         start.iter_mut().zip(&factors).for_each(|(z, factor)| *z /= factor);
@@ -90,7 +85,8 @@ impl RealForm {
         for (row, column, value) in gauge.entries() {
             let value = value * (scales[row] / scales[column]);
             let ((re_row, im_row), (re_column, im_column)) = (places[row], places[column]);
-            let mut push = |entry: Entry| entries.extend((entry.2 != 0.0).then_some(entry));
+            let mut push =
+                |entry: (u32, u32, f64)| entries.extend((entry.2 != 0.0).then_some(entry));
             push((re_row, re_column, value.re));
             if let (Some(im_row), Some(im_column)) = (im_row, im_column) {
                 push((re_row, im_column, -value.im));
@@ -104,34 +100,29 @@ impl RealForm {
             coordinates[re as usize] = z.re;
             im.into_iter().for_each(|im| coordinates[im as usize] = z.im);
         }
-        let bounds = tightened(bounds, dimension, &entries);
-        Ok((Self { basis, copy, factors, places, dimension, entries, bounds }, coordinates))
+        Ok((Self { basis, copy, factors, places, dimension, entries }, coordinates))
     }
 
-    /// The propagator over `time`, in either precision.
-    pub(super) fn propagator<T: Float, const LANES: usize>(
+    /// The propagator over `time`, in `single` or double precision, for `bounds` of the whole operator.
+    pub(super) fn propagator(
         &self,
+        bounds: Bounds,
         time: f64,
-    ) -> Result<Propagator<Banded<T, LANES>, Euclidean<Vec<T>>>, Error> {
-        let generator = Banded::new(self.dimension, &self.entries, self.bounds);
-        Ok(Propagator::new(generator, Euclidean::new(self.dimension), time, Method::Automatic)?)
+        single: bool,
+    ) -> Result<Box<dyn Adjoint<Vector = Vec<f64>> + Send>, Error> {
+        Ok(banded_propagator(self.dimension, &self.entries, bounds, time, single)?)
     }
 
-    /// The propagator, after the filter if `taper` is set.
-    pub(super) fn tapered<P>(&self, propagator: P, taper: bool) -> Tapered<P>
-    where
-        P: LinearOperator<Vector = Vec<f64>>,
-    {
-        let sector = self.basis.sector();
-        let mut factors = vec![0.0; if taper { self.dimension } else { 0 }];
-        for (&mode, &(re, im)) in
-            self.basis.representatives().iter().zip(&self.places).filter(|_| taper)
-        {
+    /// The problem's filter in these coordinates, if it is `needed`.
+    pub(super) fn filter(&self, needed: bool) -> impl Fn(&mut Vec<f64>) + Clone + use<> {
+        let (sector, modes) = (&self.basis.sector, self.basis.representatives());
+        let mut factors = vec![0.0; if needed { self.dimension } else { 0 }];
+        for (&mode, &(re, im)) in modes.iter().zip(&self.places).filter(|_| needed) {
             for place in [re, im.unwrap_or(re)] {
-                factors[place as usize] = sector.coupling().damping(mode, sector.modes());
+                factors[place as usize] = sector.coupling.filter_factor(mode, sector.truncation);
             }
         }
-        Tapered { propagator, factors, work: vec![0.0; self.dimension] }
+        move |x| x.iter_mut().zip(&factors).for_each(|(x, factor)| *x *= factor)
     }
 
     /// A real field with these coordinates. The operator is real, so the real and the imaginary
@@ -154,16 +145,4 @@ fn places(basis: &SectorBasis, is_real: bool) -> Vec<(u32, Option<u32>)> {
         next += if is_real { length } else { 2 * length };
     }
     places
-}
-
-/// Gershgorin's bound where it is the lower, as on the slow lines of a shear flow.
-fn tightened(bounds: Bounds, dimension: usize, entries: &[Entry]) -> Bounds {
-    let mut sums = vec![0.0; dimension];
-    for &(row, column, value) in entries.iter().filter(|entry| entry.0 != entry.1) {
-        [row, column].into_iter().for_each(|index| sums[index as usize] += value.abs() / 2.0);
-    }
-    let diagonal = entries.iter().filter(|entry| entry.0 == entry.1);
-    let growth = diagonal.fold(0.0, |most, entry| entry.2.max(most));
-    let radius = sums.into_iter().fold(0.0, f64::max) + growth;
-    bounds.frequency(bounds.frequency.min(radius))
 }

@@ -17,7 +17,8 @@ pub struct Inspection {
     /// μ_max, the largest Lyapunov exponent of the particle paths. In two dimensions it is the
     /// largest rate of strain at a saddle, and 0 without one.
     pub lyapunov: f64,
-    /// The criterion that proves the inviscid flow stable, if one does.
+    /// The criterion that proves the inviscid flow stable, if one does. They are for Euler's equations
+    /// alone, as are the theorems behind the methods of this type.
     pub proof: Option<StabilityProof>,
 }
 
@@ -38,7 +39,11 @@ impl Flow {
         let stagnation = stagnation::find(self);
         let saddles = stagnation.iter().filter(|point| point.kind == StagnationKind::Saddle);
         let lyapunov = saddles.map(|saddle| saddle.rate).fold(0.0, f64::max);
-        Inspection { stagnation, lyapunov, proof: arnold::prove(self) }
+        Inspection {
+            stagnation,
+            lyapunov,
+            proof: self.is_euler().then(|| arnold::prove(self)).flatten(),
+        }
     }
 }
 

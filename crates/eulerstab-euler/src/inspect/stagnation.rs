@@ -60,6 +60,12 @@ struct Survey<'a> {
     flat: f64,
 }
 
+/// The gradient of the part of ψ that gives the mean velocity.
+fn mean_slope(flow: &Flow) -> Vector2<f64> {
+    let [u, v] = flow.mean_velocity();
+    Vector2::new(v, -u)
+}
+
 pub(super) fn find(flow: &Flow) -> Vec<StagnationPoint> {
     let extent =
         |axis: usize| flow.coefficients().iter().map(|term| term.0[axis].unsigned_abs()).max();
@@ -68,7 +74,10 @@ pub(super) fn find(flow: &Flow) -> Vec<StagnationPoint> {
     let ([xx, xy], [_, yy]) = (psi_x.gradient(), psi_y.gradient());
     let [x, y, xx, xy, yy] = [psi_x, psi_y, xx, xy, yy].map(|field| field.to_grid(grid));
     let jets = Array2::from_shape_fn(x.dim(), |at| {
-        (Vector2::new(x[at], y[at]), Matrix2::new(xx[at], xy[at], xy[at], yy[at]))
+        (
+            Vector2::new(x[at], y[at]) + mean_slope(flow),
+            Matrix2::new(xx[at], xy[at], xy[at], yy[at]),
+        )
     });
     let largest = |size: fn(&Jet) -> f64| jets.iter().map(size).fold(0.0, f64::max);
     // An error ε in ψ splits a degenerate point into two whose gradients are about √ε.
@@ -150,7 +159,7 @@ impl Survey<'_> {
     }
 
     fn jet(&self, position: Vector2<f64>) -> Jet {
-        let mut jet = (Vector2::zeros(), Matrix2::zeros());
+        let mut jet = (mean_slope(self.flow), Matrix2::zeros());
         // The modes p and −p contribute equally.
         for (mode, psi) in self.flow.coefficients().iter().filter(|term| term.0 > [0, 0]) {
             let k = Vector2::from(self.flow.torus().wavevector(mode.map(f64::from)));

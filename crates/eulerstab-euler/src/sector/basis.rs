@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use eulerstab_operator::Error as OperatorError;
 use eulerstab_space::{Complexified, Weighted};
 use eulerstab_sparse::SparseMatrix;
@@ -5,8 +7,12 @@ use eulerstab_torus::{Field, Norm};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::{Coupling, Mode, Sector, Symmetry};
-use crate::{Error, memory};
+use super::coupling::Coupling;
+use super::lattice::Mode;
+use super::split::Class;
+use super::subspace::Sector;
+use super::symmetry::Symmetry;
+use crate::{Error, Problem, memory};
 
 /// A basis of a [`Sector`] that is orthonormal in L².
 ///
@@ -14,32 +20,52 @@ use crate::{Error, memory};
 /// have one |k|, so every Hᵐ product is diagonal in this basis.
 #[derive(Clone, Debug)]
 pub struct SectorBasis {
-    sector: Sector,
+    pub(crate) sector: Sector,
     modes: Vec<Mode>,
     /// Where each of the sector's rows j₁ begins in `modes`.
     row_starts: Vec<usize>,
 }
 
-impl SectorBasis {
-    pub(super) fn new(sector: Sector) -> Self {
-        let rows = sector.rows().into_par_iter().map(|j1| sector.row(j1).collect::<Vec<_>>());
-        let rows: Vec<_> = rows.collect();
+impl Problem {
+    /// The whole linearised operator as a matrix, and its basis of Fourier modes.
+    ///
+    /// # Errors
+    /// If it would not fit in memory.
+    pub fn matrix(&self) -> Result<(SparseMatrix<Complex64>, SectorBasis), Error> {
+        let (coupling, class) =
+            (Arc::new(Coupling::without_structure(self)), Arc::new(Class::whole()));
+        let basis = Sector { coupling, class, truncation: self.truncation() }.basis()?;
+        Ok((basis.matrix()?, basis))
+    }
+}
+
+impl Sector {
+    /// An orthonormal basis of the sector, in which the operator can be assembled.
+    ///
+    /// # Errors
+    /// If it would not fit in memory.
+    pub fn basis(&self) -> Result<SectorBasis, Error> {
+        memory::check(64.0 * self.size())?;
+        let rows: Vec<_> =
+            self.rows().into_par_iter().map(|j1| self.row(j1).collect::<Vec<_>>()).collect();
         let mut row_starts = vec![0];
         rows.iter().for_each(|row| row_starts.push(row_starts[row_starts.len() - 1] + row.len()));
-        Self { sector, modes: rows.concat(), row_starts }
+        Ok(SectorBasis { sector: self.clone(), modes: rows.concat(), row_starts })
     }
+}
 
+impl SectorBasis {
     /// One mode j of each basis vector.
     pub fn representatives(&self) -> &[[i32; 2]] {
         &self.modes
     }
 
-    /// The linearised operator F(L + νΔ) in this basis, with its modes as positions.
+    /// The linearised operator FL in this basis, with its modes as positions.
     ///
     /// # Errors
     /// If it would not fit in memory.
     pub fn matrix(&self) -> Result<SparseMatrix<Complex64>, Error> {
-        self.assemble(self.sector.coupling())
+        self.assemble(&self.sector.coupling)
     }
 
     /// The coordinates with the inner product of a [`Norm`], or of a Sobolev order m.
@@ -47,8 +73,8 @@ impl SectorBasis {
     /// # Errors
     /// If the order is so large that the weights leave the range of `f64`.
     pub fn space(&self, norm: impl Into<Norm>) -> Result<Weighted<Vec<Complex64>>, Error> {
-        let (norm, torus) = (norm.into(), self.sector.coupling.torus);
-        let weights = self.modes.iter().map(|&mode| norm.weight(torus, mode)).collect();
+        let (norm, flow) = (norm.into(), &self.sector.coupling.flow);
+        let weights = self.modes.iter().map(|&mode| flow.weight(norm, mode)).collect();
         Weighted::new(weights).map_err(|_| Error::NotFinite("weight of the norm"))
     }
 
@@ -77,10 +103,6 @@ impl SectorBasis {
         coordinates
     }
 
-    pub(crate) fn sector(&self) -> &Sector {
-        &self.sector
-    }
-
     /// The matrix of a coupling that has this sector's symmetries.
     pub(super) fn assemble(&self, coupling: &Coupling) -> Result<SparseMatrix<Complex64>, Error> {
         let dimension = self.modes.len();
@@ -88,14 +110,14 @@ impl SectorBasis {
         let matrix = SparseMatrix::from_rows(dimension, |row, entries| {
             let target = self.modes[row];
             let scale = self.amplitude(target).recip();
-            for (source, entry) in coupling.row(target, self.sector.modes) {
+            for (source, entry) in coupling.row(target, self.sector.truncation) {
                 if let Some((column, coefficient)) = self.locate(source) {
                     entries.push((column, scale * entry * coefficient));
                 }
             }
         })?;
         // Positions only guide the ordering, so it is harmless to coarsen them to fit.
-        let coarsening = self.sector.modes as i32 / i32::from(i16::MAX) + 1;
+        let coarsening = self.sector.truncation.largest() as i32 / i32::from(i16::MAX) + 1;
         let positions = self.modes.iter().map(|mode| mode.map(|j| (j / coarsening) as i16));
         Ok(matrix.with_positions(positions.collect())?)
     }
@@ -106,10 +128,12 @@ impl SectorBasis {
         coordinates: &[Complex64],
         copy: &Symmetry,
     ) -> Result<Complexified<Field>, Error> {
-        let (torus, modes) = (self.sector.coupling.torus, self.sector.modes);
-        memory::check(2.0 * Field::bytes(modes))?;
-        let mut field =
-            Complexified { re: Field::zeros(torus, modes), im: Field::zeros(torus, modes) };
+        let (torus, truncation) = (self.sector.coupling.torus, self.sector.truncation);
+        memory::check(2.0 * truncation.bytes())?;
+        let mut field = Complexified {
+            re: Field::zeros_in(torus, truncation),
+            im: Field::zeros_in(torus, truncation),
+        };
         let scale = torus.area().sqrt().recip();
         for (index, mode, coefficient) in self.terms() {
             // c eⱼ has the real part (c eⱼ + conj c e₋ⱼ)/2, and that of −ic eⱼ is its imaginary part.

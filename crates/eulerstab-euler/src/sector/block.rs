@@ -1,134 +1,121 @@
-//! A sector's operator with its shifted inverses, for a flow with few modes or with many.
+//! A sector as a block of the search, for a flow with few modes or with many.
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use eulerstab_operator::{
-    Adjoint, Error as OperatorError, Gmres, GmresOptions, LinearOperator, ShiftedSolve,
-};
-use eulerstab_space::{Euclidean, InnerProductSpace};
-use eulerstab_sparse::{ShiftInvert, SparseMatrix};
+use eulerstab_operator::Error as OperatorError;
+use eulerstab_search::{Block, BlockOperator, half};
+use eulerstab_sparse::SparseMatrix;
 use num_complex::Complex64;
 
+use super::basis::SectorBasis;
 use super::convolution::Convolution;
-use super::{Coordinates, Coupling, Mode, Sector, SectorBasis};
+use super::coupling::{Coupling, Term};
+use super::subspace::Sector;
 use crate::{Error, memory};
 
-/// The linearised operator on one sector.
-///
-/// If the flow has few modes the matrix is assembled and factorised. Otherwise only its low modes
-/// are, and their LU preconditions GMRES on the whole operator, which FFTs apply.
-pub(crate) struct Block {
-    basis: Arc<SectorBasis>,
-    matrix: SparseMatrix<Complex64>,
-    whole: Option<Convolution>,
+/// A sector on every rung below its own truncation.
+pub(crate) struct SectorBlock {
+    pub(crate) sector: Sector,
+    /// The bases that have been needed, by resolution.
+    bases: Mutex<BTreeMap<usize, Arc<SectorBasis>>>,
 }
 
-impl Block {
-    pub(crate) fn new(sector: &Sector) -> Result<Self, Error> {
-        memory::check(sector.factorisation_bytes())?;
-        let basis = Arc::new(sector.basis()?);
-        let (coupling, reach) = (sector.coupling(), sector.assembled_reach());
-        let terms = coupling.terms.iter().copied().filter(|term| reach_of(term.mode) <= reach);
-        let assembled = Coupling { terms: terms.collect(), ..coupling.clone() };
-        let matrix = basis.assemble(&assembled)?;
-        memory::check(matrix.factorisation_bytes().unwrap_or(0) as f64)?;
-        let whole =
-            (assembled.terms.len() < coupling.terms.len()).then(|| Convolution::new(&basis));
-        Ok(Self { basis, matrix, whole })
+impl SectorBlock {
+    pub(crate) fn new(sector: Sector) -> Self {
+        Self { sector, bases: Mutex::default() }
     }
 
-    pub(crate) fn basis(&self) -> &Arc<SectorBasis> {
-        &self.basis
-    }
-
-    /// The part of the operator that is factorised: all of it, unless the flow has many modes.
-    pub(crate) fn assembled(&self) -> &SparseMatrix<Complex64> {
-        &self.matrix
-    }
-
-    pub(crate) fn space(&self) -> Euclidean<Coordinates> {
-        Euclidean::new(self.matrix.dimension())
+    pub(crate) fn basis(&self, resolution: usize) -> Result<Arc<SectorBasis>, Error> {
+        // Listing the modes is threaded, so it must not run under the lock.
+        let bases = || self.bases.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = bases().get(&resolution).cloned();
+        let basis = known.map_or_else(|| self.sector.at(resolution).basis().map(Arc::new), Ok)?;
+        bases().insert(resolution, Arc::clone(&basis));
+        Ok(basis)
     }
 }
 
-impl LinearOperator for Block {
-    type Vector = Coordinates;
-
-    fn apply(&mut self, x: &Coordinates, y: &mut Coordinates) -> Result<(), OperatorError> {
-        match &mut self.whole {
-            Some(whole) => whole.apply(x, y),
-            None => self.matrix.apply(x, y),
-        }
+impl Block for SectorBlock {
+    fn matrix(&self, resolution: usize) -> Result<SparseMatrix<Complex64>, OperatorError> {
+        self.sector
+            .at(resolution)
+            .basis()
+            .and_then(|basis| basis.matrix())
+            .map_err(Error::for_solver)
+    }
+    fn dimension(&self, resolution: usize) -> f64 {
+        let sector = self.sector.at(resolution);
+        if sector.meets_truncation() { sector.size() } else { 0.0 }
+    }
+    fn rate(&self) -> f64 {
+        self.sector.coupling.rate()
+    }
+    fn operator(&self, resolution: usize) -> Result<BlockOperator, OperatorError> {
+        let fits = memory::check(self.factorisation_bytes(resolution));
+        fits.and_then(|()| self.basis(resolution)?.operator()).map_err(Error::for_solver)
+    }
+    fn factorisation_bytes(&self, resolution: usize) -> f64 {
+        self.sector.at(resolution).factorisation_bytes()
+    }
+    fn copies(&self) -> Vec<bool> {
+        self.sector.copy_maps().iter().map(|copy| copy.conjugates).collect()
+    }
+    fn unstable_bound(&self, resolution: usize) -> Option<usize> {
+        self.sector.at(resolution).unstable_bound()
+    }
+    fn is_conservative(&self) -> bool {
+        self.sector.coupling.viscosity == 0.0
+            && self.sector.coupling.flow.equation().is_conservative()
+    }
+    /// A rung holds as much of the flow as its poorer direction does.
+    fn bandwidth(&self) -> f64 {
+        let (widths, sizes) = (self.sector.coupling.bandwidths(), self.sector.truncation);
+        let along = |axis: usize| widths[axis] * (sizes.largest() as f64 / sizes.0[axis] as f64);
+        along(0).max(along(1))
+    }
+    /// The instabilities of a flow on one shell all come from its few modes inside it.
+    fn survey_dimension(&self) -> f64 {
+        if self.sector.coupling.shell().is_some() { 30_000.0 } else { 70_000.0 }
+    }
+    fn is_self_conjugate(&self) -> bool {
+        self.sector.class.conjugation.is_some()
+    }
+    fn conjugate(&self, resolution: usize, vector: &[Complex64]) -> Option<Vec<Complex64>> {
+        self.basis(resolution).ok()?.conjugate(vector)
+    }
+    fn refine(&self, [coarse, fine]: [usize; 2], vector: &[Complex64]) -> Option<Vec<Complex64>> {
+        Some(self.basis(fine).ok()?.resample(&*self.basis(coarse).ok()?, vector))
+    }
+    fn tail(&self, resolution: usize, vector: &[Complex64]) -> f64 {
+        let Ok(basis) = self.basis(resolution) else { return 1.0 };
+        let coarse = basis.sector.truncation.map(half);
+        let fine = basis.representatives().iter().zip(vector).filter(|term| !coarse.holds(*term.0));
+        fine.map(|(_, coordinate)| coordinate.norm_sqr()).sum()
     }
 }
 
-impl ShiftedSolve for Block {
-    type Inverse<'a> = BlockInverse<'a>;
-
-    fn shift_invert(&self, shift: Complex64) -> Result<BlockInverse<'_>, OperatorError> {
-        let factors = self.matrix.shift_invert(shift)?;
-        Ok(BlockInverse { factors, whole: self.whole.clone(), shift, space: self.space() })
+impl SectorBasis {
+    /// The linearised operator. If the flow has many modes, only its low ones are assembled, and FFTs
+    /// apply the whole.
+    pub(crate) fn operator(&self) -> Result<BlockOperator, Error> {
+        let (coupling, most) = (&*self.sector.coupling, self.sector.assembled_reach());
+        let terms: Vec<_> =
+            coupling.terms.iter().copied().filter(|term| reach(term) <= most).collect();
+        let is_whole = terms.len() == coupling.terms.len();
+        let operator = BlockOperator::new(self.assemble(&Coupling { terms, ..coupling.clone() })?);
+        memory::check(operator.factorisation_bytes().unwrap_or(0) as f64)?;
+        Ok(if is_whole { operator } else { operator.preconditioning(Convolution::new(self)) })
     }
 }
 
-/// (L − σ)⁻¹ on a [`Block`].
-pub(crate) struct BlockInverse<'a> {
-    factors: ShiftInvert<'a, Complex64>,
-    whole: Option<Convolution>,
-    shift: Complex64,
-    space: Euclidean<Coordinates>,
-}
-
-impl LinearOperator for BlockInverse<'_> {
-    type Vector = Coordinates;
-
-    fn apply(&mut self, x: &Coordinates, y: &mut Coordinates) -> Result<(), OperatorError> {
-        let Self { factors, whole, shift, space } = self;
-        match whole {
-            Some(whole) => solve_iteratively(space, whole.shifted(*shift), factors, x, y),
-            None => factors.apply(x, y),
-        }
-    }
-}
-
-impl Adjoint for BlockInverse<'_> {
-    fn apply_adjoint(&mut self, x: &Coordinates, y: &mut Coordinates) -> Result<(), OperatorError> {
-        let Self { factors, whole, shift, space } = self;
-        let Some(whole) = whole else { return factors.apply_adjoint(x, y) };
-        let space = &*space;
-        let operator = whole.shifted(*shift).adjoint_in(space);
-        solve_iteratively(space, operator, factors.adjoint_in(space), x, y)
-    }
-}
-
-fn solve_iteratively(
-    space: &Euclidean<Coordinates>,
-    operator: impl LinearOperator<Vector = Coordinates>,
-    mut preconditioner: impl LinearOperator<Vector = Coordinates>,
-    x: &Coordinates,
-    y: &mut Coordinates,
-) -> Result<(), OperatorError> {
-    const TOLERANCE: f64 = 1e-10;
-    let options =
-        GmresOptions::default().tolerance(TOLERANCE).basis_size(120).max_applications(1200);
-    let report =
-        Gmres::new(space, operator.after(&mut preconditioner, space), x, options)?.run()?;
-    preconditioner.apply(&report.solution, y)?;
-    // Near an eigenvalue y is huge, and rounding alone leaves a residual in proportion.
-    let rounding = 1e-12 * space.norm(y) / space.norm(x);
-    if report.converged() || report.residual <= rounding {
-        Ok(())
-    } else {
-        Err(OperatorError::NotConverged { solver: "GMRES", iterations: report.applications })
-    }
-}
-
-fn reach_of([j1, j2]: Mode) -> u32 {
-    j1.unsigned_abs().max(j2.unsigned_abs())
+/// |p|∞.
+fn reach(term: &Term) -> u32 {
+    term.mode[0].unsigned_abs().max(term.mode[1].unsigned_abs())
 }
 
 impl Sector {
-    /// About the bytes that a [`Block`] and one of its inverses take.
+    /// About the bytes that its operator and one of its inverses take.
     pub(crate) fn factorisation_bytes(&self) -> f64 {
         self.bytes_with_reach(self.assembled_reach())
     }
@@ -151,21 +138,21 @@ impl Sector {
         const SMALL_SECTOR: f64 = 1000.0;
         const PRECONDITIONER_BYTES: f64 = 6e8;
 
-        let coupling = self.coupling();
-        let whole = coupling.terms.iter().map(|term| reach_of(term.mode)).max().unwrap_or(0);
+        let coupling = &self.coupling;
+        let whole = coupling.terms.iter().map(reach).max().unwrap_or(0);
         let is_cheap = coupling.terms.len() <= FEW_TERMS || self.size() <= SMALL_SECTOR;
         if is_cheap || !coupling.lattice.is_planar() {
             return whole;
         }
         // GMRES is quick once the modes left out advect the finest scale slower than a mode grows.
-        let finest = coupling.wavenumber_squared([self.modes as i32; 2]).sqrt();
+        let finest = coupling.wavenumber_squared(self.truncation.0.map(|size| size as i32)).sqrt();
         let is_enough = |reach: u32| {
-            let left_out = coupling.terms.iter().filter(|term| reach_of(term.mode) > reach);
+            let left_out = coupling.terms.iter().filter(|term| self::reach(term) > reach);
             let speed: f64 = left_out.map(|t| t.wavenumber_squared().sqrt() * t.psi.norm()).sum();
             speed * finest <= coupling.rate()
         };
         let is_the_most = |reach: u32| self.bytes_with_reach(reach + 1) > PRECONDITIONER_BYTES;
-        let least = coupling.bandwidth().round() as u32;
+        let least = coupling.bandwidths().into_iter().fold(0.0, f64::max).round() as u32;
         (least..whole).find(|&reach| is_enough(reach) || is_the_most(reach)).unwrap_or(whole)
     }
 }

@@ -4,13 +4,16 @@ use std::sync::Arc;
 
 use eulerstab_operator::{Adjoint, Error, LinearOperator};
 use eulerstab_torus::Field;
+use eulerstab_torus::slab::Rows;
 use ndarray::Array2;
 use num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 
-use super::{Mode, SectorBasis};
+use super::basis::SectorBasis;
+use super::lattice::Mode;
 
-/// Lw = ψ_y w_x − ψ_x w_y + ω_x φ_y − ω_y φ_x with Δφ = w, on a grid that leaves no aliasing.
+/// The advection ψ_y w_x − ψ_x w_y + q_x φ_y − q_y φ_x of a perturbation w with the stream function φ, on
+/// a grid that leaves no aliasing, and the diagonal term.
 ///
 /// The fields of a sector are complex and may carry a Bloch shift, so the real transforms of the
 /// time-stepping kernels do not serve here.
@@ -19,18 +22,21 @@ pub(super) struct Convolution {
     tables: Arc<Tables>,
     grid: Vec<Complex64>,
     product: Vec<Complex64>,
-    scratch: Vec<Complex64>,
+    scratch: Scratch,
 }
 
+/// A second grid to transpose into, and the work array of the FFTs.
+type Scratch = [Vec<Complex64>; 2];
+
 struct Tables {
-    side: usize,
-    /// The flow's factor in each of the four products, indexed [y, x], with the FFT's 1/side².
+    /// The flow's factor in each of the four products, indexed [y, x], with the FFTs' normalisation.
     factors: [Array2<f64>; 4],
     terms: Vec<Term>,
-    /// The filter's factor and −ν|k|² for each coordinate.
-    diagonal: Vec<(f64, f64)>,
-    forward: Arc<dyn Fft<f64>>,
-    inverse: Arc<dyn Fft<f64>>,
+    /// The filter's factor and the diagonal entry of L for each coordinate.
+    diagonal: Vec<(f64, Complex64)>,
+    /// In the order of their use.
+    forward: [Arc<dyn Fft<f64>>; 2],
+    inverse: [Arc<dyn Fft<f64>>; 2],
 }
 
 /// One Fourier mode of a basis vector.
@@ -45,42 +51,50 @@ struct Term {
 
 impl Convolution {
     pub(super) fn new(basis: &SectorBasis) -> Self {
-        let (coupling, modes) = (basis.sector().coupling(), basis.sector().modes());
+        let (coupling, truncation) = (&basis.sector.coupling, basis.sector.truncation);
         let psi = Field::from_modes(coupling.torus, coupling.terms.iter().map(|t| (t.mode, t.psi)));
-        let side = (2 * modes + psi.modes().min(2 * modes) + 1).next_multiple_of(32);
-        let psi = psi.resampled(psi.modes().min(2 * modes));
-        let ([psi_x, psi_y], [omega_x, omega_y]) = (psi.gradient(), psi.laplacian().gradient());
-        let on_grid = |field: Field| field.to_grid([side; 2]) / (side * side) as f64;
+        let q = Field::from_modes(
+            coupling.torus,
+            coupling.terms.iter().map(|t| (t.mode, t.psi / t.inversion)),
+        );
+        // Modes of the flow beyond 2K join no two modes of the truncation.
+        let reach = truncation.map(|size| psi.modes().min(2 * size));
+        let [n1, n2] = [0, 1].map(|i| (2 * truncation.0[i] + reach.0[i] + 1).next_multiple_of(32));
+        let [[psi_x, psi_y], [q_x, q_y]] = [psi, q].map(|field| field.truncated(reach).gradient());
+        let on_grid = |field: Field| field.to_grid([n1, n2]) / (n1 * n2) as f64;
 
-        let term = |(coordinate, mode, coefficient): (usize, Mode, Complex64)| {
-            let [j1, j2] = mode.map(|j| j.rem_euclid(side as i32) as usize);
-            let ([k1, k2], square) = (coupling.wavevector(mode), coupling.wavenumber_squared(mode));
-            let symbols = [k1, -k2, -k2 / square, k1 / square];
-            Term { coordinate, place: j1 * side + j2, coefficient, symbols }
+        let term = |(coordinate, [j1, j2], coefficient): (usize, Mode, Complex64)| {
+            let place = j1.rem_euclid(n1 as i32) as usize * n2 + j2.rem_euclid(n2 as i32) as usize;
+            let [k1, k2] = coupling.wavevector([j1, j2]);
+            let inversion = coupling.flow.inversion([k1, k2]);
+            Term {
+                coordinate,
+                place,
+                coefficient,
+                symbols: [k1, -k2, k2 * inversion, -k1 * inversion],
+            }
         };
-        let diagonal = |&mode: &Mode| {
-            (coupling.damping(mode, modes), -coupling.viscosity * coupling.wavenumber_squared(mode))
-        };
+        let diagonal =
+            |&mode: &Mode| (coupling.filter_factor(mode, truncation), coupling.diagonal(mode));
         let mut planner = FftPlanner::new();
         let tables = Tables {
-            side,
-            factors: [psi_y, psi_x, omega_x, omega_y].map(on_grid),
+            factors: [psi_y, psi_x, q_x, q_y].map(on_grid),
             terms: basis.terms().map(term).collect(),
             diagonal: basis.representatives().iter().map(diagonal).collect(),
-            forward: planner.plan_fft_forward(side),
-            inverse: planner.plan_fft_inverse(side),
+            forward: [n1, n2].map(|length| planner.plan_fft_forward(length)),
+            inverse: [n2, n1].map(|length| planner.plan_fft_inverse(length)),
         };
-        let scratch = [&tables.forward, &tables.inverse].map(|fft| fft.get_inplace_scratch_len());
-        let [grid, product, scratch] = [side * side, side * side, scratch[0].max(scratch[1])]
-            .map(|n| vec![Complex64::ZERO; n]);
-        Self { tables: Arc::new(tables), grid, product, scratch }
+        let ffts = tables.forward.iter().chain(&tables.inverse);
+        let work = ffts.fold(0, |most, fft| fft.get_inplace_scratch_len().max(most));
+        let [grid, product, spare, work] =
+            [n1 * n2, n1 * n2, n1 * n2, work].map(|n| vec![Complex64::ZERO; n]);
+        Self { tables: Arc::new(tables), grid, product, scratch: [spare, work] }
     }
 }
 
 impl LinearOperator for Convolution {
     type Vector = Vec<Complex64>;
 
-    /// y ← F(L + νΔ)x.
     fn apply(&mut self, x: &Vec<Complex64>, y: &mut Vec<Complex64>) -> Result<(), Error> {
         let Self { tables, grid, product, scratch } = self;
         product.fill(Complex64::ZERO);
@@ -90,15 +104,14 @@ impl LinearOperator for Convolution {
         }
         y.fill(Complex64::ZERO);
         tables.analyse(product, scratch, |term, value| y[term.coordinate] += value);
-        for ((y, x), (filter, diffusion)) in y.iter_mut().zip(x).zip(&tables.diagonal) {
-            *y = filter * (Complex64::I * *y + diffusion * x);
+        for ((y, x), (filter, entry)) in y.iter_mut().zip(x).zip(&tables.diagonal) {
+            *y = filter * (Complex64::I * *y + entry * x);
         }
         Ok(())
     }
 }
 
 impl Adjoint for Convolution {
-    /// y ← (L† + νΔ)Fx.
     fn apply_adjoint(&mut self, x: &Vec<Complex64>, y: &mut Vec<Complex64>) -> Result<(), Error> {
         let Self { tables, grid, product, scratch } = self;
         tables.synthesise(grid, scratch, |t| tables.diagonal[t.coordinate].0 * x[t.coordinate]);
@@ -108,8 +121,8 @@ impl Adjoint for Convolution {
             tables
                 .analyse(product, scratch, |t, value| y[t.coordinate] += t.symbols[which] * value);
         }
-        for ((y, x), (filter, diffusion)) in y.iter_mut().zip(x).zip(&tables.diagonal) {
-            *y = filter * diffusion * x - Complex64::I * *y;
+        for ((y, x), (filter, entry)) in y.iter_mut().zip(x).zip(&tables.diagonal) {
+            *y = filter * entry.conj() * x - Complex64::I * *y;
         }
         Ok(())
     }
@@ -119,39 +132,37 @@ impl Tables {
     /// Fills `grid` with the sum of all terms, each times its `weight`.
     fn synthesise(
         &self,
-        grid: &mut [Complex64],
-        scratch: &mut [Complex64],
+        grid: &mut Vec<Complex64>,
+        scratch: &mut Scratch,
         weight: impl Fn(&Term) -> Complex64,
     ) {
         grid.fill(Complex64::ZERO);
         self.terms.iter().for_each(|term| grid[term.place] += term.coefficient * weight(term));
-        self.transform(&*self.inverse, grid, scratch);
+        transform(&self.inverse, grid, scratch);
     }
 
     /// The adjoint of [`Self::synthesise`]: hands each term its product with `grid`.
     fn analyse(
         &self,
-        grid: &mut [Complex64],
-        scratch: &mut [Complex64],
+        grid: &mut Vec<Complex64>,
+        scratch: &mut Scratch,
         mut receive: impl FnMut(&Term, Complex64),
     ) {
-        self.transform(&*self.forward, grid, scratch);
+        transform(&self.forward, grid, scratch);
         self.terms
             .iter()
             .for_each(|term| receive(term, term.coefficient.conj() * grid[term.place]));
     }
+}
 
-    /// A two-dimensional FFT that leaves its result transposed.
-    fn transform(&self, fft: &dyn Fft<f64>, values: &mut [Complex64], scratch: &mut [Complex64]) {
-        const TILE: usize = 8;
-        fft.process_with_scratch(values, scratch);
-        for top in (0..self.side).step_by(TILE) {
-            for column in top..self.side {
-                for row in top..column.min(top + TILE) {
-                    values.swap(row * self.side + column, column * self.side + row);
-                }
-            }
-        }
-        fft.process_with_scratch(values, scratch);
-    }
+/// A two-dimensional FFT that leaves its result transposed.
+fn transform(
+    [first, second]: &[Arc<dyn Fft<f64>>; 2],
+    values: &mut Vec<Complex64>,
+    [spare, work]: &mut Scratch,
+) {
+    first.process_with_scratch(values, work);
+    transpose::transpose(values, spare, first.len(), second.len());
+    std::mem::swap(values, spare);
+    second.process_with_scratch(values, work);
 }

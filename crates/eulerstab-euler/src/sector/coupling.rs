@@ -1,10 +1,10 @@
-use eulerstab_torus::{Filter, Torus};
+use eulerstab_torus::{Filter, Torus, Truncation};
 use num_complex::Complex64;
 
 use super::group::{symmetries, symmetrised};
-use super::lattice::Lattice;
-use super::{Mode, Symmetry};
-use crate::Problem;
+use super::lattice::{Lattice, Mode};
+use super::symmetry::Symmetry;
+use crate::{Flow, Problem};
 
 /// One mode of the stream function.
 #[derive(Clone, Copy, Debug)]
@@ -12,6 +12,8 @@ pub(crate) struct Term {
     pub(crate) mode: Mode,
     pub(crate) wavevector: [f64; 2],
     pub(crate) psi: Complex64,
+    /// ψₚ/qₚ.
+    pub(crate) inversion: f64,
 }
 
 impl Term {
@@ -20,10 +22,12 @@ impl Term {
     }
 }
 
-/// The entries of F(L + νΔ) between Fourier modes, at any truncation, and the structure they have.
+/// The entries of FL between Fourier modes, at any truncation, and the structure they have.
 #[derive(Clone, Debug)]
 pub(crate) struct Coupling {
+    pub(crate) flow: Flow,
     pub(crate) torus: Torus,
+    /// The modes of the flow, made exactly symmetric.
     pub(crate) terms: Vec<Term>,
     pub(crate) viscosity: f64,
     pub(crate) filter: Filter,
@@ -38,7 +42,7 @@ impl Coupling {
     pub(crate) fn new(problem: &Problem, bloch: [f64; 2]) -> Self {
         let flow = problem.flow();
         let lattice = Lattice::generated_by(flow.coefficients().iter().map(|term| term.0));
-        let rigid = symmetries(flow, &lattice);
+        let rigid = symmetries(problem, &lattice);
         let conjugating = rigid.iter().map(|symmetry| Symmetry::CONJUGATION.after(symmetry));
         let group = rigid.iter().copied().chain(conjugating);
         let group = group.filter(|symmetry| symmetry.turned(bloch) == bloch).collect();
@@ -51,13 +55,13 @@ impl Coupling {
     }
 
     fn from_terms(problem: &Problem, terms: &[(Mode, Complex64)]) -> Self {
-        let torus = problem.torus();
-        let term = |&(mode, psi): &(Mode, Complex64)| Term {
-            mode,
-            wavevector: torus.wavevector(mode.map(f64::from)),
-            psi,
+        let (flow, torus) = (problem.flow(), problem.torus());
+        let term = |&(mode, psi): &(Mode, Complex64)| {
+            let wavevector = torus.wavevector(mode.map(f64::from));
+            Term { mode, wavevector, psi, inversion: flow.inversion(wavevector) }
         };
         Self {
+            flow: flow.clone(),
             torus,
             terms: terms.iter().map(term).collect(),
             viscosity: problem.viscosity(),
@@ -78,35 +82,45 @@ impl Coupling {
         self.wavevector(mode).iter().map(|k| k * k).sum()
     }
 
-    /// The filter's factor for a mode at the truncation K = `modes`.
-    pub(crate) fn damping(&self, mode: Mode, modes: usize) -> f64 {
-        self.filter.factor([0, 1].map(|axis| f64::from(mode[axis]) + self.bloch[axis]), modes)
+    /// The filter's factor for a mode.
+    pub(crate) fn filter_factor(&self, mode: Mode, truncation: Truncation) -> f64 {
+        self.filter
+            .factor_in([0, 1].map(|axis| f64::from(mode[axis]) + self.bloch[axis]), truncation)
     }
 
-    /// The nonzero (k, entry) of one row, from L eₖ = Σₚ ψₚ (p × k) (1 − |p|²/|k|²) eₖ₊ₚ.
+    /// The diagonal entry of L.
+    pub(super) fn diagonal(&self, mode: Mode) -> Complex64 {
+        self.flow.diagonal(self.wavevector(mode), self.viscosity)
+    }
+
+    /// The nonzero (k, entry) of one row, by the formula of [`Equation`](crate::Equation).
     /// Some k may lie beyond the truncation.
     pub(super) fn row(
         &self,
         target: Mode,
-        modes: usize,
+        truncation: Truncation,
     ) -> impl Iterator<Item = (Mode, Complex64)> {
         let advection = self.terms.iter().filter_map(move |term| {
             let source = [target[0] - term.mode[0], target[1] - term.mode[1]];
             let ([p1, p2], [k1, k2]) = (term.wavevector, self.wavevector(source));
-            let (cross, square) = (p1 * k2 - p2 * k1, k1 * k1 + k2 * k2);
-            let stretch = 1.0 - term.wavenumber_squared() / square;
+            let inversion = ([k1, k2] != [0.0; 2]).then(|| self.flow.inversion([k1, k2]))?;
+            let stretch = 1.0 - inversion / term.inversion;
             // On the flow's own shell the entry is exactly zero, which rounding must not blur.
-            let counts = square > 0.0 && stretch.abs() > 8.0 * f64::EPSILON;
-            counts.then(|| (source, term.psi * (cross * stretch)))
+            let vanishes = stretch.abs() <= 8.0 * f64::EPSILON;
+            (!vanishes).then(|| (source, term.psi * ((p1 * k2 - p2 * k1) * stretch)))
         });
-        let diffusion = (self.viscosity > 0.0)
-            .then(|| (target, Complex64::from(-self.viscosity * self.wavenumber_squared(target))));
-        let damping = self.damping(target, modes);
-        advection.chain(diffusion).map(move |(source, entry)| (source, damping * entry))
+        let diagonal =
+            Some((target, self.diagonal(target))).filter(|entry| entry.1 != Complex64::ZERO);
+        let factor = self.filter_factor(target, truncation);
+        advection.chain(diagonal).map(move |(source, entry)| (source, factor * entry))
     }
 
-    /// κ², if every mode of the flow has |p| = κ.
+    /// κ², if every mode of the flow has |p| = κ, and the equation is one for which that matters.
     pub(crate) fn shell(&self) -> Option<f64> {
+        let equation = self.flow.equation();
+        if !(equation.is_laplacian() && equation.is_conservative()) {
+            return None;
+        }
         let squares = || self.terms.iter().map(Term::wavenumber_squared);
         let largest = squares().fold(0.0, f64::max);
         squares().all(|square| square >= largest * (1.0 - 1e-13)).then_some(largest)
@@ -116,7 +130,8 @@ impl Coupling {
     pub(super) fn shell_extent(&self) -> usize {
         let largest = self.terms.iter().map(Term::wavenumber_squared).fold(0.0, f64::max);
         let shift = self.bloch[0].abs().max(self.bloch[1].abs());
-        (self.index_radius(largest.sqrt()) + shift).ceil() as usize
+        let [along_x, along_y] = self.index_radii(largest.sqrt());
+        (along_x.max(along_y) + shift).ceil() as usize
     }
 
     /// The rms vorticity of the flow, which is the scale of its growth rates.
@@ -134,9 +149,9 @@ impl Coupling {
         self.group.iter().map(|symmetry| symmetry.image(mode)).fold(mode, Mode::max)
     }
 
-    /// The K of the flow's typical wavenumber rms ∇ω / rms ω, along the longer side of the box.
-    pub(crate) fn bandwidth(&self) -> f64 {
-        self.index_radius((self.moment(3) / self.moment(2).max(f64::MIN_POSITIVE)).sqrt())
+    /// For each direction, the K of the flow's typical wavenumber rms ∇ω / rms ω.
+    pub(crate) fn bandwidths(&self) -> [f64; 2] {
+        self.index_radii((self.moment(3) / self.moment(2).max(f64::MIN_POSITIVE)).sqrt())
     }
 
     /// Σ |p|²ⁿ |ψₚ|².
@@ -144,8 +159,7 @@ impl Coupling {
         self.terms.iter().map(|t| t.wavenumber_squared().powi(power) * t.psi.norm_sqr()).sum()
     }
 
-    fn index_radius(&self, wavenumber: f64) -> f64 {
-        let [k1, k2] = self.torus.wavevector([1.0; 2]);
-        wavenumber / k1.min(k2)
+    fn index_radii(&self, wavenumber: f64) -> [f64; 2] {
+        self.torus.wavevector([1.0; 2]).map(|spacing| wavenumber / spacing)
     }
 }

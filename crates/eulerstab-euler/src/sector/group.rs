@@ -5,19 +5,20 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::lattice::Lattice;
-use super::symmetry::TURNS;
-use super::{Mode, Symmetry};
-use crate::{Equilibrium, Flow};
+use super::lattice::{Lattice, Mode};
+use super::symmetry::{IDENTITY, Symmetry, TURNS};
+use crate::{Equilibrium, Flow, Problem};
 
-/// One symmetry for each turn M that has one: ψ_Mp = det M · exp(2πi shift·Mp) ψₚ.
-pub(super) fn symmetries(flow: &Flow, lattice: &Lattice) -> Vec<Symmetry> {
+/// One symmetry for each turn M that has one: ψ_Mp = det M · exp(2πi shift·Mp) ψₚ. The turn must also
+/// keep the box, the truncation, the mean velocity and the equation.
+pub(super) fn symmetries(problem: &Problem, lattice: &Lattice) -> Vec<Symmetry> {
+    let (flow, mean) = (problem.flow(), problem.flow().mean_velocity());
     // The largest coefficients have the most accurate phases, so they fix the shift.
     let mut terms = flow.coefficients().to_vec();
     terms.sort_by(|a, b| b.1.norm_sqr().total_cmp(&a.1.norm_sqr()));
     let largest = terms.first().map_or(0.0, |term| term.1.norm());
     let [l1, l2] = flow.torus().size();
-    let is_square = (l1 - l2).abs() <= 4.0 * f64::EPSILON * l1;
+    let is_square = (l1 - l2).abs() <= 4.0 * f64::EPSILON * l1 && problem.truncation().is_square();
 
     let fit = |turn| {
         let unshifted = Symmetry::rigid(turn, [0.0; 2]);
@@ -34,7 +35,11 @@ pub(super) fn symmetries(flow: &Flow, lattice: &Lattice) -> Vec<Symmetry> {
                 && (flow.psi().coefficient(mode) - image).norm() <= flow.precision() * largest
         })
     };
-    let turns = TURNS.into_iter().filter(|turn| is_square || turn[0][1] == 0);
+    let turns = TURNS.into_iter().filter(|&turn| {
+        (is_square || turn[0][1] == 0)
+            && Symmetry::rigid(turn, [0.0; 2]).turned(mean) == mean
+            && (turn == IDENTITY || flow.equation().is_symmetric(turn))
+    });
     let found: Vec<_> = turns.map(fit).filter(holds).collect();
     close(&found, lattice).unwrap_or_else(|| vec![Symmetry::IDENTITY])
 }

@@ -1,6 +1,9 @@
 use std::ops::RangeInclusive;
 
-use super::Mode;
+use eulerstab_torus::Truncation;
+
+/// A Fourier mode j = (j₁, j₂).
+pub(super) type Mode = [i32; 2];
 
 /// A lattice vector, with the value there of a linear phase, in turns.
 #[derive(Clone, Copy, Debug, Default)]
@@ -115,26 +118,27 @@ impl Lattice {
         [j1 - steps * a, j2.checked_rem_euclid(d).unwrap_or(j2)].map(|j| j as i32)
     }
 
-    /// Every coset that meets the truncation K = `modes`, and perhaps a few that do not.
-    pub(super) fn cosets(&self, modes: i32) -> impl Iterator<Item = Mode> {
+    /// Every coset that meets the truncation, and perhaps a few that do not.
+    pub(super) fn cosets(&self, truncation: Truncation) -> impl Iterator<Item = Mode> {
+        let [k1, k2] = truncation.0.map(|size| size as i32);
         let [a, b, d] = self.sides().map(|side| side as i32);
-        let rows = if a > 0 { 0..a } else { -modes..modes + 1 };
-        let reach = || modes.saturating_add((modes / a + 1).saturating_mul(b.abs()));
+        let rows = if a > 0 { 0..a } else { -k1..k1 + 1 };
+        let reach = || k2.saturating_add((k1 / a + 1).saturating_mul(b.abs()));
         let columns = if d > 0 { 0..d } else { -reach()..reach().saturating_add(1) };
         rows.flat_map(move |j1| columns.clone().map(move |j2| [j1, j2]))
     }
 
     /// About the most modes that a coset has within the truncation.
-    pub(super) fn coset_size(&self, modes: usize) -> f64 {
-        let (side, [a, b, d]) = (2.0 * modes as f64 + 1.0, self.sides());
+    pub(super) fn coset_size(&self, truncation: Truncation) -> f64 {
+        let ([n1, n2], [a, b, d]) = (truncation.0.map(|k| 2.0 * k as f64 + 1.0), self.sides());
         if self.is_planar() {
-            side * side / self.cell_area()
+            n1 * n2 / self.cell_area()
         } else {
-            side / a.max(b.abs()).max(d) as f64
+            (n1 / a as f64).min(n2 / b.abs().max(d) as f64)
         }
     }
 
-    /// The j₁ of the truncation that a coset can have.
+    /// The j₁ up to `modes` that a coset can have.
     pub(super) fn rows(&self, coset: Mode, modes: i32) -> RangeInclusive<i32> {
         if self.sides()[0] > 0 {
             -modes..=modes
@@ -143,7 +147,7 @@ impl Lattice {
         }
     }
 
-    /// The modes of a coset in one of its [`rows`](Self::rows), by rising j₂.
+    /// The modes of a coset in one of its [`rows`](Self::rows), by rising j₂ up to `modes`.
     pub(super) fn row(
         &self,
         coset: Mode,

@@ -1,7 +1,10 @@
 //! Splitting the cosets by symmetry, and recognising the pieces that are copies of each other.
 
-use super::lattice::nearest_turn;
-use super::{Coupling, Mode, Symmetry};
+use eulerstab_torus::Truncation;
+
+use super::coupling::Coupling;
+use super::lattice::{Mode, nearest_turn};
+use super::symmetry::Symmetry;
 
 /// The fields on one coset that a group of symmetries leaves unchanged, at any truncation.
 #[derive(Clone, Debug)]
@@ -22,9 +25,9 @@ impl Class {
     }
 
     /// One class of each set of equivalent ones.
-    pub(super) fn all(coupling: &Coupling, modes: usize) -> Vec<Self> {
+    pub(super) fn all(coupling: &Coupling, truncation: Truncation) -> Vec<Self> {
         let mut classes = Vec::new();
-        for coset in coupling.lattice.cosets(modes as i32) {
+        for coset in coupling.lattice.cosets(truncation) {
             let image = |symmetry: &Symmetry| coupling.lattice.reduce(symmetry.image(coset));
             if coupling.group.iter().any(|symmetry| image(symmetry) > coset) {
                 continue;

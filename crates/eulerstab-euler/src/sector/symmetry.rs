@@ -2,8 +2,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::Mode;
-use super::lattice::nearest_turn;
+use super::lattice::{Mode, nearest_turn};
 
 /// A rotation or reflection of the square lattice, by rows.
 pub(super) type Turn = [[i32; 2]; 2];

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use ndarray::{Array1, Array2};
 use rayon::prelude::*;
 
-use super::SpectrumOptions;
+use super::options::SpectrumOptions;
 use crate::sector::Coupling;
 use crate::sweep::{SweepProgress, check_points};
 use crate::{Error, Problem};

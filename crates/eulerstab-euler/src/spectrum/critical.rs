@@ -1,15 +1,13 @@
 //! The viscosity at which a flow turns stable.
 
-use std::cell::Cell;
-
-use argmin::core::{CostFunction, Executor, State, TerminationReason};
-use argmin::solver::brent::BrentRoot;
-use eulerstab_operator::{EigenOptions, Error as OperatorError, eigenpairs_near};
+use eulerstab_operator::Error as OperatorError;
+use eulerstab_search::{half, neutral_point};
 use eulerstab_torus::Filter;
 use num_complex::Complex64;
 
-use super::{Eigenvalue, SpectrumOptions};
-use crate::sector::{Block, Coupling, Sector};
+use super::options::SpectrumOptions;
+use super::report::Eigenvalue;
+use crate::sector::Coupling;
 use crate::{Error, Problem};
 
 /// The outcome of [`Problem::critical_viscosity`].
@@ -72,11 +70,11 @@ impl Problem {
             return Ok(None);
         };
         for _ in 0..20 {
-            let (viscosity, neutral) = Branch::of(&unstable, self.modes()).zero()?;
+            let (viscosity, neutral) = neutral_viscosity(&unstable, self.modes())?;
             match leading(viscosity * (1.0 + 1e-4))? {
                 Some(later) => unstable = later,
                 None => {
-                    let coarse = Branch::of(&unstable, super::ladder::half(self.modes())).zero();
+                    let coarse = neutral_viscosity(&unstable, half(self.modes()));
                     let drift = coarse.map_or(f64::INFINITY, |coarse| (coarse.0 - viscosity).abs());
                     return Ok(Some(CriticalViscosity {
                         viscosity,
@@ -90,54 +88,13 @@ impl Problem {
     }
 }
 
-/// One eigenvalue as a function of the viscosity.
-struct Branch {
-    sector: Sector,
-    /// The value at the viscosity last asked for, from which the next is sought.
-    last: Cell<Complex64>,
-}
-
-impl Branch {
-    fn of(eigenvalue: &Eigenvalue, modes: usize) -> Self {
-        let last = Cell::new(eigenvalue.copy.scalar(eigenvalue.value));
-        Self { sector: eigenvalue.basis.sector().with_modes(modes), last }
-    }
-
-    fn growth_rate(&self, viscosity: f64) -> Result<f64, Error> {
-        let mut block = Block::new(&self.sector.with_viscosity(viscosity))?;
-        // From the right of the last value, the nearest eigenvalue is the least stable one around.
-        let shift =
-            self.last.get() + self.last.get().re.abs() + 1e-2 * self.sector.coupling().rate();
-        let options = EigenOptions::default().count(2).find_repeats(false).tolerance(1e-11);
-        let report = eigenpairs_near(&block.space(), &mut block, shift, options)?;
-        let values = report.pairs.iter().map(|pair| pair.value).filter(|_| report.converged());
-        self.last.set(values.max_by(|a, b| a.re.total_cmp(&b.re)).ok_or(SEARCH)?);
-        Ok(self.last.get().re)
-    }
-
-    /// The viscosity above the sector's own at which the branch is neutral, and its value there.
-    fn zero(&self) -> Result<(f64, Complex64), Error> {
-        const STEP: f64 = 1.25;
-        let rising = (0..60).map(|step| self.sector.coupling().viscosity * STEP.powi(step));
-        let stable = rising.map(|nu| Ok((self.growth_rate(nu)? <= 0.0).then_some(nu)));
-        let high =
-            stable.filter_map(Result::transpose).next().unwrap_or(Err(Error::from(SEARCH)))?;
-
-        let solver = BrentRoot::new(high / STEP, high, 1e-12 * high);
-        let outcome = Executor::new(self, solver).configure(|state| state.max_iters(60)).run();
-        let outcome = outcome.map_err(|error| error.downcast().unwrap_or(Error::from(SEARCH)))?;
-        match (outcome.state().get_termination_reason(), outcome.state().get_param()) {
-            (Some(TerminationReason::SolverConverged), Some(&nu)) => Ok((nu, self.last.get())),
-            _ => Err(SEARCH.into()),
-        }
-    }
-}
-
-impl CostFunction for &Branch {
-    type Param = f64;
-    type Output = f64;
-
-    fn cost(&self, viscosity: &f64) -> Result<f64, argmin::core::Error> {
-        Ok(self.growth_rate(*viscosity)?)
-    }
+/// The viscosity above its own at which an eigenvalue is neutral on a rung, and its value there.
+fn neutral_viscosity(unstable: &Eigenvalue, resolution: usize) -> Result<(f64, Complex64), Error> {
+    let sector = unstable.basis.sector.at(resolution);
+    let operator = |viscosity| {
+        let basis = sector.with_viscosity(viscosity).basis();
+        basis.and_then(|basis| basis.operator()).map_err(Error::for_solver)
+    };
+    let value = unstable.copy.scalar(unstable.value);
+    Ok(neutral_point(&operator, sector.coupling.viscosity, value, sector.coupling.rate())?)
 }

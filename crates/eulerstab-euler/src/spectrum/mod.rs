@@ -2,30 +2,21 @@
 
 mod bloch;
 mod critical;
-mod ladder;
-mod near;
+mod distributed;
 mod options;
-mod phase;
-mod propagated;
 mod report;
-mod subspace;
-mod track;
-mod unstable;
-mod verdict;
 
 use std::ops::ControlFlow;
 
+use eulerstab_search::{SpectrumProgress, all_eigenvalues};
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 pub use bloch::BlochSweep;
 pub use critical::CriticalViscosity;
 pub use options::SpectrumOptions;
-pub use propagated::{SlabEigenvalue, SlabSpectrum};
-pub use report::{Coverage, Eigenvalue, Spectrum, SpectrumProgress};
-pub use verdict::Status;
+pub use report::{Eigenvalue, SlabEigenvalue, SlabSpectrum, Spectrum};
 
-use crate::sector::{Coupling, Sector};
+use crate::sector::{Coupling, Sector, SectorBlock};
 use crate::{Error, Problem, memory};
 
 impl Problem {
@@ -63,14 +54,27 @@ impl Problem {
     pub fn spectrum_with(
         &self,
         options: SpectrumOptions,
-        mut observer: impl FnMut(&SpectrumProgress) -> ControlFlow<()>,
+        observer: impl FnMut(&SpectrumProgress) -> ControlFlow<()>,
     ) -> Result<Spectrum, Error> {
         options.validate(self)?;
         let sectors = self.checked_sectors(options.bloch)?;
-        match options.near {
-            Some(point) => near::search(sectors, self.modes(), point, options, &mut observer),
-            None => unstable::search(sectors, self.modes(), options, &mut observer),
-        }
+        let mut search = options.search;
+        search.memory = Some(memory::limit());
+        let needed = if search.near.is_some() {
+            let vectors = |size: f64| 4.0 * size.min(search.most() as f64) * size;
+            let bytes = |s: &Sector| {
+                s.factorisation_bytes() + vectors(s.size()) * size_of::<Complex64>() as f64
+            };
+            sectors.iter().map(bytes).reduce(f64::max)
+        } else {
+            // A sector reaches K only if it holds a candidate, so only the smallest is known to be needed.
+            open(&sectors).map(Sector::factorisation_bytes).reduce(f64::min)
+        };
+        memory::check(needed.unwrap_or(0.0))?;
+        let blocks: Vec<_> = sectors.into_iter().map(SectorBlock::new).collect();
+        search
+            .run_with(&blocks, self.modes(), observer)?
+            .try_map(|found| Eigenvalue::new(found, &blocks))
     }
 
     /// Every eigenvalue, by multiplicity and largest real part first, from the dense QR algorithm
@@ -82,35 +86,28 @@ impl Problem {
         let sectors = self.checked_sectors([0.0; 2])?;
         let largest = sectors.iter().map(Sector::size).fold(0.0, f64::max);
         memory::check(32.0 * largest * largest * rayon::current_num_threads() as f64)?;
-        let spectra = sectors.par_iter().with_max_len(1).map(track::dense_eigenvalues);
-        let mut values = Vec::new();
-        for (sector, spectrum) in sectors.iter().zip(spectra.collect::<Result<Vec<_>, _>>()?) {
-            for copy in sector.copy_maps() {
-                values.extend(spectrum.iter().map(|&value| copy.scalar(value)));
-            }
-        }
-        values.sort_by(|a, b| b.re.total_cmp(&a.re).then(b.im.total_cmp(&a.im)));
-        Ok(values)
+        let blocks: Vec<_> = sectors.into_iter().map(SectorBlock::new).collect();
+        Ok(all_eigenvalues(&blocks, self.modes())?)
     }
 
     /// A truncation K at which [`Self::spectrum`] takes a few seconds for this flow.
     pub fn spectrum_modes(&self) -> usize {
-        let least = self.least_modes();
-        let is_quick =
-            |&modes: &usize| ladder::is_quick(&Sector::all(Coupling::new(self, [0.0; 2]), modes));
-        [256, 128, 96, 64, 48].into_iter().find(is_quick).unwrap_or(32).max(least)
-    }
-
-    /// The sectors for a Bloch shift, unless even their list would not fit in memory.
-    pub(crate) fn checked_sectors(&self, bloch: [f64; 2]) -> Result<Vec<Sector>, Error> {
-        let coupling = Coupling::new(self, bloch);
-        if !coupling.lattice.is_planar() {
-            // Each of O(K) lines is a sector, and visiting their modes costs as much as a field.
-            memory::check(eulerstab_torus::Field::bytes(self.modes()))?;
-        }
-        Ok(Sector::all(coupling, self.modes()))
+        let coupling = Coupling::new(self, [0.0; 2]);
+        let is_quick = |&modes: &usize| {
+            let sectors = Sector::all(coupling.clone(), modes.into());
+            if coupling.lattice.is_planar() {
+                let candidates = |sector: &Sector| sector.unstable_bound().unwrap_or(8) as f64;
+                open(&sectors).map(|s| candidates(s) * s.factorisation_bytes()).sum::<f64>() <= 4e8
+            } else {
+                // Lines are solved densely.
+                open(&sectors).map(Sector::size).map(|n| n * n * (n + 500.0)).sum::<f64>() <= 4e9
+            }
+        };
+        [256, 128, 96, 64, 48].into_iter().find(is_quick).unwrap_or(32).max(self.least_modes())
     }
 }
 
-/// What a search tells of its progress, and learns whether to go on from.
-type Observer<'a> = &'a mut dyn FnMut(&SpectrumProgress) -> ControlFlow<()>;
+/// The sectors that theory does not prove stable.
+fn open(sectors: &[Sector]) -> impl Iterator<Item = &Sector> {
+    sectors.iter().filter(|sector| sector.unstable_bound() != Some(0))
+}

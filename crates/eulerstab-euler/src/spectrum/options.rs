@@ -1,3 +1,4 @@
+use eulerstab_search::EigenSearch;
 use num_complex::Complex64;
 
 use crate::{Error, Problem};
@@ -6,8 +7,7 @@ use crate::{Error, Problem};
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct SpectrumOptions {
-    count: Option<usize>,
-    pub(super) near: Option<Complex64>,
+    pub(super) search: EigenSearch,
     pub(super) bloch: [f64; 2],
 }
 
@@ -15,14 +15,16 @@ impl SpectrumOptions {
     /// The most eigenvalues to list, or one more rather than split a conjugate pair.
     /// The default is 50 unstable ones, or 6 near a point.
     #[must_use]
-    pub fn count(self, count: usize) -> Self {
-        Self { count: Some(count), ..self }
+    pub fn count(mut self, count: usize) -> Self {
+        self.search.count = Some(count);
+        self
     }
 
     /// Lists the eigenvalues nearest to `point`, stable or not, in place of the unstable ones.
     #[must_use]
-    pub fn near(self, point: Complex64) -> Self {
-        Self { near: Some(point), ..self }
+    pub fn near(mut self, point: Complex64) -> Self {
+        self.search.near = Some(point);
+        self
     }
 
     /// The Bloch shift b. Perturbations then have the wavevectors 2π (j + b)/L, so that they can be
@@ -34,21 +36,12 @@ impl SpectrumOptions {
         Self { bloch, ..self }
     }
 
-    pub(super) fn most(&self) -> usize {
-        self.count.unwrap_or(if self.near.is_some() { 6 } else { 50 })
-    }
-
-    /// Whether the list may run one over [`Self::most`] to keep a pair whole.
-    pub(super) fn may_exceed(&self) -> bool {
-        self.count.is_some() || self.near.is_some()
-    }
-
     pub(super) fn validate(&self, problem: &Problem) -> Result<(), Error> {
-        Error::check_option(self.most() > 0, "count", "at least 1", 0.0)?;
-        let distance = self.near.map_or(0.0, Complex64::norm);
+        Error::check_option(self.search.most() > 0, "count", "at least 1", 0.0)?;
+        let distance = self.search.near.map_or(0.0, Complex64::norm);
         Error::check_option(distance < 1e100, "near", "below 1e100 in size", distance)?;
-        self.bloch.into_iter().try_for_each(|shift| {
-            let is_inside = shift.abs() <= problem.modes() as f64;
+        self.bloch.into_iter().zip(problem.truncation().0).try_for_each(|(shift, size)| {
+            let is_inside = shift.abs() <= size as f64;
             Error::check_option(is_inside, "bloch", "finite and no larger than `modes`", shift)
         })?;
         // Longer waves grow so slowly, and are so badly scaled, that rounding hides them.

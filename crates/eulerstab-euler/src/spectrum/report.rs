@@ -1,57 +1,23 @@
 use std::fmt;
 use std::sync::Arc;
 
-use eulerstab_space::Complexified;
-use eulerstab_torus::{Field, Sobolev};
+use eulerstab_search::{BlockVector, Status};
+use eulerstab_space::{Complexified, InnerProductSpace};
+use eulerstab_torus::slab::{Rows, Slab};
+use eulerstab_torus::{Field, Norm, Sobolev};
 use num_complex::Complex64;
 
-use super::phase::best_turn;
-use super::{SpectrumOptions, Status};
-use crate::sector::Symmetry;
+use crate::sector::{SectorBlock, Symmetry};
 use crate::{Error, SectorBasis};
 
 /// The outcome of [`Problem::spectrum`](crate::Problem::spectrum).
-#[derive(Clone, Debug)]
-#[must_use = "the search may not have converged"]
-#[non_exhaustive]
-pub struct Spectrum {
-    /// The truncation K that the eigenvalues belong to.
-    pub modes: usize,
-    /// The eigenvalues, each as often as its multiplicity: largest real part first, or nearest first.
-    pub eigenvalues: Vec<Eigenvalue>,
-    /// How many more unstable eigenvalues the search saw than it lists.
-    pub omitted: usize,
-    /// What the claim that nothing was missed rests on.
-    pub coverage: Coverage,
-    /// False if an iteration ended short of its tolerance, or the observer stopped the search.
-    pub converged: bool,
-}
+pub type Spectrum = eulerstab_search::Spectrum<Eigenvalue>;
 
-/// How far a search for unstable eigenvalues can be trusted to have found them all.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Coverage {
-    /// At this K, each sector was solved densely, or holds as many as theory allows it.
-    Complete,
-    /// Some sectors were searched at a lower K, and only their candidates followed from there.
-    /// An eigenvalue that first turns unstable at a higher K is missed.
-    #[non_exhaustive]
-    Coarse {
-        /// The K up to which every eigenvalue was computed.
-        dense: usize,
-        /// The K up to which Arnoldi's method looked for more. It finds growth rates down to a few
-        /// per cent of the rms vorticity.
-        arnoldi: usize,
-    },
-    /// The eigenvalues near a point were asked for, so nothing is claimed about the others.
-    Local,
-    /// Krylov-Schur on the propagator looked for growth rates down to 2 % of the rms vorticity.
-    #[non_exhaustive]
-    Propagator {
-        /// Whether it went on until it found no more, as opposed to stopping at the count.
-        exhausted: bool,
-    },
-}
+/// The outcome of [`Distributed::spectrum_with`](crate::Distributed::spectrum_with).
+pub type SlabSpectrum = eulerstab_search::Spectrum<SlabEigenvalue>;
+
+/// An [`Eigenvalue`] that holds its eigenfunction, spread over ranks.
+pub type SlabEigenvalue = eulerstab_search::Eigenvalue<Complexified<Slab>>;
 
 /// One eigenvalue λ of the truncated operator.
 #[derive(Clone)]
@@ -69,23 +35,31 @@ pub struct Eigenvalue {
     /// (K, λ) on each rung of the ladder, coarsest first and ending with this value.
     pub history: Vec<(usize, Complex64)>,
     pub(super) basis: Arc<SectorBasis>,
-    pub(super) coordinates: Arc<Vec<Complex64>>,
+    coordinates: Arc<Vec<Complex64>>,
     pub(super) copy: Symmetry,
 }
 
 impl Eigenvalue {
+    pub(super) fn new(
+        found: eulerstab_search::Eigenvalue<BlockVector>,
+        blocks: &[SectorBlock],
+    ) -> Result<Self, Error> {
+        let eulerstab_search::Eigenvalue { value, residual, drift, status, history, .. } = found;
+        let BlockVector { block, copy, coordinates, .. } = found.eigenfunction;
+        let basis = blocks[block].basis(history.last().map_or(0, |rung| rung.0))?;
+        let copy = basis.sector.copy_maps()[copy];
+        Ok(Self { value, residual, drift, status, history, basis, coordinates, copy })
+    }
+
     /// The vorticity of the eigenfunction, with L² norm 1 and the phase that makes its real part
     /// largest. With a Bloch shift b it is the periodic factor of exp(2πi b·x/L).
     ///
     /// # Errors
     /// If the field would not fit in memory.
     pub fn eigenfunction(&self) -> Result<Complexified<Field>, Error> {
-        let mode = self.basis.field_of_copy(&self.coordinates, &self.copy)?;
-        let l2 = Sobolev::l2(mode.re.torus(), mode.re.modes());
-        let Some(turn) = best_turn(&l2, &mode) else { return Ok(mode) };
-        drop(mode);
-        let turned: Vec<_> = self.coordinates.iter().map(|c| c * self.copy.scalar(turn)).collect();
-        self.basis.field_of_copy(&turned, &self.copy)
+        let mut mode = self.basis.field_of_copy(&self.coordinates, &self.copy)?;
+        maximise_real_part(&mut mode)?;
+        Ok(mode)
     }
 }
 
@@ -100,40 +74,19 @@ impl fmt::Debug for Eigenvalue {
     }
 }
 
-/// What an observer of [`Problem::spectrum_with`](crate::Problem::spectrum_with) sees.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct SpectrumProgress {
-    /// The truncation K that is about to be solved.
-    pub modes: usize,
-    /// The leading eigenvalue at the resolution before, if there is one.
-    pub leading: Option<Complex64>,
-}
-
-/// Sorts by rising `rank`, with each value beside a conjugate, and keeps as many as were asked for.
-/// Returns the number dropped.
-pub(super) fn shortlist(
-    eigenvalues: &mut Vec<Eigenvalue>,
-    options: SpectrumOptions,
-    rank: impl Fn(Complex64) -> f64,
-) -> usize {
-    eigenvalues.sort_by(|a, b| rank(a.value).total_cmp(&rank(b.value)));
-    let (mut kept, most) = (0, options.most());
-    while kept < eigenvalues.len().min(most) {
-        let value = eigenvalues[kept].value;
-        let mut tied = eigenvalues[kept..].iter().take_while(|e| rank(e.value) == rank(value));
-        let Some(offset) = tied.position(|e| value.im != 0.0 && e.value == value.conj()) else {
-            kept += 1;
-            continue;
-        };
-        if kept + 2 > most && !options.may_exceed() {
-            break;
+/// Multiplies a w of L² norm 1 by the e^{iθ} that gives it the largest real part.
+///
+/// ‖Re(e^{iθ} w)‖² = (1 + Re(e^{2iθ} ∫w²))/2. A travelling wave has ∫w² = 0, and no best θ.
+pub(super) fn maximise_real_part<V: Rows>(
+    Complexified { re, im }: &mut Complexified<V>,
+) -> Result<(), Error> {
+    let l2 = Sobolev::containing(re, Norm::L2)?;
+    let square = Complex64::new(l2.inner(re, re) - l2.inner(im, im), 2.0 * l2.inner(re, im));
+    if square.norm() >= 1e-8 {
+        let (sin, cos) = (-square.arg() / 2.0).sin_cos();
+        for (re, im) in re.as_mut_slice().iter_mut().zip(im.as_mut_slice()) {
+            (*re, *im) = (cos * *re - sin * *im, sin * *re + cos * *im);
         }
-        eigenvalues[kept + 1..=kept + offset].rotate_right(1);
-        if value.im < 0.0 {
-            eigenvalues.swap(kept, kept + 1);
-        }
-        kept += 2;
     }
-    eigenvalues.drain(kept..).count()
+    Ok(())
 }

@@ -33,13 +33,13 @@ pub use rows::Rows;
 pub(crate) use rows::sealed;
 
 use crate::field::{axpby, copy_rows, scale};
-use crate::{Field, Torus};
+use crate::{Field, Torus, Truncation};
 
-/// One rank's rows of a real field: its [share](Ranks::share) of j₁ = 0, …, K, which may be empty.
+/// One rank's rows of a real field: its [share](Ranks::share) of j₁ = 0, …, K₁, which may be empty.
 #[derive(Clone)]
 pub struct Slab {
     torus: Torus,
-    modes: usize,
+    truncation: Truncation,
     ranks: Ranks,
     coefficients: Vec<Complex64>,
 }
@@ -47,50 +47,70 @@ pub struct Slab {
 impl Slab {
     /// This rank's rows of the zero field with the truncation K = `modes`.
     pub fn zeros(torus: Torus, modes: usize, ranks: &Ranks) -> Self {
-        let coefficients = bytemuck::zeroed_vec(ranks.share(modes + 1).len() * (2 * modes + 1));
-        Self { torus, modes, ranks: ranks.clone(), coefficients }
+        Self::zeros_in(torus, modes.into(), ranks)
+    }
+
+    /// [`Self::zeros`] with any truncation.
+    pub fn zeros_in(torus: Torus, truncation: Truncation, ranks: &Ranks) -> Self {
+        let length = ranks.share(truncation.rows()).len() * truncation.width();
+        Self { torus, truncation, ranks: ranks.clone(), coefficients: bytemuck::zeroed_vec(length) }
     }
 
     /// This rank's rows of a field that every rank has, cut off or padded at K = `modes`.
     pub fn from_field(field: &Field, modes: usize, ranks: &Ranks) -> Self {
-        let mut slab = Self::zeros(field.torus(), modes, ranks);
-        let first = slab.row_range().start * (2 * field.modes() + 1);
+        Self::from_field_in(field, modes.into(), ranks)
+    }
+
+    /// [`Self::from_field`] with any truncation.
+    pub fn from_field_in(field: &Field, truncation: Truncation, ranks: &Ranks) -> Self {
+        let mut slab = Self::zeros_in(field.torus(), truncation, ranks);
+        let first = slab.row_range().start * field.truncation().width();
         let rows = field.as_slice().get(first..).unwrap_or_default();
-        copy_rows(rows, field.modes(), &mut slab.coefficients, modes);
+        copy_rows(rows, field.truncation(), &mut slab.coefficients, truncation);
         slab
     }
 
     /// The field cut off or padded at K = `modes` on rank 0, and nothing elsewhere. Collective.
     pub fn gathered(&self, modes: usize) -> Option<Field> {
-        let mut field = self.ranks.is_first().then(|| Field::zeros(self.torus, modes));
+        self.gathered_in(modes.into())
+    }
+
+    /// [`Self::gathered`] with any truncation.
+    pub fn gathered_in(&self, truncation: Truncation) -> Option<Field> {
+        let mut field = self.ranks.is_first().then(|| Field::zeros_in(self.torus, truncation));
         let target = field.as_mut().map(Field::as_mut_slice).unwrap_or_default();
-        self.deliver(modes, |rank| 0..if rank == 0 { modes + 1 } else { 0 }, target);
+        self.deliver(truncation, |rank| 0..if rank == 0 { truncation.rows() } else { 0 }, target);
         field
     }
 
     /// What a truncation at K = `modes` would cut off.
     #[must_use]
     pub fn beyond(&self, modes: usize) -> Self {
-        let (mut rest, is_kept) = (self.clone(), |j: i32| j.unsigned_abs() as usize <= modes);
-        rest.update_modes(|j, value| if j.into_iter().all(is_kept) { 0.0.into() } else { value });
+        self.beyond_in(modes.into())
+    }
+
+    /// What any truncation would cut off.
+    #[must_use]
+    pub fn beyond_in(&self, truncation: Truncation) -> Self {
+        let mut rest = self.clone();
+        rest.update_modes(|j, value| if truncation.holds(j) { 0.0.into() } else { value });
         rest
     }
 
-    /// Sends each rank the rows that it `wants` of this field at K = `modes`, into its `target`.
+    /// Sends each rank the rows that it `wants` of this field at `truncation`, into its `target`.
     fn deliver(
         &self,
-        modes: usize,
+        truncation: Truncation,
         wants: impl Fn(usize) -> std::ops::Range<usize>,
         target: &mut [Complex64],
     ) {
-        let (ranks, width) = (&self.ranks, 2 * modes + 1);
+        let (ranks, width) = (&self.ranks, truncation.width());
         let held = |rank| {
-            let rows = ranks.share_of(rank, self.modes + 1);
-            rows.start.min(modes + 1)..rows.end.min(modes + 1)
+            let rows = ranks.share_of(rank, self.truncation.rows());
+            rows.start.min(truncation.rows())..rows.end.min(truncation.rows())
         };
-        let own = held(ranks.rank());
-        let mut resized = vec![Complex64::ZERO; own.len() * width];
-        copy_rows(&self.coefficients, self.modes, &mut resized, modes);
+        let mut resized = vec![Complex64::ZERO; held(ranks.rank()).len() * width];
+        copy_rows(&self.coefficients, self.truncation, &mut resized, truncation);
         let (mut sends, mut counts) = (Vec::new(), Vec::new());
         ranks.plan_rows(2 * width, held, wants, &mut sends, &mut counts);
         ranks.exchange(&resized, &sends, target, &counts);
@@ -98,8 +118,8 @@ impl Slab {
 }
 
 impl sealed::Sealed for Slab {
-    fn zeros_on(torus: Torus, modes: usize, ranks: &Ranks) -> Self {
-        Self::zeros(torus, modes, ranks)
+    fn zeros_on(torus: Torus, truncation: Truncation, ranks: &Ranks) -> Self {
+        Self::zeros_in(torus, truncation, ranks)
     }
 }
 
@@ -107,8 +127,8 @@ impl Rows for Slab {
     fn torus(&self) -> Torus {
         self.torus
     }
-    fn modes(&self) -> usize {
-        self.modes
+    fn truncation(&self) -> Truncation {
+        self.truncation
     }
     fn ranks(&self) -> &Ranks {
         &self.ranks
@@ -119,9 +139,10 @@ impl Rows for Slab {
     fn as_mut_slice(&mut self) -> &mut [Complex64] {
         &mut self.coefficients
     }
-    fn resampled(&self, modes: usize) -> Self {
-        let mut slab = Self::zeros(self.torus, modes, &self.ranks);
-        self.deliver(modes, |rank| self.ranks.share_of(rank, modes + 1), &mut slab.coefficients);
+    fn truncated(&self, truncation: Truncation) -> Self {
+        let mut slab = Self::zeros_in(self.torus, truncation, &self.ranks);
+        let wants = |rank| self.ranks.share_of(rank, truncation.rows());
+        self.deliver(truncation, wants, &mut slab.coefficients);
         slab
     }
 }
@@ -133,15 +154,18 @@ impl Vector for Slab {
         scale(&mut self.coefficients, a);
     }
     fn axpby(&mut self, a: f64, x: &Self, b: f64) {
-        assert_eq!((self.torus, self.modes), (x.torus, x.modes), "the fields differ in box or K");
+        assert_eq!((self.torus, self.truncation), (x.torus, x.truncation), "box or K differ");
         axpby(&mut self.coefficients, a, &x.coefficients, b);
     }
 }
 
 impl fmt::Debug for Slab {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        (formatter.debug_struct("Slab").field("torus", &self.torus).field("modes", &self.modes))
-            .field("rows", &self.row_range())
-            .finish_non_exhaustive()
+        (formatter
+            .debug_struct("Slab")
+            .field("torus", &self.torus)
+            .field("modes", &self.truncation.0))
+        .field("rows", &self.row_range())
+        .finish_non_exhaustive()
     }
 }

@@ -7,7 +7,7 @@ use super::output::save_figure;
 use super::spectrum::{convergence_panels, serialise_coverage};
 use super::{EigenvalueSummary, Monitor, Output, Setup};
 use crate::Error;
-use crate::euler::{Coverage, Equilibrium, Status};
+use crate::euler::{Coverage, Equilibrium};
 use crate::io::write_npy;
 use crate::plot::Map;
 use crate::space::Vector;
@@ -77,7 +77,7 @@ pub fn streamline(
     let (value, residual) = (mode.value, mode.residual);
     let drift =
         mode.history.iter().rev().nth(1).map_or(value.re, |coarse| (value - coarse.1).norm());
-    let status = Status::from_drift(value, drift);
+    let status = eulerstab_search::Verdict::of(&mode.history, 0.0, 0.0).status;
     let summary = StreamlineSummary {
         eigenvalues: [value.im, -value.im].map(|im| EigenvalueSummary {
             re: value.re,

@@ -1,0 +1,60 @@
+use std::fmt;
+
+use eulerstab_space::Complex64;
+
+/// Whether an eigenvalue of the truncation is one of the untruncated operator too.
+///
+/// The drift is measured against the growth rate |Re λ|, since that is the distance to the neutral
+/// spectrum, from which truncation splits its artefacts off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// Halving the resolution changes λ by less than 0.1 % of its growth rate.
+    Resolved,
+    /// λ still moves with the resolution, but by much less than its growth rate.
+    Converging,
+    /// λ moves by as much as half its growth rate, or a quarter of the eigenfunction's squared norm
+    /// lies beyond half the resolution. It belongs to the truncation, or that is too coarse to tell.
+    Spurious,
+}
+
+/// How far an eigenvalue still moves, and what that says of it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// The distance from the value at the resolution before. If there is none, it is |Re λ|.
+    pub drift: f64,
+    /// What the drift says of the untruncated operator.
+    pub status: Status,
+}
+
+impl Verdict {
+    /// The verdict on the last (resolution, λ) of a `history`, which starts at the coarsest. `tail` is
+    /// the eigenfunction's [share](crate::Block::tail) of fine scales, and `rate` the
+    /// [scale](crate::Block::rate) of growth rates.
+    pub fn of(history: &[(usize, Complex64)], tail: f64, rate: f64) -> Self {
+        let &[.., (_, before), (_, value)] = history else {
+            let drift = history.last().map_or(f64::INFINITY, |only| only.1.re.abs());
+            return Self { drift, status: Status::Spurious };
+        };
+        let (drift, growth) = ((value - before).norm(), value.re.abs());
+        // Artefacts are so many that one often lands near another of the coarser truncation.
+        let status = match drift {
+            _ if tail >= 0.25 => Status::Spurious,
+            _ if drift <= (1e-3 * growth).max(1e-10 * rate) => Status::Resolved,
+            _ if drift < 0.5 * growth => Status::Converging,
+            _ => Status::Spurious,
+        };
+        Self { drift, status }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Resolved => "resolved",
+            Self::Converging => "converging",
+            Self::Spurious => "spurious",
+        })
+    }
+}

@@ -1,0 +1,127 @@
+//! One block at one resolution, with its shifted inverses.
+
+use eulerstab_operator::{Adjoint, Error, Gmres, GmresOptions, LinearOperator, ShiftedSolve};
+use eulerstab_space::{Complex64, Euclidean, InnerProductSpace};
+use eulerstab_sparse::{ShiftInvert, SparseMatrix};
+
+pub(crate) type Coordinates = Vec<Complex64>;
+
+/// A matrix-free operator, of which each inverse has its own copy.
+trait MatrixFree: Adjoint<Vector = Coordinates> + Send + Sync {
+    fn duplicate(&self) -> Box<dyn MatrixFree>;
+}
+
+impl<A: Adjoint<Vector = Coordinates> + Clone + Send + Sync + 'static> MatrixFree for A {
+    fn duplicate(&self) -> Box<dyn MatrixFree> {
+        Box::new(self.clone())
+    }
+}
+
+/// A [`Block`](crate::Block) at one resolution, ready to be factorised at any shift.
+pub struct BlockOperator {
+    pub(crate) matrix: SparseMatrix<Complex64>,
+    whole: Option<Box<dyn MatrixFree>>,
+}
+
+impl BlockOperator {
+    /// The operator of a matrix.
+    pub fn new(matrix: SparseMatrix<Complex64>) -> Self {
+        Self { matrix, whole: None }
+    }
+
+    /// The operator `whole`, which is too dense to assemble. The matrix is then its main part, whose
+    /// factors precondition GMRES.
+    #[must_use]
+    pub fn preconditioning(
+        self,
+        whole: impl Adjoint<Vector = Vec<Complex64>> + Clone + Send + Sync + 'static,
+    ) -> Self {
+        Self { whole: Some(Box::new(whole)), ..self }
+    }
+
+    /// [`SparseMatrix::factorisation_bytes`].
+    pub fn factorisation_bytes(&self) -> Option<usize> {
+        self.matrix.factorisation_bytes()
+    }
+
+    pub(crate) fn space(&self) -> Euclidean<Coordinates> {
+        Euclidean::new(self.matrix.dimension())
+    }
+}
+
+impl LinearOperator for BlockOperator {
+    type Vector = Coordinates;
+
+    fn apply(&mut self, x: &Coordinates, y: &mut Coordinates) -> Result<(), Error> {
+        match &mut self.whole {
+            Some(whole) => whole.apply(x, y),
+            None => self.matrix.apply(x, y),
+        }
+    }
+}
+
+impl ShiftedSolve for BlockOperator {
+    type Inverse<'a> = BlockInverse<'a>;
+
+    fn shift_invert(&self, shift: Complex64) -> Result<BlockInverse<'_>, Error> {
+        let factors = self.matrix.shift_invert(shift)?;
+        Ok(BlockInverse {
+            factors,
+            whole: self.whole.as_ref().map(|whole| whole.duplicate()),
+            shift,
+            space: self.space(),
+        })
+    }
+}
+
+/// (L − σ)⁻¹ on a [`BlockOperator`].
+pub struct BlockInverse<'a> {
+    factors: ShiftInvert<'a, Complex64>,
+    whole: Option<Box<dyn MatrixFree>>,
+    shift: Complex64,
+    space: Euclidean<Coordinates>,
+}
+
+impl LinearOperator for BlockInverse<'_> {
+    type Vector = Coordinates;
+
+    fn apply(&mut self, x: &Coordinates, y: &mut Coordinates) -> Result<(), Error> {
+        let Self { factors, whole, shift, space } = self;
+        match whole {
+            Some(whole) => solve_iteratively(space, (&mut **whole).shifted(*shift), factors, x, y),
+            None => factors.apply(x, y),
+        }
+    }
+}
+
+impl Adjoint for BlockInverse<'_> {
+    fn apply_adjoint(&mut self, x: &Coordinates, y: &mut Coordinates) -> Result<(), Error> {
+        let Self { factors, whole, shift, space } = self;
+        let Some(whole) = whole else { return factors.apply_adjoint(x, y) };
+        let space = &*space;
+        let operator = (&mut **whole).shifted(*shift).adjoint_in(space);
+        solve_iteratively(space, operator, factors.adjoint_in(space), x, y)
+    }
+}
+
+fn solve_iteratively(
+    space: &Euclidean<Coordinates>,
+    operator: impl LinearOperator<Vector = Coordinates>,
+    mut preconditioner: impl LinearOperator<Vector = Coordinates>,
+    x: &Coordinates,
+    y: &mut Coordinates,
+) -> Result<(), Error> {
+    const TOLERANCE: f64 = 1e-10;
+    let options =
+        GmresOptions::default().tolerance(TOLERANCE).basis_size(120).max_applications(1200);
+    let report =
+        Gmres::new(space, operator.after(&mut preconditioner, space), x, options)?.run()?;
+    preconditioner.apply(&report.solution, y)?;
+    // Near an eigenvalue y is huge, and rounding alone leaves a residual in proportion.
+    let rounding = 1e-12 * space.norm(y) / space.norm(x);
+    if report.converged() || report.residual <= rounding {
+        Ok(())
+    } else {
+        Err(Error::NotConverged { solver: "GMRES", iterations: report.applications })
+    }
+}
