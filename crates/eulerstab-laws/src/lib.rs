@@ -1,5 +1,5 @@
-//! One-call checks that your own space, operator, semigroup, manifold, gradient or equilibrium obeys
-//! the laws that the solvers rely on, and proptest [`strategies`] for tests of your own.
+//! One-call checks that your own space, operator, semigroup, manifold, gradient, equilibrium or
+//! equation obeys the laws that the solvers rely on, and proptest [`strategies`] for tests of your own.
 //!
 //! ```
 //! use eulerstab_laws::Laws;
@@ -16,8 +16,10 @@
 //! # Ok::<(), eulerstab_laws::Violation>(())
 //! ```
 //!
-//! The feature `fluids` adds what concerns fields and flows.
+//! The feature `fluids` adds what concerns fields, flows and equations.
 
+#[cfg(feature = "fluids")]
+mod equation;
 #[cfg(feature = "fluids")]
 mod flow;
 mod manifold;

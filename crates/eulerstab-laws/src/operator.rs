@@ -8,7 +8,7 @@ use crate::runner::{Case, combination, mismatch, relative};
 use crate::{Laws, Violation};
 
 /// Ax. The output starts out random, which exposes an operator that does not overwrite it.
-fn image<S: InnerProductSpace>(
+pub(crate) fn image<S: InnerProductSpace>(
     space: &S,
     mut operator: impl LinearOperator<Vector = S::Vector>,
     x: &S::Vector,

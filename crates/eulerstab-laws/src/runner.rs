@@ -11,7 +11,7 @@ use crate::strategies;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Laws {
-    cases: u32,
+    pub(crate) cases: u32,
     pub(crate) tolerance: Option<f64>,
 }
 

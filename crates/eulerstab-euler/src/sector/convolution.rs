@@ -166,3 +166,46 @@ fn transform(
     std::mem::swap(values, spare);
     second.process_with_scratch(values, work);
 }
+
+#[cfg(test)]
+mod tests {
+    use eulerstab_laws::{Laws, seeded, strategies};
+    use eulerstab_space::{Euclidean, InnerProductSpace};
+    use eulerstab_torus::Filter;
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::{Equation, Flow, Problem};
+
+    #[derive(Debug)]
+    struct Power(f64);
+
+    impl Equation for Power {
+        fn inversion(&self, [k1, k2]: [f64; 2]) -> f64 {
+            -k1.hypot(k2).powf(-self.0)
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded(16))]
+
+        #[test]
+        fn it_is_the_matrix_and_has_its_adjoint(
+            psi in strategies::torus().prop_flat_map(|torus| strategies::field(torus, 3)),
+            (power, mean, bloch) in (0.5..2.5, [-1.0..1.0, -1.0..1.0], [0.0..0.5, 0.0..0.5]),
+            sizes in [3..20_usize, 3..20],
+        ) {
+            let flow = Flow::from_stream_function(psi)?.with_equation(Power(power))?.with_mean_velocity(mean)?;
+            let problem = Problem::allowing_unsteady(&flow, 3)?.with_truncation(sizes)?;
+            let basis = problem.with_viscosity(0.1)?.with_filter(Filter::HouLi).checked_sectors(bloch)?[0].basis()?;
+            let space = Euclidean::new(basis.representatives().len());
+            let mut difference = Convolution::new(&basis).scaled(-Complex64::ONE).plus(basis.matrix()?, &space);
+            let (x, mut y) = (space.random(0), space.zero());
+            basis.matrix()?.apply(&x, &mut y)?;
+            let size = space.norm(&y);
+            difference.apply(&x, &mut y)?;
+            prop_assert!(space.norm(&y) < 1e-12 * size);
+            Laws::default().cases(1).adjoint(&space, Convolution::new(&basis))?;
+        }
+    }
+}
