@@ -21,37 +21,30 @@ impl<T: Entry> SparseMatrix<T> {
     /// If the memory is not available, or the iteration does not converge.
     pub fn eigenvalues(&self) -> Result<Vec<Complex64>, Error> {
         let entries = self.entries().map(|(row, column, value)| (row, column, value.to_complex()));
-        eigenvalues(self.dimension(), entries.collect(), &|direction| {
-            self.aligning_phases(direction)
-        })
-    }
-}
+        let (dimension, mut entries) = (self.dimension(), entries.collect::<Vec<Triplet>>());
+        let scale = entries.iter().map(|entry| entry.2.norm()).fold(0.0, f64::max);
+        if scale == 0.0 {
+            return Ok(vec![Complex64::ZERO; dimension]);
+        }
+        entries.iter_mut().for_each(|entry| entry.2 /= scale);
 
-fn eigenvalues(
-    dimension: usize,
-    mut entries: Vec<Triplet>,
-    phases: &dyn Fn(Complex64) -> Vec<Complex64>,
-) -> Result<Vec<Complex64>, Error> {
-    let scale = entries.iter().map(|entry| entry.2.norm()).fold(0.0, f64::max);
-    if scale == 0.0 {
-        return Ok(vec![Complex64::ZERO; dimension]);
-    }
-    entries.iter_mut().for_each(|entry| entry.2 /= scale);
-
-    let real_form = [Complex64::ONE, Complex64::I]
-        .into_iter()
-        .find_map(|turn| Some((turn, real_entries(&entries, &phases(turn.conj()), turn)?)));
-    let values = match real_form {
-        Some((turn, real)) => real_qr(dimension, &real)?.iter().map(|z| z * turn.conj()).collect(),
-        None => complex_qr(dimension, &entries)?,
-    };
-    // faer does not report a QR iteration that ran out of sweeps, but its values then miss this.
-    let sum_of_squares: Complex64 = values.iter().map(|value| value * value).sum();
-    let size: f64 = entries.iter().map(|entry| entry.2.norm_sqr()).sum();
-    if (sum_of_squares - trace_of_square(&entries)).norm() <= 1e-10 * size {
-        Ok(values.into_iter().map(|value| value * scale).collect())
-    } else {
-        Err(Error::NotConverged)
+        let real_form = [Complex64::ONE, Complex64::I].into_iter().find_map(|turn| {
+            Some((turn, real_entries(&entries, &self.aligning_phases(turn.conj()), turn)?))
+        });
+        let values = match real_form {
+            Some((turn, real)) => {
+                real_qr(dimension, &real)?.iter().map(|z| z * turn.conj()).collect()
+            }
+            None => complex_qr(dimension, &entries)?,
+        };
+        // faer does not report a QR iteration that ran out of sweeps, but its values then miss this.
+        let sum_of_squares: Complex64 = values.iter().map(|value| value * value).sum();
+        let size: f64 = entries.iter().map(|entry| entry.2.norm_sqr()).sum();
+        if (sum_of_squares - trace_of_square(&entries)).norm() <= 1e-10 * size {
+            Ok(values.into_iter().map(|value| value * scale).collect())
+        } else {
+            Err(Error::NotConverged)
+        }
     }
 }
 

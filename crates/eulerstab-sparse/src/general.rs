@@ -7,7 +7,7 @@ use faer::sparse::linalg::LuError;
 use faer::sparse::linalg::solvers::Lu;
 use faer::sparse::{SparseColMat, Triplet};
 
-use crate::inverse::Side;
+use crate::side::Side;
 use crate::{Entry, SparseMatrix};
 
 pub(crate) struct GeneralLu<T>(Box<Lu<usize, T>>);

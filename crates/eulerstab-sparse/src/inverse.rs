@@ -2,14 +2,8 @@ use eulerstab_operator::{Adjoint, Error, LinearOperator, ShiftedSolve};
 
 use crate::general::GeneralLu;
 use crate::multifrontal::MultifrontalLu;
+use crate::side::Side;
 use crate::{Entry, SparseMatrix};
-
-/// Whether a solve is with the matrix or with its adjoint.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Side {
-    Direct,
-    Adjoint,
-}
 
 enum Factors<'a, T> {
     Multifrontal(MultifrontalLu<'a, T>),
@@ -38,7 +32,9 @@ impl<T: Entry> ShiftedSolve for SparseMatrix<T> {
             return Err(Error::NotFinite("shift"));
         }
         let factors = match self.analysis() {
-            Some(analysis) => Factors::Multifrontal(MultifrontalLu::new(analysis, self, shift)?),
+            Some(analysis) => {
+                Factors::Multifrontal(MultifrontalLu::new(analysis, self.values(), shift)?)
+            }
             None => Factors::General(GeneralLu::new(self, shift)?),
         };
         let norm = largest(self.values()) + shift.modulus();

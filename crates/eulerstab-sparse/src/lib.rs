@@ -32,13 +32,17 @@
 //! ```
 
 mod dense;
+mod entry;
 mod error;
 mod general;
 mod inverse;
 mod matrix;
 mod multifrontal;
+mod pattern;
 mod phases;
+mod side;
 
+pub use entry::Entry;
 pub use error::Error;
 pub use inverse::ShiftInvert;
-pub use matrix::{Entry, SparseMatrix};
+pub use matrix::SparseMatrix;

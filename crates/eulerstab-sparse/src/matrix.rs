@@ -2,34 +2,16 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use eulerstab_operator::{Adjoint, Error as OperatorError, LinearOperator};
-use eulerstab_space::{Complex32, Complex64, Scalar};
 use rayon::prelude::*;
 
-use crate::Error;
 use crate::multifrontal::Analysis;
-
-/// A scalar type that a [`SparseMatrix`] can hold: `f32`, `f64` or their complex numbers.
-pub trait Entry: Scalar + sealed::Dense {}
-
-impl<T: Scalar + sealed::Dense> Entry for T {}
-
-mod sealed {
-    use super::{Complex32, Complex64};
-
-    /// What the dense kernels need. It is sealed so that their crate is no part of the interface.
-    pub trait Dense: faer::traits::ComplexField + bytemuck::Pod {}
-
-    impl Dense for f32 {}
-    impl Dense for f64 {}
-    impl Dense for Complex32 {}
-    impl Dense for Complex64 {}
-}
+use crate::pattern::Pattern;
+use crate::{Entry, Error};
 
 /// A square matrix in compressed rows, which acts on `Vec`s. A reference to one is an operator too.
 #[derive(Debug)]
 pub struct SparseMatrix<T> {
-    row_starts: Vec<u32>,
-    columns: Vec<u32>,
+    pattern: Pattern,
     values: Vec<T>,
     positions: Option<Vec<[i16; 2]>>,
     /// The nested dissection, which serves every shift.
@@ -77,8 +59,9 @@ impl<T: Entry> SparseMatrix<T> {
         let mut matrix = Self::with_capacity(dimension, total);
         for strip in strips {
             let offset = matrix.values.len() as u32;
-            matrix.row_starts.extend(strip.row_starts[1..].iter().map(|start| offset + start));
-            matrix.columns.extend(strip.columns);
+            let starts = strip.pattern.row_starts[1..].iter().map(|start| offset + start);
+            matrix.pattern.row_starts.extend(starts);
+            matrix.pattern.columns.extend(strip.pattern.columns);
             matrix.values.extend(strip.values);
         }
         Ok(matrix)
@@ -101,7 +84,7 @@ impl<T: Entry> SparseMatrix<T> {
 
     /// The number of rows, and of columns.
     pub fn dimension(&self) -> usize {
-        self.row_starts.len() - 1
+        self.pattern.row_starts.len() - 1
     }
 
     /// The nonzero (row, column, value) entries, row by row and by rising column.
@@ -119,18 +102,9 @@ impl<T: Entry> SparseMatrix<T> {
         // The analysis is threaded, so it must not run under the cell's lock: a waiting worker
         // could steal a task that asks for the same analysis.
         self.analysis.get().or_else(|| {
-            let analysis = Analysis::new(self, positions);
+            let analysis = Analysis::new(&self.pattern, positions);
             Some(self.analysis.get_or_init(|| analysis))
         })
-    }
-
-    /// Where the entries of a row lie in [`Self::columns`] and [`Self::values`].
-    pub(crate) fn span(&self, row: usize) -> Range<usize> {
-        self.row_starts[row] as usize..self.row_starts[row + 1] as usize
-    }
-
-    pub(crate) fn columns(&self) -> &[u32] {
-        &self.columns
     }
 
     pub(crate) fn values(&self) -> &[T] {
@@ -138,8 +112,9 @@ impl<T: Entry> SparseMatrix<T> {
     }
 
     pub(crate) fn row(&self, row: usize) -> impl Iterator<Item = (usize, T)> + '_ {
-        let columns = self.columns[self.span(row)].iter().map(|&column| column as usize);
-        columns.zip(self.values[self.span(row)].iter().copied())
+        let span = self.pattern.span(row);
+        let columns = self.pattern.columns[span.clone()].iter().map(|&column| column as usize);
+        columns.zip(self.values[span].iter().copied())
     }
 
     pub(crate) fn check_operands(&self, x: &[T], y: &[T]) -> Result<(), OperatorError> {
@@ -151,7 +126,8 @@ impl<T: Entry> SparseMatrix<T> {
         let mut row_starts = Vec::with_capacity(rows + 1);
         row_starts.push(0);
         let (columns, values) = (Vec::with_capacity(entries), Vec::with_capacity(entries));
-        Self { row_starts, columns, values, positions: None, analysis: OnceLock::new() }
+        let pattern = Pattern { row_starts, columns };
+        Self { pattern, values, positions: None, analysis: OnceLock::new() }
     }
 
     fn strip(
@@ -174,11 +150,12 @@ impl<T: Entry> SparseMatrix<T> {
                     return Err(Error::NotFinite { row, column });
                 }
                 if !value.is_zero() {
-                    strip.columns.push(column as u32);
+                    strip.pattern.columns.push(column as u32);
                     strip.values.push(value);
                 }
             }
-            strip.row_starts.push(u32::try_from(strip.values.len()).map_err(|_| Error::TooLarge)?);
+            let end = u32::try_from(strip.values.len()).map_err(|_| Error::TooLarge)?;
+            strip.pattern.row_starts.push(end);
         }
         Ok(strip)
     }

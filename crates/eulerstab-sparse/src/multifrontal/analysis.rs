@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::dissection::{Part, dissect};
-use crate::{Entry, SparseMatrix};
+use crate::pattern::Pattern;
 
 /// The halves of this many top levels run at once, each on a stack of its own.
 const PARALLEL_LEVELS: usize = 3;
@@ -47,9 +47,9 @@ pub(super) struct Node {
 }
 
 impl Analysis {
-    pub(crate) fn new<T: Entry>(matrix: &SparseMatrix<T>, positions: &[[i16; 2]]) -> Self {
-        let (order, tree) = dissect(matrix, positions);
-        let (starts, mut entries) = group_by_first_index(matrix, &order);
+    pub(crate) fn new(pattern: &Pattern, positions: &[[i16; 2]]) -> Self {
+        let (order, tree) = dissect(pattern, positions);
+        let (starts, mut entries) = group_by_first_index(pattern, &order);
         let root = Node::new(&tree, 0, &starts, &mut entries, 0);
         Self { order, entries, root }
     }
@@ -62,25 +62,22 @@ impl Analysis {
 
 /// The entries in elimination indices, grouped by the lesser of row and column, and the start of
 /// each group.
-fn group_by_first_index<T: Entry>(
-    matrix: &SparseMatrix<T>,
-    order: &[u32],
-) -> (Vec<u32>, Vec<FrontEntry>) {
+fn group_by_first_index(pattern: &Pattern, order: &[u32]) -> (Vec<u32>, Vec<FrontEntry>) {
     let mut rank = vec![0; order.len()];
     (0..).zip(order).for_each(|(position, &index)| rank[index as usize] = position);
     let permuted = || {
         let entry = |row: u32, source: usize| {
-            let column: u32 = rank[matrix.columns()[source] as usize];
+            let column: u32 = rank[pattern.columns[source] as usize];
             (row.min(column) as usize, FrontEntry { row, column, source: source as u32 })
         };
         let rows = rank.iter().enumerate();
-        rows.flat_map(move |(i, &row)| matrix.span(i).map(move |source| entry(row, source)))
+        rows.flat_map(move |(i, &row)| pattern.span(i).map(move |source| entry(row, source)))
     };
     let mut starts = vec![0_u32; order.len() + 1];
     permuted().for_each(|(group, _)| starts[group] += 1);
     (0..order.len()).for_each(|group| starts[group + 1] += starts[group]);
     // Filling each group from its end leaves the counter at its start.
-    let mut entries = vec![FrontEntry::default(); matrix.values().len()];
+    let mut entries = vec![FrontEntry::default(); pattern.columns.len()];
     permuted().for_each(|(group, entry)| {
         starts[group] -= 1;
         entries[starts[group] as usize] = entry;

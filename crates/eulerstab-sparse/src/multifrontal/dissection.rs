@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::{Entry, SparseMatrix};
+use crate::pattern::Pattern;
 
 /// Parts with at most this many unknowns are eliminated in one front.
 const LEAF_SIZE: usize = 16;
@@ -28,10 +28,7 @@ pub(super) struct Part {
 }
 
 /// The unknowns in elimination order, and the tree of parts.
-pub(super) fn dissect<T: Entry>(
-    matrix: &SparseMatrix<T>,
-    positions: &[[i16; 2]],
-) -> (Vec<u32>, Part) {
+pub(super) fn dissect(pattern: &Pattern, positions: &[[i16; 2]]) -> (Vec<u32>, Part) {
     let heights = |index: usize| {
         let [x, y] = positions[index].map(i32::from);
         [x, y, x + y, x - y]
@@ -39,7 +36,7 @@ pub(super) fn dissect<T: Entry>(
     let vertex = |i: usize| Vertex { heights: heights(i), reach: heights(i), index: i as u32 };
     let mut vertices: Vec<_> = (0..positions.len()).into_par_iter().map(vertex).collect();
     for row in 0..positions.len() {
-        for &column in &matrix.columns()[matrix.span(row)] {
+        for &column in &pattern.columns[pattern.span(row)] {
             for (from, to) in [(row, column as usize), (column as usize, row)] {
                 let (reach, other) = (vertices[from].reach, vertices[to].heights);
                 vertices[from].reach = std::array::from_fn(|axis| reach[axis].max(other[axis]));

@@ -23,8 +23,8 @@ mod substitute;
 pub(crate) use analysis::Analysis;
 use arena::Arena;
 
-use crate::inverse::Side;
-use crate::{Entry, Error, SparseMatrix};
+use crate::side::Side;
+use crate::{Entry, Error};
 
 /// The factors of A − σI. A zero pivot leaves NaN in them, which the first solve shows.
 pub(crate) struct MultifrontalLu<'a, T> {
@@ -37,17 +37,12 @@ pub(crate) struct MultifrontalLu<'a, T> {
 }
 
 impl<'a, T: Entry> MultifrontalLu<'a, T> {
-    pub(crate) fn new(
-        analysis: &'a Analysis,
-        matrix: &SparseMatrix<T>,
-        shift: T,
-    ) -> Result<Self, Error> {
-        let (root, dimension) = (&analysis.root, matrix.dimension());
+    pub(crate) fn new(analysis: &'a Analysis, values: &[T], shift: T) -> Result<Self, Error> {
+        let (root, dimension) = (&analysis.root, analysis.order.len());
         let mut factors = Arena::zeroed(root.factor_len)?;
         let mut stack = Arena::zeroed(root.update_stack_len)?;
         let mut pivot_rows = vec![0; dimension];
-        let source =
-            factorise::Source { values: matrix.values(), entries: &analysis.entries, shift };
+        let source = factorise::Source { values, entries: &analysis.entries, shift };
         source.factorise(root, factors.as_mut(), &mut pivot_rows, &mut [], stack.as_mut());
         let work = vec![T::zero(); dimension + root.vector_stack_len];
         Ok(Self { analysis, factors, pivot_rows, work })

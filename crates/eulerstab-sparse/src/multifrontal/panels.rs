@@ -4,7 +4,7 @@ use eulerstab_space::Complex64;
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::Entry;
-use crate::inverse::Side;
+use crate::side::Side;
 
 /// The two halves of a solve: up the tree with a lower factor, then down it with an upper one.
 #[derive(Clone, Copy)]

@@ -7,7 +7,7 @@ use super::analysis::Node;
 use super::factorise::take;
 use super::panels::{Panels, Sweep};
 use crate::Entry;
-use crate::inverse::Side;
+use crate::side::Side;
 
 #[derive(Clone, Copy)]
 pub(super) struct Subtree<'a, T> {
