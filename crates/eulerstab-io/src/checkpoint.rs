@@ -19,47 +19,13 @@ use num_complex::Complex64;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::Error;
+use crate::error::{Damage, Error, VERSION};
 use crate::npy::{check_range, encode_row, open_sized, read_at};
 use crate::write::{RowFile, unwritable};
 
 const MAGIC: &[u8] = b"EULSTAB\n";
-const VERSION: u64 = 1;
 const CHECKSUM: usize = size_of::<u32>();
 const PRELUDE: usize = MAGIC.len() + 4 * size_of::<u64>() + CHECKSUM;
-
-/// Why a checkpoint cannot be used.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Damage {
-    /// The file does not start as a checkpoint does.
-    #[error("is damaged at its start, or is no checkpoint; restore a copy or start again")]
-    NotACheckpoint,
-    /// The file has this format version, which the program does not know.
-    #[error("has format version {0}, but this program reads {VERSION}; use a newer eulerstab")]
-    UnknownVersion(u64),
-    /// The file is shorter or longer than its header says.
-    #[error(
-        "is damaged: it is {}, with {found} bytes in place of {expected}; \
-         restore a copy or start again",
-        if found < expected { "cut off" } else { "too long" }
-    )]
-    Length {
-        /// The bytes that it should have.
-        expected: u64,
-        /// The bytes that it has.
-        found: u64,
-    },
-    /// The header does not match its checksum.
-    #[error("is damaged: its header fails its checksum; restore a copy or start again")]
-    HeaderChecksum,
-    /// This row, counted from 0, does not match its checksum.
-    #[error("is damaged: row {0} fails its checksum; restore a copy or start again")]
-    RowChecksum(usize),
-    /// The header is intact, but not of the type asked for.
-    #[error("belongs to another kind of run: {0}")]
-    OtherHeader(String),
-}
 
 /// Writes a checkpoint row by row. An earlier one stays intact until [`finish`](Self::finish).
 ///

@@ -1,7 +1,10 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::{ArrayError, Damage, FormulaError};
+use crate::{ArrayError, FormulaError};
+
+/// The version of the checkpoint format.
+pub(crate) const VERSION: u64 = 1;
 
 /// Why an input could not be read, or an output could not be written.
 #[derive(Debug, thiserror::Error)]
@@ -72,6 +75,39 @@ impl From<FormulaError> for Error {
     fn from(error: FormulaError) -> Self {
         Self::Formula(error)
     }
+}
+
+/// Why a checkpoint cannot be used.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Damage {
+    /// The file does not start as a checkpoint does.
+    #[error("is damaged at its start, or is no checkpoint; restore a copy or start again")]
+    NotACheckpoint,
+    /// The file has this format version, which the program does not know.
+    #[error("has format version {0}, but this program reads {VERSION}; use a newer eulerstab")]
+    UnknownVersion(u64),
+    /// The file is shorter or longer than its header says.
+    #[error(
+        "is damaged: it is {}, with {found} bytes in place of {expected}; \
+         restore a copy or start again",
+        if found < expected { "cut off" } else { "too long" }
+    )]
+    Length {
+        /// The bytes that it should have.
+        expected: u64,
+        /// The bytes that it has.
+        found: u64,
+    },
+    /// The header does not match its checksum.
+    #[error("is damaged: its header fails its checksum; restore a copy or start again")]
+    HeaderChecksum,
+    /// This row, counted from 0, does not match its checksum.
+    #[error("is damaged: row {0} fails its checksum; restore a copy or start again")]
+    RowChecksum(usize),
+    /// The header is intact, but not of the type asked for.
+    #[error("belongs to another kind of run: {0}")]
+    OtherHeader(String),
 }
 
 #[cfg(test)]

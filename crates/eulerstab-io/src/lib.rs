@@ -23,8 +23,8 @@ mod run;
 mod write;
 
 pub use array::{ArrayError, Axes, Note, Role, Samples};
-pub use checkpoint::{CheckpointReader, CheckpointWriter, Damage};
-pub use error::Error;
+pub use checkpoint::{CheckpointReader, CheckpointWriter};
+pub use error::{Damage, Error};
 pub use field::{FieldInput, read_field};
 pub use formula::{
     Formula, FormulaError, FormulaFault, UnaryFormula, parse_complex, parse_constant, parse_list,

@@ -7,7 +7,7 @@ use kuva::backend::raster::RasterBackend;
 
 use crate::canvas::Canvas;
 use crate::colour::{Rgb, WHITE};
-use crate::figure::{Error, encoding_error};
+use crate::error::{Error, encoding_error};
 
 const MAX_SIDE: usize = 6000;
 const PALETTE: usize = 256;

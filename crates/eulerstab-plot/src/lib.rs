@@ -17,6 +17,7 @@ mod canvas;
 mod chart;
 mod colour;
 mod contour;
+mod error;
 mod figure;
 mod frame;
 mod image;
@@ -27,7 +28,8 @@ mod series;
 mod surface;
 
 pub use chart::Chart;
-pub use figure::{Error, Figure, Panels};
+pub use error::Error;
+pub use figure::{Figure, Panels};
 pub use map::Map;
 pub use movie::Movie;
 pub use surface::Surface;

@@ -3,7 +3,7 @@ use std::time::Duration;
 use gif::{Encoder, Frame, Repeat};
 
 use crate::Figure;
-use crate::figure::{Error, encoding_error};
+use crate::error::{Error, encoding_error};
 use crate::image::Image;
 
 /// A looping GIF, compressed frame by frame.

@@ -5,7 +5,8 @@ use std::io::{Cursor, Read};
 use ndarray::{Array2, ShapeBuilder};
 use zip::ZipArchive;
 
-use super::{ArrayError, Decoded, MAX_SAMPLES, epsilon};
+use super::decoded::{Decoded, epsilon};
+use super::error::{ArrayError, MAX_SAMPLES};
 use crate::npy::header::{Header, Kind};
 
 pub(super) fn npy(mut bytes: &[u8]) -> Result<Decoded, ArrayError> {

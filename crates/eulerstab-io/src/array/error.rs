@@ -1,4 +1,4 @@
-use super::MAX_SAMPLES;
+pub(super) const MAX_SAMPLES: usize = 1 << 28;
 
 /// Why some bytes hold no usable array. Lines, rows and columns count from 1.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

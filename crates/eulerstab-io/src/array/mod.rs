@@ -1,11 +1,11 @@
 //! Samples of a field, from any supported file.
 
 mod binary;
+mod decoded;
 mod end_points;
 mod error;
 mod text;
 
-use std::fmt;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -14,9 +14,10 @@ use ndarray::Array2;
 
 use crate::Error;
 use crate::npy::header::MAGIC;
+use decoded::Decoded;
+pub use decoded::Note;
 pub use error::ArrayError;
 
-const MAX_SAMPLES: usize = 1 << 28;
 /// How many leading bytes decide the format.
 const SNIFFED: usize = 4096;
 /// A computed sample is off by some roundings, not by one.
@@ -40,47 +41,6 @@ pub enum Role {
     Flow,
     /// A perturbation, whose real part is taken.
     Perturbation,
-}
-
-/// Something done to a file's contents that its user should be told.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Note {
-    /// The last samples along x, y or both repeated the first, and were dropped.
-    EndPointsDropped {
-        /// Along x.
-        x: bool,
-        /// Along y.
-        y: bool,
-    },
-    /// An imaginary part was discarded.
-    RealPartTaken,
-    /// This line, counted from 1, was taken for a title or a footer.
-    LineSkipped(usize),
-    /// The first column only numbered the rows, and was dropped.
-    RowNumbersDropped,
-}
-
-impl fmt::Display for Note {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Self::EndPointsDropped { x, y } => {
-                let axes = if x && y {
-                    "x and y"
-                } else if x {
-                    "x"
-                } else {
-                    "y"
-                };
-                write!(f, "dropped the end points in {axes}: the last samples repeat the first")
-            }
-            Self::RealPartTaken => f.write_str("took the real part of the complex array"),
-            Self::LineSkipped(line) => write!(f, "skipped line {line}, which is no row of samples"),
-            Self::RowNumbersDropped => {
-                f.write_str("dropped the first column, which numbers the rows")
-            }
-        }
-    }
 }
 
 /// Real samples of a periodic field, at xᵢ = i L₁/n₁ and yⱼ = j L₂/n₂.
@@ -139,23 +99,6 @@ impl Samples {
         notes.extend(end_points::drop_repeated(&mut values, noise, quantum + rounding));
         Ok(Self { values: values.as_standard_layout().into_owned(), noise, notes })
     }
-}
-
-/// A matrix as its file stores it.
-struct Decoded {
-    values: Array2<f64>,
-    /// The largest imaginary part.
-    imaginary: f64,
-    /// The step to which values were rounded: 1 for integers, the last printed place for text.
-    quantum: f64,
-    /// The precision of the binary type that the values have been through.
-    epsilon: f64,
-    notes: Vec<Note>,
-}
-
-/// The precision of values that are, or are not, all single-precision numbers.
-fn epsilon(single: bool) -> f64 {
-    if single { f32::EPSILON.into() } else { f64::EPSILON }
 }
 
 type Decoder = fn(&[u8]) -> Result<Decoded, ArrayError>;

@@ -1,4 +1,7 @@
-use super::{MAX_DEPTH, MAX_LENGTH};
+/// The longest formula, in bytes.
+pub(super) const MAX_LENGTH: usize = 64 * 1024;
+/// The deepest nesting of parentheses and powers.
+pub(super) const MAX_DEPTH: usize = 200;
 
 /// A formula that cannot be read. Its message shows the text, with a caret under the column.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

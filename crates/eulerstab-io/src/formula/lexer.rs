@@ -1,4 +1,4 @@
-use super::{FormulaError, FormulaFault, MAX_LENGTH};
+use super::error::{FormulaError, FormulaFault, MAX_LENGTH};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token {

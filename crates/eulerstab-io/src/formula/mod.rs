@@ -14,11 +14,6 @@ pub use error::{FormulaError, FormulaFault};
 use parser::{compile, compile_list};
 use program::Program;
 
-/// The longest formula, in bytes.
-const MAX_LENGTH: usize = 64 * 1024;
-/// The deepest nesting of parentheses and powers.
-const MAX_DEPTH: usize = 200;
-
 /// A real function of x and y, such as `-cos(x) cos(2y)`.
 ///
 /// It may use `+ - * / ^ **`, the usual functions, `pi` or `π`, `e`, and `x y` or `x1 x2`, in any

@@ -7,9 +7,9 @@
 //! atom    = number | name | name "(" sum ["," sum] ")" | "(" sum ")"
 //! ```
 
+use super::error::{FormulaError, FormulaFault, MAX_DEPTH};
 use super::lexer::{Lexeme, Token, tokenise};
 use super::program::{Op, Program, built_in};
-use super::{FormulaError, FormulaFault, MAX_DEPTH};
 
 type Parsed = Result<(), FormulaError>;
 

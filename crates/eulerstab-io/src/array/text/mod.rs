@@ -8,7 +8,8 @@ use std::collections::HashSet;
 
 use ndarray::Array2;
 
-use super::{ArrayError, Decoded, Note, epsilon};
+use super::ArrayError;
+use super::decoded::{Decoded, Note, epsilon};
 use cells::Row;
 use number::Printed;
 
