@@ -1,8 +1,8 @@
 //! Tells a grid with both end points from one whose last samples merely equal its first.
 
+use eulerstab_fft::Planner;
 use ndarray::{Array2, ArrayView2, Axis, Slice, s};
 use num_complex::Complex64;
-use rustfft::FftPlanner;
 
 use super::Note;
 
@@ -45,7 +45,7 @@ fn has_end_point(values: ArrayView2<f64>, noise: f64, tolerance: f64) -> Option<
 fn spectral_spread(values: ArrayView2<f64>, noise: f64) -> f64 {
     const ROWS: usize = 13;
     let length = values.ncols();
-    let fft = FftPlanner::new().plan_fft_forward(length);
+    let fft = Planner::default().forward(length);
     let floor = 8.0 * noise * (length as f64).sqrt();
     let mut spread = 0.0;
     for row in values.rows().into_iter().step_by(values.nrows().div_ceil(ROWS)) {

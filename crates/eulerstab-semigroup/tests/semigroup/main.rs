@@ -1,4 +1,4 @@
-//! Integrators against closed forms and nalgebra's dense exponential.
+//! Integrators against closed forms and a dense exponential.
 
 mod evolution;
 mod propagators;

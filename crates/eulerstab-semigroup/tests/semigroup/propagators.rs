@@ -16,6 +16,14 @@ fn column<T: nalgebra::Scalar>(entries: &[T]) -> DVector<T> {
     DVector::from_column_slice(entries)
 }
 
+/// By scaling to a norm of at most 1, where the Taylor series reaches rounding, and squaring.
+fn exponential(matrix: DMatrix<Complex64>) -> DMatrix<Complex64> {
+    let squarings = matrix.norm().log2().ceil().max(0.0) as i32;
+    let (small, one) = (matrix.unscale(2f64.powi(squarings)), DMatrix::identity(SIZE, SIZE));
+    let series = (1..=20).rev().fold(one.clone(), |sum, n| &one + (&small * sum).unscale(n.into()));
+    (0..squarings).fold(series, |power, _| &power * &power)
+}
+
 /// A complex matrix that is far from normal, plus a stiff diagonal.
 #[derive(Clone)]
 struct Model {
@@ -45,7 +53,7 @@ impl Model {
     fn error(&self, time: f64, method: Method) -> f64 {
         let [x, mut y] = [2, 3].map(|seed| Euclidean::new(SIZE).random(seed));
         self.propagator(time, method).apply(&x, &mut y).unwrap();
-        let exact = self.whole().scale(time).exp() * x;
+        let exact = exponential(self.whole().scale(time)) * x;
         (y - &exact).norm() / exact.norm()
     }
 }

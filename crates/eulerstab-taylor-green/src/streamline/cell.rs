@@ -3,11 +3,11 @@
 use std::f64::consts::PI;
 
 use eulerstab_euler::Error;
+use eulerstab_fft::Planner;
 use eulerstab_operator::{EigenOptions, KrylovSchur, Selection, from_fn};
 use eulerstab_space::{Complex64, Euclidean};
 use ndarray::{Array2, s};
 use rayon::prelude::*;
-use rustfft::FftPlanner;
 
 use super::orbit::{Orbit, shape};
 use super::quadrature::levels;
@@ -56,7 +56,7 @@ impl Cell {
             (PI * PI * mean_square * ((2 * i + 1).pow(2) + (2 * j).pow(2)) as f64).sqrt().recip()
         });
         Self {
-            orbits: levels(modes).into_par_iter().map_init(FftPlanner::new, orbit).collect(),
+            orbits: levels(modes).into_par_iter().map_init(Planner::default, orbit).collect(),
             scales,
         }
     }

@@ -8,11 +8,11 @@ mod quadrature;
 use std::f64::consts::FRAC_PI_2;
 
 use eulerstab_euler::{Error, Problem, SpectrumOptions, memory};
+use eulerstab_fft::Planner;
 use eulerstab_operator::Error as OperatorError;
 use eulerstab_space::Complex64;
 use ndarray::Array2;
 use rayon::prelude::*;
-use rustfft::FftPlanner;
 
 use crate::TaylorGreen;
 use cell::{Cell, response};
@@ -114,7 +114,7 @@ impl StreamlineMode {
             return kappa.into();
         }
         let modes = self.history[self.history.len() - 1].0;
-        let orbit = Orbit::new(cos_x * cos_y, modes, &mut FftPlanner::new());
+        let orbit = Orbit::new(cos_x * cos_y, modes, &mut Planner::default());
         let time = elliptic::argument([sin_y / kappa, sin_x * cos_y / kappa, cos_y]);
         let time = if sin_x < 0.0 { 2.0 * orbit.quarter_period - time } else { time };
 

@@ -1,11 +1,10 @@
 //! One closed streamline, and the harmonics in time of a stream function along it.
 
 use std::f64::consts::{FRAC_PI_2, PI};
-use std::sync::Arc;
 
+use eulerstab_fft::{Plan, Planner};
 use eulerstab_space::Complex64;
 use ndarray::{Array2, ArrayView2, Axis, Zip};
-use rustfft::{Fft, FftPlanner};
 
 use super::elliptic::Modulus;
 
@@ -22,8 +21,8 @@ pub(super) struct Orbit {
     cosines: Array2<f64>,
     /// exp(−iΩt) at each sample, which leaves a function whose period is the quarter.
     unwinding: Vec<Complex64>,
-    forward: Arc<dyn Fft<f64>>,
-    inverse: Arc<dyn Fft<f64>>,
+    forward: Plan,
+    inverse: Plan,
 }
 
 /// The numbers of odd a and of even b up to K.
@@ -32,7 +31,7 @@ pub(super) fn shape(modes: usize) -> (usize, usize) {
 }
 
 impl Orbit {
-    pub(super) fn new(level: f64, modes: usize, planner: &mut FftPlanner<f64>) -> Self {
+    pub(super) fn new(level: f64, modes: usize, planner: &mut Planner) -> Self {
         let (modulus, kappa) = (Modulus::from_complement(level), (1.0 - level * level).sqrt());
         let quarter_period = modulus.quarter_period();
         // A mode's phase turns at most at the rate K(|u| + |v|) ≤ Kκ√(1 + h²).
@@ -51,8 +50,8 @@ impl Orbit {
             sines: tabulate([&x, &y], odd, |wave| wave, |power| power.im),
             cosines: tabulate([&y, &x], even, |_| Complex64::ONE, |power| power.re),
             unwinding: (0..count).map(|i| Complex64::cis(-FRAC_PI_2 * fraction(i))).collect(),
-            forward: planner.plan_fft_forward(count),
-            inverse: planner.plan_fft_inverse(count),
+            forward: planner.forward(count),
+            inverse: planner.inverse(count),
         }
     }
 
