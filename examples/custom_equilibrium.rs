@@ -4,7 +4,9 @@ use eulerstab::euler::StagnationKind;
 use eulerstab::plot::{Map, Panels};
 use eulerstab::prelude::*;
 use eulerstab::semigroup::Method;
-use eulerstab_examples::{Experiment, Result, Sizes, chart_against_time, history, mean_rate};
+use eulerstab_examples::{
+    Experiment, Result, Sizes, chart_against_time, check_near, history, mean_rate,
+};
 
 /// Two waves at right angles. They have the same wavelength, so their sum is steady.
 struct CrossedWaves {
@@ -37,17 +39,16 @@ fn main() -> Result {
     run.csv("eigenvalues", ["re", "im"], all.iter().map(|z| [z.re, z.im]))?;
     run.report("leading eigenvalue", format!("{:.6}, {}", leading.value, leading.status))?;
     run.compare("  by a dense solve", "the same", format!("{:.6}", all[0]))?;
+    check_near("the leading eigenvalue", leading.value, all[0], 1e-8)?;
 
     // The optimal perturbation, and its gain again from the propagator.
     let growth = problem.growth(Norm::Energy, 2.0, GrowthOptions::default())?;
     let mut end = growth.optimal.clone();
     problem.propagator(2.0, Method::Automatic)?.apply(&growth.optimal, &mut end)?;
     run.report("largest gain in energy at t = 2", format!("{:.4}", growth.gain))?;
-    run.compare(
-        "  by the propagator",
-        "the same",
-        format!("{:.4}", Norm::Energy.of(&end).powi(2)),
-    )?;
+    let propagated = Norm::Energy.of(&end).powi(2);
+    run.compare("  by the propagator", "the same", format!("{propagated:.4}"))?;
+    check_near("the propagator's gain over the optimum", propagated / growth.gain, 1.0, 1e-8)?;
 
     // The full equations, from a small multiple of that perturbation.
     let mut start = growth.optimal.clone();
@@ -57,6 +58,7 @@ fn main() -> Result {
     run.history_csv("history", &history)?;
     let gain = (4.0 * mean_rate(&history[..=10])).exp();
     run.compare("  by the nonlinear equations", "nearly the same", format!("{gain:.4}"))?;
+    check_near("the nonlinear gain over the linear one", gain / growth.gain, 1.0, 1e-3)?;
     let evolution = chart_against_time(&[(String::new(), history)], |m| m.norm).log_y();
 
     // The response to forcing.

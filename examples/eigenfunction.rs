@@ -6,7 +6,12 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use eulerstab::plot::{Chart, Map, Panels, Surface};
 use eulerstab::prelude::*;
 use eulerstab::torus::{Shells, Sobolev};
-use eulerstab_examples::{Experiment, Mode, Result, Sizes, power_law};
+use eulerstab_examples::{Experiment, Mode, Result, Sizes, check_near, check_within, power_law};
+
+/// The largest |w| by the streamline method, which does not truncate w.
+const PEAK: f64 = 0.586;
+/// At K = 1000 a separate NumPy program has these slopes of e(k), each on from ≤ k < to.
+const SLOPES: [(usize, usize, f64); 3] = [(5, 100, -1.63), (10, 500, -1.75), (100, 1000, -2.24)];
 
 fn main() -> Result {
     let sizes = Sizes { modes: [80, 900, 1500], full_minutes: 1.3 };
@@ -27,12 +32,15 @@ fn main() -> Result {
     }
     shape(&mut run, &mode)?;
     let slope = regularity(&mut run, &mode)?;
+    known_slopes(&mut run)?;
     shown.push(mode);
     sections(&mut run, &shown)?;
 
     run.csv("convergence", ["modes", "change_per_mode"], changes.iter().copied())?;
     let (factor, exponent) = power_law(changes.iter().copied());
     run.compare("rate of convergence s", "0.29", format!("{:.2}", -1.0 - exponent))?;
+    // The changes follow no power law, so the paper's s does not hold. They must still shrink.
+    check_within("the exponent of the change", exponent, f64::NEG_INFINITY..=0.0)?;
     let modes = || changes.iter().map(|change| change[0]);
     let convergence = Chart::new()
         .points("", modes(), changes.iter().map(|change| change[1]))
@@ -64,6 +72,7 @@ fn shape(run: &mut Experiment, mode: &Mode) -> Result {
         .map(|w| images.map(|(p, q, sign)| (w.at(p, q) - sign * w.at(x, y)).abs()));
     let defect = defects.into_iter().flatten().fold(0.0, f64::max);
     run.compare("defect of the symmetries at a generic point", "0", format!("{defect:.0e}"))?;
+    check_near("the defect of the symmetries", defect, 0.0, 1e-12)?;
 
     let (values, size) = (mode.re.to_grid([2 * mode.re.modes(); 2]), mode.re.torus().size());
     let title = format!("Re w at K = {}", mode.re.modes());
@@ -81,7 +90,10 @@ fn sections(run: &mut Experiment, modes: &[Mode]) -> Result {
         let (label, rows) = (format!("K = {}", mode.re.modes()), mode.re.to_grid([points, 4]));
         let samples = x().zip(rows.row(1)).map(|(x, &w)| [x, w]);
         run.csv(&format!("section-{}", mode.re.modes()), ["x", "re"], samples)?;
-        run.compare(&format!("max |w|, {label}"), "unbounded", format!("{:.4}", mode.peak()))?;
+        let peak = mode.peak();
+        run.compare(&format!("max |w|, {label}"), "unbounded", format!("{peak:.4}"))?;
+        // It is bounded: no less than its mean, and over by no more than Gibbs's 18 %.
+        check_within("max |w|", peak, 1.0 / TAU..=1.18 * PEAK)?;
         chart = chart.line(label, x(), rows.row(1));
     }
     let near = |saddle: f64| chart.clone().x_range(saddle - 0.1..=saddle + 0.1);
@@ -113,27 +125,49 @@ fn spectra(run: &Experiment, modes: &[Mode], shells: Shells, name: &str) -> Resu
     }))
 }
 
+/// The points (k, e(k)) in a window. Neighbouring shells lie on two branches, so they are averaged.
+fn pairs(e: &[f64], from: usize, to: usize) -> Vec<[f64; 2]> {
+    (from..to).step_by(2).map(|k| [k as f64 + 0.5, e[k].midpoint(e[k + 1])]).collect()
+}
+
+/// The slopes depend on K and on the window, so they are checked where they are known.
+fn known_slopes(run: &mut Experiment) -> Result {
+    let e = energies(&Mode::leading(&Problem::new(&TaylorGreen, 1000)?)?, Shells::Circles);
+    for (from, to, known) in SLOPES {
+        // The known slopes place a pair at its first shell, and are rounded to two decimals.
+        let (_, slope) = power_law(pairs(&e, from, to).iter().map(|&[k, e]| [k - 0.5, e]));
+        let name = format!("slope on {from} ≤ k < {to} at K = 1000");
+        run.compare(&name, &known.to_string(), format!("{slope:.3}"))?;
+        check_near(&name, slope, known, 0.005)?;
+    }
+    Ok(())
+}
+
 /// Lin's bound on the regularity, and the slope of the spectrum that tests it.
 fn regularity(run: &mut Experiment, mode: &Mode) -> Result<Chart> {
     let (inspection, rate) = (Flow::new(&TaylorGreen)?.inspect(), mode.value.re);
-    run.compare("Lin's exponent p*", "1.16", format!("{:.3}", inspection.lin_exponent(rate)))?;
-    let order = inspection.sobolev_regularity(rate);
+    let (exponent, order) = (inspection.lin_exponent(rate), inspection.sobolev_regularity(rate));
+    run.compare("Lin's exponent p*", "1.16", format!("{exponent:.3}"))?;
     run.compare("Sobolev order that it guarantees", "0.28", format!("{order:.3}"))?;
+    // The saddles strain at the rate 1, and Re λ has been checked.
+    check_near("Lin's exponent", exponent, 1.0 / (1.0 - rate), 1e-10)?;
+    check_near("the Sobolev order", order, 2.0 * rate, 1e-10)?;
 
     let even: f64 = energies(mode, Shells::Diamonds).iter().step_by(2).sum();
     run.compare("energy where j₁ + j₂ is even", "rounding", format!("{even:.0e}"))?;
+    check_near("the energy where j₁ + j₂ is even", even, 0.0, 1e-24)?;
 
-    // Neighbouring shells lie on two branches, so they are averaged.
     let (e, last) = (energies(mode, Shells::Circles), mode.re.modes());
-    let pairs = |from: usize, to: usize| {
-        (from..to).step_by(2).map(|k| [k as f64 + 0.5, e[k].midpoint(e[k + 1])]).collect::<Vec<_>>()
-    };
-    let all = pairs(1, last);
+    let all = pairs(&e, 1, last);
     let mut chart = Chart::new().line("", all.iter().map(|p| p[0]), all.iter().map(|p| p[1]));
     for (from, to) in [(1, last), (5, last / 10), (10, last / 2), (last / 10, last)] {
-        let ((factor, slope), window) = (power_law(pairs(from, to)), format!("{from} ≤ k < {to}"));
+        let ((factor, slope), window) =
+            (power_law(pairs(&e, from, to)), format!("{from} ≤ k < {to}"));
         run.compare(&format!("slope of e(k) on {window}"), "-1.56", format!("{slope:.2}"))?;
-        if from > 1 {
+        if from == 1 {
+            // The slope of a spectrum on the edge of that Sobolev space is only a bound.
+            check_within("the slope of e(k)", slope, f64::NEG_INFINITY..=-1.0 - 2.0 * order)?;
+        } else {
             let ends = [from as f64, to as f64];
             let fit = ends.map(|k| factor * k.powf(slope));
             chart = chart.dashed(format!("{slope:.2} on {window}"), ends, fit);

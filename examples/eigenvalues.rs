@@ -3,14 +3,16 @@
 
 use eulerstab::plot::{Chart, Panels};
 use eulerstab::prelude::*;
-use eulerstab_examples::{Experiment, Result, Sizes};
+use eulerstab::taylor_green::{SpiralBasis, Stencil};
+use eulerstab_examples::{Experiment, Mode, Result, Sizes, check_near, check_within};
 
 /// Rounding moves the defective eigenvalue 0 by up to about this.
 const NEUTRAL: f64 = 1e-4;
 
 fn main() -> Result {
-    let sizes = Sizes { modes: [96, 900, 1500], full_minutes: 7.0 };
+    let sizes = Sizes { modes: [100, 900, 1500], full_minutes: 7.0 };
     let mut run = Experiment::start("eigenvalues", sizes)?;
+    stencil(&mut run)?;
     let [whole, filling, near_zero] = whole_spectra(&mut run)?;
     let leading = leading_eigenvalues(&mut run)?;
     run.figure(
@@ -19,11 +21,30 @@ fn main() -> Result {
     )
 }
 
+/// The paper's matrix, built from its α and β, beside the operator for any flow.
+fn stencil(run: &mut Experiment) -> Result {
+    let (basis, problem) = (SpiralBasis::new(run.modes)?, Problem::new(&TaylorGreen, run.modes)?);
+    let field = problem.space(0.0)?.random(0);
+    let mut general = field.clone();
+    problem.operator()?.apply(&field, &mut general)?;
+    let mut image = vec![0.0; basis.dimension()];
+    Stencil::new(basis).apply(&basis.coordinates(&field), &mut image)?;
+
+    let mut difference = basis.field(&image)?;
+    difference.add_scaled(-1.0, &general);
+    let error = Norm::L2.of(&difference) / Norm::L2.of(&general);
+    let name = "relative error of the α, β stencil on a random field";
+    run.compare(name, "0", format!("{error:.0e}"))?;
+    // Each entry is a sum of four products.
+    check_near(name, error, 0.0, 16.0 * f64::EPSILON)
+}
+
 /// Every eigenvalue, by dense solves at four truncations.
 fn whole_spectra(run: &mut Experiment) -> Result<[Chart; 3]> {
     let finest = run.pick([24, 60, 100]);
     let mut filling = Chart::new().x_label("K").y_label("Im λ").x_range(0.0..=1.2 * finest as f64);
     let (mut near_zero, mut values) = (filling.clone(), Vec::new());
+    let mut fewest = 1.0;
     for modes in (1..=4).map(|quarter| quarter * finest / 4) {
         values = Problem::new(&TaylorGreen, modes)?.all_eigenvalues()?;
         run.csv(&format!("all-{modes}"), ["re", "im"], values.iter().map(|z| [z.re, z.im]))?;
@@ -40,6 +61,11 @@ fn whole_spectra(run: &mut Experiment) -> Result<[Chart; 3]> {
         let inner = neutral.iter().filter(|im| (NEUTRAL..1.0).contains(*im)).count();
         run.compare("  largest Im λ", "grows", format!("{extent:.2}"))?;
         run.compare("  eigenvalues with 0 < Im λ < 1", "grows", inner.to_string())?;
+        check_near("the number of eigenvalues off the axis", off_axis as f64, 4.0, 0.0)?;
+        // Advection turns a mode no faster than max |u·j| = K, and a smooth packet nearly so fast.
+        check_within("the largest Im λ/K", extent / modes as f64, 0.5..=1.0)?;
+        check_within("the number with 0 < Im λ < 1", inner as f64, fewest..=f64::INFINITY)?;
+        fewest = inner as f64 + 1.0;
     }
     let whole = Chart::new()
         .points("", values.iter().map(|z| z.re), values.iter().map(|z| z.im))
@@ -54,9 +80,7 @@ fn whole_spectra(run: &mut Experiment) -> Result<[Chart; 3]> {
 fn leading_eigenvalues(run: &mut Experiment) -> Result<Chart> {
     let (mut rows, steps) = (Vec::new(), run.pick([3, 15, 15]));
     for modes in (1..=steps).map(|step| step * run.modes / steps).filter(|&modes| modes >= 8) {
-        let spectrum = Problem::new(&TaylorGreen, modes)?.spectrum(SpectrumOptions::default())?;
-        let leading = spectrum.eigenvalues.first().filter(|_| spectrum.converged);
-        let leading = leading.ok_or(format!("found no unstable eigenvalue at K = {modes}"))?;
+        let leading = Mode::leading(&Problem::new(&TaylorGreen, modes)?)?;
         rows.push([modes as f64, leading.value.re, leading.value.im, leading.residual]);
     }
     run.csv("leading", ["modes", "re", "im", "residual"], rows.iter().copied())?;

@@ -3,7 +3,9 @@
 use eulerstab::plot::Panels;
 use eulerstab::prelude::*;
 use eulerstab::torus::Sobolev;
-use eulerstab_examples::{Experiment, Mode, Result, Sizes, chart_against_time, history, mean_rate};
+use eulerstab_examples::{
+    Experiment, Mode, Result, Sizes, chart_against_time, check_near, history, mean_rate,
+};
 
 fn main() -> Result {
     let sizes = Sizes { modes: [64, 384, 1600], full_minutes: 75.0 };
@@ -22,6 +24,8 @@ fn main() -> Result {
     run.compare("Re λ of the filtered operator", "0.1424", format!("{expected:.5}"))?;
     let rate = mean_rate(&history[100..]);
     run.compare("mean growth rate on 50 ≤ t ≤ 60", "Re λ", format!("{rate:.5}"))?;
+    // By t = 50 the mode has outgrown the neutral part of the start by this factor.
+    check_near("the mean growth rate", rate, expected, (-50.0 * expected).exp())?;
 
     let curves = [(String::new(), history)];
     let norm = chart_against_time(&curves, |m| m.norm).log_y().y_label("‖w‖");

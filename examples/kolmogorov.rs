@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 use eulerstab::catalogue;
 use eulerstab::plot::{Chart, Panels};
 use eulerstab::prelude::*;
-use eulerstab_examples::{Experiment, Result, Sizes};
+use eulerstab_examples::{Experiment, Result, Sizes, check_near};
 
 fn main() -> Result {
     let sizes = Sizes { modes: [16, 32, 64], full_minutes: 0.3 };
@@ -20,13 +20,21 @@ fn main() -> Result {
     let shifted = growth_rate(&inviscid, 0.5)?;
     run.compare("growth rate in a box 4π long", "0.26124924", format!("{boxed:.8}"))?;
     run.compare("  with the Bloch shift 1/2 in its place", "0.26124924", format!("{shifted:.8}"))?;
+    // The mode is analytic, and its coefficients fall by more than a half from each to the next.
+    let tolerance = 4f64.powf(-(run.modes as f64)) + 1e-8;
+    check_near("the growth rate in the long box", boxed, 0.26124924, tolerance)?;
+    check_near("the growth rate with the shift", shifted, boxed, 1e-9)?;
 
     let reynolds = |shift: f64| -> Result<f64> {
         let critical = inviscid.critical_viscosity([shift, 0.0])?;
         Ok(critical.ok_or(format!("the shift {shift} is always stable"))?.viscosity.recip())
     };
-    run.compare("critical 1/ν for long waves", "√2 = 1.414214", format!("{:.6}", reynolds(1e-3)?))?;
-    run.compare("critical 1/ν for wavenumber 1/2", "2.0489014", format!("{:.7}", reynolds(0.5)?))?;
+    let (long, half) = (reynolds(1e-3)?, reynolds(0.5)?);
+    run.compare("critical 1/ν for long waves", "√2 = 1.414214", format!("{long:.6}"))?;
+    run.compare("critical 1/ν for wavenumber 1/2", "2.0489014", format!("{half:.7}"))?;
+    // For a small shift b it is √2 (1 + 3b²/2).
+    check_near("the critical 1/ν for long waves", long, 2f64.sqrt() * (1.0 + 1.5e-6), 1e-7)?;
+    check_near("the critical 1/ν for wavenumber 1/2", half, 2.0489014, 1e-7)?;
 
     let neutral = shifts.iter().map(|&shift| reynolds(shift)).collect::<Result<Vec<_>>>()?;
     run.csv("neutral", ["shift", "reynolds"], shifts.iter().zip(&neutral).map(|(&b, &r)| [b, r]))?;

@@ -6,7 +6,10 @@ use std::f64::consts::TAU;
 use eulerstab::euler::Measurement;
 use eulerstab::plot::Panels;
 use eulerstab::prelude::*;
-use eulerstab_examples::{Experiment, Mode, Result, Sizes, chart_against_time, history, mean_rate};
+use eulerstab_examples::{
+    Experiment, Mode, Result, Sizes, chart_against_time, check_near, history, mean_rate,
+    truncation_error,
+};
 
 fn main() -> Result {
     let sizes = Sizes { modes: [64, 512, 1600], full_minutes: 35.0 };
@@ -25,7 +28,14 @@ fn main() -> Result {
     let rate = mean_rate(&history[60..]);
     run.compare("mean growth rate on 15 ≤ t ≤ 25", "0.1425", format!("{rate:.5}"))?;
     run.compare("2π/Im λ", "10.6945", format!("{:.4}", TAU / mode.value.im))?;
-    run.compare("period of the autocorrelation", "10.69", format!("{:.4}", period(&history)))?;
+    let period = period(&history);
+    run.compare("period of the autocorrelation", "10.69", format!("{period:.4}"))?;
+
+    // The start is off the filtered operator's mode by a truncation, which that mode outgrows.
+    let (filtered, error) = (Mode::leading(&problem)?.value, truncation_error(run.modes));
+    run.report("λ of the filtered operator", format!("{filtered:.5}"))?;
+    check_near("the mean growth rate", rate, filtered.re, error * (-15.0 * filtered.re).exp())?;
+    check_near("2π over the period", TAU / period, filtered.im, error)?;
 
     let curves = [(String::new(), history)];
     let norm = chart_against_time(&curves, |m| m.norm).log_y().y_label("‖w‖");

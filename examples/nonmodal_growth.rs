@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use eulerstab::plot::{Chart, Map, Movie, Panels};
 use eulerstab::prelude::*;
-use eulerstab_examples::{Experiment, Result, Sizes, history};
+use eulerstab_examples::{Experiment, Result, Sizes, check_near, check_within, history};
 
 const INTERVALS: usize = 40;
 
@@ -49,6 +49,11 @@ fn optimise(run: &mut Experiment, order: f64, name: &str, saddle: [f64; 2]) -> R
         run.compare(&format!("gain, m = {order}, {label}"), "tends to e² = 7.389", gain)?;
         let rate = history[INTERVALS / 2].growth_rate;
         run.compare("  growth rate at t = 0.5", "tends to 1", format!("{rate:.4}"))?;
+        check_gain(growth.gain, modes)?;
+        let reached = (history[INTERVALS].norm / history[0].norm).powi(2);
+        check_near("the gain of the optimum, evolved", reached, growth.gain, 1e-6)?;
+        // The truncation costs most at the two ends, so the rate in the middle beats the mean.
+        check_within("the growth rate at t = 0.5", rate, 0.5 * reached.ln()..=1.0)?;
 
         rates = rates.line(&label, times(), history.iter().map(|m| m.growth_rate));
         ascents = ascents.line(&label, ascent.iter().map(|p| p[0]), ascent.iter().map(|p| p[1]));
@@ -75,6 +80,15 @@ fn optimise(run: &mut Experiment, order: f64, name: &str, saddle: [f64; 2]) -> R
         movie.push(&frame.title(format!("m = {order}, K = {}, t = {time:.2}", run.modes)))?;
     }
     run.movie(&format!("nonmodal-{name}"), movie)
+}
+
+/// By SciPy, the Galerkin gains for K = 16 to 512 fall short of e² by between 40/K and 53/K. The
+/// filter spares the modes up to 3K/4, so its gain lies between those for 3K/4 and for K.
+fn check_gain(gain: f64, modes: usize) -> Result {
+    let (limit, k) = (2f64.exp(), modes as f64);
+    let highest = if modes < 16 { limit } else { limit - 40.0 / k };
+    let lowest = (limit - 53.0 / (0.75 * k)).max(1.0);
+    check_within(&format!("the gain at K = {modes}"), gain, lowest..=highest)
 }
 
 fn snapshots(problem: &Problem, start: &Field) -> Result<Vec<Field>> {

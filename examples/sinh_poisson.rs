@@ -5,7 +5,7 @@ use eulerstab::catalogue;
 use eulerstab::euler::{NewtonOptions, continue_equilibrium};
 use eulerstab::plot::{Map, Panels};
 use eulerstab::prelude::*;
-use eulerstab_examples::{Experiment, Result, Sizes};
+use eulerstab_examples::{Experiment, Result, Sizes, check_near};
 
 fn main() -> Result {
     let sizes = Sizes { modes: [32, 128, 256], full_minutes: 4.0 };
@@ -27,6 +27,7 @@ fn main() -> Result {
         error.add_scaled(-1.0, &solution.psi);
         run.report(&format!("max |ψ| for a = {a}"), format!("{peak:.6}"))?;
         run.compare("  distance to the closed form", "0", format!("{:.0e}", Norm::L2.of(&error)))?;
+        check_near("the distance to the closed form", Norm::L2.of(&error), 0.0, 1e-9)?;
 
         // Symmetries that hold to this precision split the eigenproblem.
         let flow = Flow::from_stream_function(solution.psi)?.with_precision(1e-10);

@@ -1,12 +1,21 @@
 //! Past the paper: the eigenvalue with no truncation of the vorticity, the Galerkin values
 //! spiralling in on it, and what the eigenfunction does at a saddle.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 use eulerstab::plot::{Chart, Panels};
 use eulerstab::prelude::*;
 use eulerstab::taylor_green::StreamlineMode;
-use eulerstab_examples::{Experiment, Mode, Result, Sizes, power_law};
+use eulerstab_examples::{
+    Experiment, LIMIT, Mode, Result, Sizes, check_near, check_within, power_law,
+};
+
+/// λ with φ truncated at K, to eight decimals, from a separate NumPy program.
+const KNOWN: [(usize, Complex64); 3] = [
+    (8, Complex64::new(0.14274498, 0.58782356)),
+    (16, Complex64::new(0.14275005, 0.58744985)),
+    (32, Complex64::new(0.14271613, 0.58740139)),
+];
 
 fn main() -> Result {
     let sizes = Sizes { modes: [32, 600, 1500], full_minutes: 3.0 };
@@ -17,6 +26,12 @@ fn main() -> Result {
     let limit = limit.ok_or("the streamline method did not converge")?;
     let measured = format!("{:.8} ± {:.0e}", limit.value, limit.error);
     run.compare("λ, extrapolated", "0.1424+0.5875i", measured)?;
+    for (modes, known) in KNOWN {
+        let rung = exact.history.iter().find(|rung| rung.0 == modes).ok_or("a rung is missing")?;
+        check_near(&format!("λ with φ up to K = {modes}"), rung.1, known, 2e-8)?;
+    }
+    // Extrapolation must beat the last known rung, which is 1e-5 off.
+    check_near("the extrapolated λ", limit.value, LIMIT, 5e-6)?;
 
     let [spiral, errors] = spirals(&mut run, &exact, limit.value)?;
     run.figure("spiral", &Panels::new(2).with(spiral).with(errors))?;
@@ -76,11 +91,16 @@ fn saddle(run: &mut Experiment, exact: &StreamlineMode) -> Result {
     let (factor, exponent) = power_law(near);
     run.compare("p in |w| ~ d^p, for 1e-6 ≤ d < 1e-3", "-0.22", format!("{exponent:.3}"))?;
     run.report("  Re λ", format!("{:.5}", exact.value.re))?;
+    // A particle has spent the time ln(1/d) near the saddle, so |w| falls like d^(Re λ), times a
+    // slowly varying factor. The tolerance lets that change by 15 % over the three decades.
+    check_near("the exponent p", exponent, LIMIT.re, 0.02)?;
     // By symmetry a quarter of a cell holds every modulus. These points crowd towards its sides.
     let graded = || distances.iter().step_by(run.pick([12, 2, 2])).map(|d| FRAC_PI_2 * (1.0 - d));
     let samples = graded().flat_map(|x| graded().map(move |y| exact.vorticity(x, y).norm()));
     let peak = samples.chain(moduli).fold(0.0, f64::max);
     run.compare("max |w| on a graded grid", "unbounded", format!("{peak:.3}"))?;
+    // max |w| ≤ 2(1 + |λ|/Re λ) max |φ|, and max |φ| ≤ (Σ|j|⁻⁴)^½/2π < 0.391 where ‖w‖ = 1.
+    check_within("max |w|", peak, 1.0 / TAU..=0.782 * (1.0 + LIMIT.norm() / LIMIT.re))?;
 
     let fit = distances.iter().map(|d| factor * d.powf(exponent));
     let chart = chart.dashed(format!("slope {exponent:.3}"), &distances, fit);

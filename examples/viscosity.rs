@@ -3,9 +3,15 @@
 
 use eulerstab::plot::{Chart, Map, Panels};
 use eulerstab::prelude::*;
-use eulerstab_examples::{Experiment, Mode, Result, Sizes};
+use eulerstab_examples::{Experiment, Mode, Result, Sizes, check_near, truncation_error};
 
-const VISCOSITIES: [f64; 4] = [1e-2, 1e-3, 1e-4, 1e-5];
+/// Each viscosity, with its λ at K = 400 from SciPy.
+const VISCOSITIES: [(f64, Complex64); 4] = [
+    (1e-2, Complex64::new(0.09709178075, 0.56335465305)),
+    (1e-3, Complex64::new(0.12926054525, 0.59186938676)),
+    (1e-4, Complex64::new(0.14246183676, 0.59136779110)),
+    (1e-5, Complex64::new(0.14421470571, 0.58756012648)),
+];
 
 fn main() -> Result {
     let sizes = Sizes { modes: [32, 600, 1500], full_minutes: 16.0 };
@@ -22,11 +28,14 @@ fn unstable_modes(run: &mut Experiment) -> Result<Chart> {
 
     let (mut rows, mut maps) = (Vec::new(), Panels::new(2));
     let mut chart = Chart::new().title(format!("The unstable eigenvalue, K = {}", run.modes));
-    for viscosity in VISCOSITIES {
+    for (viscosity, known) in VISCOSITIES {
         let Mode { value, re, .. } = Mode::leading(&inviscid.with_viscosity(viscosity)?)?;
         let label = format!("ν = {viscosity:.0e}");
         let measured = format!("{value:.6}, which is {:.4} away", (value - limit).norm());
         run.compare(&format!("λ for {label}"), "tends to that", measured)?;
+        // A wave that a saddle squeezes up to the wavenumber K is damped by exp(−νK²/2) on the way.
+        let error = |k: usize| truncation_error(k) * (-0.5 * viscosity * (k as f64).powi(2)).exp();
+        check_near(&format!("λ for {label}"), value, known, error(run.modes) + error(400) + 1e-9)?;
         rows.push([viscosity, value.re, value.im]);
         chart = chart.points(&label, [value.re], [value.im]);
         let map = Map::field(re.to_grid([1024; 2]).view(), re.torus().size());
@@ -46,7 +55,7 @@ fn whole_spectra(run: &mut Experiment) -> Result<Chart> {
     let inviscid = Problem::new(&TaylorGreen, run.pick([20, 50, 100]))?;
     let mut chart = Chart::new().title(format!("Every eigenvalue, K = {}", inviscid.modes()));
     // On the scale of these, the spectrum of a still lower viscosity is the imaginary axis.
-    for viscosity in &VISCOSITIES[..2] {
+    for (viscosity, _) in &VISCOSITIES[..2] {
         let values = inviscid.with_viscosity(*viscosity)?.all_eigenvalues()?;
         run.csv(&format!("all-{viscosity:e}"), ["re", "im"], values.iter().map(|z| [z.re, z.im]))?;
         let label = format!("ν = {viscosity:.0e}");

@@ -2,12 +2,15 @@ use eulerstab::euler::Measurement;
 use eulerstab::plot::Chart;
 use eulerstab::prelude::*;
 
+use crate::check::check_eigenpair;
 use crate::{Experiment, Result};
 
 /// The leading eigenpair of a Taylor-Green problem.
 pub struct Mode {
     /// λ, with Im λ > 0.
     pub value: Complex64,
+    /// The residual that the solver reports.
+    pub residual: f64,
     /// The real part of the eigenfunction, whose L² norm is 1.
     pub re: Field,
     /// Its imaginary part.
@@ -16,6 +19,9 @@ pub struct Mode {
 
 impl Mode {
     /// Solves `problem`. The phase, which is free, makes the coefficient of sin x positive.
+    ///
+    /// It fails unless the pair solves the paper's α, β stencil and, without viscosity, λ is as
+    /// near to its limit as K allows.
     pub fn leading(problem: &Problem) -> Result<Self> {
         let spectrum = problem.spectrum(SpectrumOptions::default().count(1))?;
         let leading = spectrum.eigenvalues.first().filter(|_| spectrum.converged);
@@ -26,7 +32,8 @@ impl Mode {
         let (mut re, mut im) = (w.re.clone(), w.im);
         re.axpby(-turn.im, &im, turn.re);
         im.axpby(turn.im, &w.re, turn.re);
-        Ok(Self { value: leading.value, re, im })
+        check_eigenpair(problem, leading.value, [&re, &im])?;
+        Ok(Self { value: leading.value, residual: leading.residual, re, im })
     }
 
     /// The largest modulus of the eigenfunction on a grid of 2K points a side.
