@@ -3,14 +3,10 @@
 use eulerstab_space::{Gram, Scalar, Vector};
 use num_traits::One;
 
-use crate::{Adjoint, Error, LinearOperator, ScalarOf};
-
-/// A + B, from [`LinearOperator::plus`].
-pub struct Sum<A: LinearOperator, B> {
-    pub(crate) left: A,
-    pub(crate) right: B,
-    pub(crate) work: A::Vector,
-}
+use crate::Error;
+use crate::operator::{
+    Adjoint, AdjointIn, LinearOperator, NormalIn, Product, Scaled, Shifted, Sum,
+};
 
 impl<A: LinearOperator, B: LinearOperator<Vector = A::Vector>> LinearOperator for Sum<A, B> {
     type Vector = A::Vector;
@@ -32,13 +28,6 @@ impl<A: Adjoint, B: Adjoint<Vector = A::Vector>> Adjoint for Sum<A, B> {
     }
 }
 
-/// AB, from [`LinearOperator::after`].
-pub struct Product<A: LinearOperator, B> {
-    pub(crate) left: A,
-    pub(crate) right: B,
-    pub(crate) work: A::Vector,
-}
-
 impl<A: LinearOperator, B: LinearOperator<Vector = A::Vector>> LinearOperator for Product<A, B> {
     type Vector = A::Vector;
 
@@ -53,12 +42,6 @@ impl<A: Adjoint, B: Adjoint<Vector = A::Vector>> Adjoint for Product<A, B> {
         self.left.apply_adjoint(x, &mut self.work)?;
         self.right.apply_adjoint(&self.work, y)
     }
-}
-
-/// aA, from [`LinearOperator::scaled`].
-pub struct Scaled<A: LinearOperator> {
-    pub(crate) operator: A,
-    pub(crate) factor: ScalarOf<A>,
 }
 
 impl<A: LinearOperator> LinearOperator for Scaled<A> {
@@ -79,12 +62,6 @@ impl<A: Adjoint> Adjoint for Scaled<A> {
     }
 }
 
-/// A − σI, from [`LinearOperator::shifted`].
-pub struct Shifted<A: LinearOperator> {
-    pub(crate) operator: A,
-    pub(crate) shift: ScalarOf<A>,
-}
-
 impl<A: LinearOperator> LinearOperator for Shifted<A> {
     type Vector = A::Vector;
 
@@ -101,13 +78,6 @@ impl<A: Adjoint> Adjoint for Shifted<A> {
         y.add_scaled(-self.shift.conjugate(), x);
         Ok(())
     }
-}
-
-/// The adjoint G⁻¹A†G in a chosen space, from [`Adjoint::adjoint_in`].
-pub struct AdjointIn<A: LinearOperator, S> {
-    pub(crate) operator: A,
-    pub(crate) space: S,
-    pub(crate) work: A::Vector,
 }
 
 impl<A: Adjoint, S: Gram<Vector = A::Vector>> AdjointIn<A, S> {
@@ -146,14 +116,39 @@ impl<A: Adjoint, S: Gram<Vector = A::Vector>> Adjoint for AdjointIn<A, S> {
     }
 }
 
-/// A*A in a chosen space, from [`Adjoint::normal_in`].
-pub struct NormalIn<A: LinearOperator, S>(pub(crate) AdjointIn<A, S>);
-
 impl<A: Adjoint, S: Gram<Vector = A::Vector>> LinearOperator for NormalIn<A, S> {
     type Vector = A::Vector;
 
     fn apply(&mut self, x: &A::Vector, y: &mut A::Vector) -> Result<(), Error> {
         self.0.operator.apply(x, &mut self.0.work)?;
         self.0.apply_to_work(y)
+    }
+}
+
+impl<A: LinearOperator + ?Sized> LinearOperator for &mut A {
+    type Vector = A::Vector;
+
+    fn apply(&mut self, x: &A::Vector, y: &mut A::Vector) -> Result<(), Error> {
+        (**self).apply(x, y)
+    }
+}
+
+impl<A: Adjoint + ?Sized> Adjoint for &mut A {
+    fn apply_adjoint(&mut self, x: &A::Vector, y: &mut A::Vector) -> Result<(), Error> {
+        (**self).apply_adjoint(x, y)
+    }
+}
+
+impl<V: Vector> LinearOperator for Box<dyn Adjoint<Vector = V> + Send> {
+    type Vector = V;
+
+    fn apply(&mut self, x: &V, y: &mut V) -> Result<(), Error> {
+        (**self).apply(x, y)
+    }
+}
+
+impl<V: Vector> Adjoint for Box<dyn Adjoint<Vector = V> + Send> {
+    fn apply_adjoint(&mut self, x: &V, y: &mut V) -> Result<(), Error> {
+        (**self).apply_adjoint(x, y)
     }
 }

@@ -33,7 +33,6 @@ mod operator;
 mod stop;
 mod transform;
 
-pub use algebra::{AdjointIn, NormalIn, Product, Scaled, Shifted, Sum};
 pub use arnoldi::orthogonalise;
 pub use closure::{FromFn, from_fn};
 pub use eigen::{
@@ -42,6 +41,9 @@ pub use eigen::{
 };
 pub use error::Error;
 pub use gmres::{Gmres, GmresOptions, GmresProgress, GmresReport};
-pub use operator::{Adjoint, LinearOperator, ScalarOf, ShiftedSolve};
+pub use operator::{
+    Adjoint, AdjointIn, LinearOperator, NormalIn, Product, ScalarOf, Scaled, Shifted, ShiftedSolve,
+    Sum,
+};
 pub use stop::Stop;
 pub use transform::Cayley;

@@ -1,6 +1,6 @@
 use eulerstab_space::{Gram, InnerProductSpace, Vector};
 
-use crate::{AdjointIn, Error, NormalIn, Product, Scaled, Shifted, Sum};
+use crate::Error;
 
 /// The scalar type of the vectors that the operator `A` acts on.
 pub type ScalarOf<A> = <<A as LinearOperator>::Vector as Vector>::Scalar;
@@ -98,30 +98,38 @@ pub trait ShiftedSolve: LinearOperator {
     fn shift_invert(&self, shift: ScalarOf<Self>) -> Result<Self::Inverse<'_>, Error>;
 }
 
-impl<A: LinearOperator + ?Sized> LinearOperator for &mut A {
-    type Vector = A::Vector;
-
-    fn apply(&mut self, x: &A::Vector, y: &mut A::Vector) -> Result<(), Error> {
-        (**self).apply(x, y)
-    }
+/// A + B, from [`LinearOperator::plus`].
+pub struct Sum<A: LinearOperator, B> {
+    pub(crate) left: A,
+    pub(crate) right: B,
+    pub(crate) work: A::Vector,
 }
 
-impl<A: Adjoint + ?Sized> Adjoint for &mut A {
-    fn apply_adjoint(&mut self, x: &A::Vector, y: &mut A::Vector) -> Result<(), Error> {
-        (**self).apply_adjoint(x, y)
-    }
+/// AB, from [`LinearOperator::after`].
+pub struct Product<A: LinearOperator, B> {
+    pub(crate) left: A,
+    pub(crate) right: B,
+    pub(crate) work: A::Vector,
 }
 
-impl<V: Vector> LinearOperator for Box<dyn Adjoint<Vector = V> + Send> {
-    type Vector = V;
-
-    fn apply(&mut self, x: &V, y: &mut V) -> Result<(), Error> {
-        (**self).apply(x, y)
-    }
+/// aA, from [`LinearOperator::scaled`].
+pub struct Scaled<A: LinearOperator> {
+    pub(crate) operator: A,
+    pub(crate) factor: ScalarOf<A>,
 }
 
-impl<V: Vector> Adjoint for Box<dyn Adjoint<Vector = V> + Send> {
-    fn apply_adjoint(&mut self, x: &V, y: &mut V) -> Result<(), Error> {
-        (**self).apply_adjoint(x, y)
-    }
+/// A − σI, from [`LinearOperator::shifted`].
+pub struct Shifted<A: LinearOperator> {
+    pub(crate) operator: A,
+    pub(crate) shift: ScalarOf<A>,
 }
+
+/// The adjoint G⁻¹A†G in a chosen space, from [`Adjoint::adjoint_in`].
+pub struct AdjointIn<A: LinearOperator, S> {
+    pub(crate) operator: A,
+    pub(crate) space: S,
+    pub(crate) work: A::Vector,
+}
+
+/// A*A in a chosen space, from [`Adjoint::normal_in`].
+pub struct NormalIn<A: LinearOperator, S>(pub(crate) AdjointIn<A, S>);

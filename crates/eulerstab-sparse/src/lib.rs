@@ -33,14 +33,18 @@
 
 mod banded;
 mod dense;
+mod entry;
 mod error;
 mod general;
 mod inverse;
 mod matrix;
 mod multifrontal;
+mod pattern;
 mod phases;
+mod side;
 
 pub use banded::banded_propagator;
+pub use entry::Entry;
 pub use error::Error;
 pub use inverse::ShiftInvert;
-pub use matrix::{Entry, SparseMatrix};
+pub use matrix::SparseMatrix;

@@ -3,10 +3,9 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use eulerstab_fft::{Planner, real_forward};
 use ndarray::{Array2, ArrayView2};
 use num_complex::Complex64;
-use realfft::RealFftPlanner;
-use rustfft::FftPlanner;
 
 use crate::field::{copies, extent};
 use crate::slab::{Ranks, Rows, Slab};
@@ -95,7 +94,7 @@ fn to_grid(field: &impl Rows, [n1, n2]: [usize; 2]) -> Array2<f64> {
     if n1 == 0 || n2 == 0 {
         return values;
     }
-    let mut planner = FftPlanner::new();
+    let mut planner = Planner::default();
     let mut mixed = vec![Complex64::ZERO; field.row_range().len() * n2];
     let rows = field.row_range().zip(field.as_slice().chunks(truncation.width()));
     for ((j1, row), line) in rows.zip(mixed.chunks_mut(n2)) {
@@ -104,11 +103,11 @@ fn to_grid(field: &impl Rows, [n1, n2]: [usize; 2]) -> Array2<f64> {
         }
     }
     if !mixed.is_empty() {
-        planner.plan_fft_inverse(n2).process(&mut mixed);
+        planner.inverse(n2).process(&mut mixed);
     }
     let mixed = ranks.rows_to_columns(mixed, |rank| ranks.share_of(rank, truncation.rows()), n2);
 
-    let (along_x, stride) = (planner.plan_fft_inverse(n1), values.nrows());
+    let (along_x, stride) = (planner.inverse(n1), values.nrows());
     let mut line = vec![Complex64::ZERO; n1];
     let mut scratch = vec![Complex64::ZERO; along_x.get_inplace_scratch_len()];
     for (j, row) in values.rows_mut().into_iter().enumerate() {
@@ -159,7 +158,7 @@ impl Transform {
             return Err(Error::TooLarge(scale));
         }
 
-        let along_x = RealFftPlanner::new().plan_fft_forward(n1);
+        let along_x = real_forward(n1);
         let (mut line, mut half) = (along_x.make_input_vec(), along_x.make_output_vec());
         let mut coefficients = vec![Complex64::ZERO; half.len() * own.len()];
         for (j, row) in samples.rows().into_iter().enumerate() {
@@ -175,7 +174,7 @@ impl Transform {
         };
         let mut coefficients = ranks.columns_to_rows(coefficients, held, n2);
         if !coefficients.is_empty() {
-            FftPlanner::new().plan_fft_forward(n2).process(&mut coefficients);
+            Planner::default().forward(n2).process(&mut coefficients);
         }
 
         let rows = held(ranks.rank());

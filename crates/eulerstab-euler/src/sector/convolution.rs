@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
+use eulerstab_fft::{Plan, Planner};
 use eulerstab_operator::{Adjoint, Error, LinearOperator};
 use eulerstab_torus::Field;
 use eulerstab_torus::slab::Rows;
 use ndarray::Array2;
 use num_complex::Complex64;
-use rustfft::{Fft, FftPlanner};
 
 use super::basis::SectorBasis;
 use super::lattice::Mode;
@@ -35,8 +35,8 @@ struct Tables {
     /// The filter's factor and the diagonal entry of L for each coordinate.
     diagonal: Vec<(f64, Complex64)>,
     /// In the order of their use.
-    forward: [Arc<dyn Fft<f64>>; 2],
-    inverse: [Arc<dyn Fft<f64>>; 2],
+    forward: [Plan; 2],
+    inverse: [Plan; 2],
 }
 
 /// One Fourier mode of a basis vector.
@@ -76,13 +76,13 @@ impl Convolution {
         };
         let diagonal =
             |&mode: &Mode| (coupling.filter_factor(mode, truncation), coupling.diagonal(mode));
-        let mut planner = FftPlanner::new();
+        let mut planner = Planner::default();
         let tables = Tables {
             factors: [psi_y, psi_x, q_x, q_y].map(on_grid),
             terms: basis.terms().map(term).collect(),
             diagonal: basis.representatives().iter().map(diagonal).collect(),
-            forward: [n1, n2].map(|length| planner.plan_fft_forward(length)),
-            inverse: [n2, n1].map(|length| planner.plan_fft_inverse(length)),
+            forward: [n1, n2].map(|length| planner.forward(length)),
+            inverse: [n2, n1].map(|length| planner.inverse(length)),
         };
         let ffts = tables.forward.iter().chain(&tables.inverse);
         let work = ffts.fold(0, |most, fft| fft.get_inplace_scratch_len().max(most));
@@ -157,7 +157,7 @@ impl Tables {
 
 /// A two-dimensional FFT that leaves its result transposed.
 fn transform(
-    [first, second]: &[Arc<dyn Fft<f64>>; 2],
+    [first, second]: &[Plan; 2],
     values: &mut Vec<Complex64>,
     [spare, work]: &mut Scratch,
 ) {
