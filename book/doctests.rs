@@ -17,6 +17,7 @@ pages! {
     evolution: "src/tutorial/evolution.md",
     growth: "src/tutorial/growth.md",
     equilibrium: "src/tutorial/equilibrium.md",
+    own_equation: "src/tutorial/own-equation.md",
     own_operator: "src/tutorial/own-operator.md",
     testing: "src/tutorial/testing.md",
     growth_reference: "src/reference/growth.md",

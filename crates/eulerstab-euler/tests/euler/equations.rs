@@ -146,6 +146,13 @@ fn dense(problem: &Problem, weight: impl Fn([f64; 2]) -> f64) -> DMatrix<Complex
     dense
 }
 
+/// By Taylor's series, with scaling and squaring.
+fn exponential(matrix: DMatrix<Complex64>) -> DMatrix<Complex64> {
+    let (small, one) = (matrix.unscale(64.0), DMatrix::identity(matrix.nrows(), matrix.nrows()));
+    let series = (1..16).rev().fold(one.clone(), |sum, n| &one + (&small * sum).unscale(n.into()));
+    (0..6).fold(series, |power, _| &power * &power)
+}
+
 proptest! {
     #![proptest_config(seeded(48))]
 
@@ -224,7 +231,7 @@ proptest! {
         let equation = problem.flow().equation();
         let matrix = dense(&problem, |k| equation.inversion(k).abs());
         let growth = problem.growth(Norm::Energy, 0.7, GrowthOptions::default())?;
-        let gain = (&matrix * Complex64::from(0.7)).exp().singular_values().max().powi(2);
+        let gain = exponential(&matrix * Complex64::from(0.7)).singular_values().max().powi(2);
         prop_assert!(growth.converged && (growth.gain / gain - 1.0).abs() < 1e-7, "{} {gain}", growth.gain);
 
         let z = Complex64::new(0.9, 0.4);
@@ -371,11 +378,15 @@ fn two_sizes_are_checked_and_halved_each_on_its_own() {
 #[test]
 fn a_ladder_with_two_sizes_agrees_with_a_square_one_and_with_the_propagator() {
     let problem = Problem::new(&cellular_flow(), 2).unwrap().with_viscosity(0.002).unwrap();
-    let long =
-        problem.with_truncation([300, 40]).unwrap().spectrum(SpectrumOptions::default()).unwrap();
-    let square = problem.with_modes(40).unwrap().spectrum(SpectrumOptions::default()).unwrap();
-    assert!(long.converged && long.eigenvalues[0].history.len() > 2);
-    assert!((long.eigenvalues[0].value - square.eigenvalues[0].value).norm() < 1e-6);
+    let [long, tall, square] = [[300, 40], [40, 300], [200, 200]].map(|sizes| {
+        let found =
+            problem.with_truncation(sizes).unwrap().spectrum(SpectrumOptions::default()).unwrap();
+        assert!(found.converged && found.eigenvalues[0].history.len() > 2);
+        found.eigenvalues[0].clone()
+    });
+    // A quarter turn carries one onto the other, and the drift covers the error of the poorer size.
+    assert!((long.value - tall.value).norm() < 1e-10);
+    assert!(square.drift < 1e-2 * long.drift && (long.value - square.value).norm() < long.drift);
 
     let shear = flow([4.0 * PI, TAU], |_, y| y.cos()).with_mean_velocity([0.3, 0.0]).unwrap();
     let problem = Problem::new(&shear, 2).unwrap().with_truncation([9, 12]).unwrap();
