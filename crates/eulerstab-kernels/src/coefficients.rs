@@ -4,6 +4,8 @@ use eulerstab_torus::slab::Ranks;
 use eulerstab_torus::{Field, Filter, Truncation};
 use num_complex::Complex64;
 
+use crate::storage::Aligned;
+
 /// An equation about a base flow, and its discretisation.
 pub struct Coefficients<'a> {
     /// The modes that are kept.
@@ -56,7 +58,24 @@ pub(crate) struct Direction {
     pub(crate) filter: Vec<f64>,
 }
 
+/// −ψₖ/qₖ for all modes.
+pub(crate) enum Inverses {
+    /// It is 1/(|k|² + c), which is faster to compute than to read. The constant is kept from zero, so
+    /// that the mean gets a huge but finite value, which only ever multiplies zero.
+    Laplacian(f64),
+    Table(Aligned),
+}
+
 impl Coefficients<'_> {
+    /// The inverses for `count` of these `modes`.
+    pub(crate) fn inverses(&self, count: usize, modes: impl Iterator<Item = [i32; 2]>) -> Inverses {
+        if !self.is_laplacian {
+            return Inverses::Table(Aligned::filled(count, modes.map(|mode| self.inverse(mode))));
+        }
+        let lowest = self.flow.torus().wavevector([1.0; 2]).into_iter().fold(f64::MAX, f64::min);
+        Inverses::Laplacian((-1.0 / (self.inversion)([lowest, 0.0]) - lowest * lowest).max(1e-100))
+    }
+
     /// The tables of `axis` for these j. The filter's factor is zero beyond the truncation.
     pub(crate) fn direction(&self, axis: usize, indices: impl Iterator<Item = i32>) -> Direction {
         let (torus, size) = (self.flow.torus(), self.truncation.0[axis]);

@@ -2,7 +2,7 @@
 //!
 //! Everything here must be inlined into [`Lanes::run`], which enables the instructions.
 
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Div, Mul, Sub};
 
 use bytemuck::Pod;
 use eulerstab_torus::slab::Ranks;
@@ -79,6 +79,7 @@ pub(crate) trait Lanes: Copy + Send + Sync {
     fn raw_add(self, a: Self::Raw, b: Self::Raw) -> Self::Raw;
     fn raw_sub(self, a: Self::Raw, b: Self::Raw) -> Self::Raw;
     fn raw_mul(self, a: Self::Raw, b: Self::Raw) -> Self::Raw;
+    fn raw_div(self, a: Self::Raw, b: Self::Raw) -> Self::Raw;
     fn raw_max(self, a: Self::Raw, b: Self::Raw) -> Self::Raw;
     /// c + ab.
     fn raw_mul_add(self, a: Self::Raw, b: Self::Raw, c: Self::Raw) -> Self::Raw;
@@ -141,6 +142,7 @@ macro_rules! through_pulp {
             raw_add(a, b) = add_f64s;
             raw_sub(a, b) = sub_f64s;
             raw_mul(a, b) = mul_f64s;
+            raw_div(a, b) = div_f64s;
             raw_max(a, b) = max_f64s;
             raw_mul_add(a, b, c) = mul_add_f64s;
             raw_mul_sub(a, b, c) = negate_mul_add_f64s;
@@ -221,6 +223,7 @@ impl Lanes for Portable {
         raw_add(a, b) = a + b;
         raw_sub(a, b) = a - b;
         raw_mul(a, b) = a * b;
+        raw_div(a, b) = a / b;
         raw_max(a, b) = a.max(b);
         raw_mul_add(a, b, c) = c + a * b;
         raw_mul_sub(a, b, c) = c - a * b;
@@ -247,7 +250,7 @@ macro_rules! impl_real_operator {
     )*};
 }
 
-impl_real_operator!(Add add raw_add, Sub sub raw_sub, Mul mul raw_mul);
+impl_real_operator!(Add add raw_add, Sub sub raw_sub, Mul mul raw_mul, Div div raw_div);
 
 impl<S: Lanes> Real<S> {
     /// self + ab.

@@ -43,9 +43,9 @@ pub struct Pseudospectral {
 impl Pseudospectral {
     /// About the memory of a kernel.
     pub fn bytes(truncation: Truncation, grid: [usize; 2], is_laplacian: bool) -> f64 {
-        let backgrounds = if is_laplacian { 1.0 } else { 3.0 };
+        let (fields, backgrounds) = if is_laplacian { (2.0, 1.0) } else { (3.5, 3.0) };
         let lines = backgrounds * grid[0] as f64 + 2.0 * truncation.rows() as f64;
-        2.5 * truncation.bytes() + lines * grid[1] as f64 * size_of::<Complex64>() as f64
+        fields * truncation.bytes() + lines * grid[1] as f64 * size_of::<Complex64>() as f64
     }
 
     /// The kernel on a `grid` whose sizes come from [`grid_size`], and exceed 2K₁ and 2K₂.

@@ -3,9 +3,8 @@
 use eulerstab_torus::Truncation;
 
 use super::fft::Fft;
-use crate::coefficients::{Coefficients, Direction};
+use crate::coefficients::{Coefficients, Direction, Inverses};
 use crate::lanes::WIDEST;
-use crate::storage::Aligned;
 
 /// The smallest grid of at least `least` points that the transforms support.
 pub fn grid_size(least: usize) -> usize {
@@ -30,8 +29,8 @@ pub(super) struct Plan {
     /// Over this rank's rows, in whole batches.
     pub(super) rows: Direction,
     pub(super) columns: Direction,
-    /// −ψₖ/qₖ: for each batch of rows, a register for each j₂.
-    pub(super) inverses: Aligned,
+    /// A table has, for each batch of rows, a register for each j₂.
+    pub(super) inverses: Inverses,
 }
 
 impl Plan {
@@ -42,12 +41,11 @@ impl Plan {
         let cells =
             rows.clone().step_by(lanes).flat_map(|j1| (-reach..=reach).map(move |j2| (j1, j2)));
         let modes = cells.flat_map(|(j1, j2)| (j1..j1 + lanes as i32).map(move |j1| [j1, j2]));
-        let inverses = modes.map(|mode| coefficients.inverse(mode));
         Self {
             truncation,
             grid,
             fft: grid.map(Fft::new),
-            inverses: Aligned::filled(rows.len() * truncation.width(), inverses),
+            inverses: coefficients.inverses(rows.len() * truncation.width(), modes),
             rows: coefficients.direction(0, rows),
             columns: coefficients.direction(1, -reach..=reach),
         }

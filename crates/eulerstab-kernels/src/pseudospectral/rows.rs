@@ -7,6 +7,7 @@
 use bytemuck::cast_slice;
 
 use super::plan::Plan;
+use crate::coefficients::Inverses;
 use crate::lanes::{Cell, Complex, Lanes, Real};
 use crate::storage::Ahead;
 
@@ -182,16 +183,23 @@ impl<S: Lanes> Batch<'_, S> {
                 let k1 = simd.real(cast_slice(&plan.rows.wavenumbers[first..][..S::WIDTH])[0]);
                 let filter = simd.real(cast_slice(&plan.rows.filter[first..][..S::WIDTH])[0]);
                 let modes = plan.truncation.0[1];
-                let inverses: &[S::Raw] = cast_slice(&plan.inverses[first * state.len()..]);
+                let (table, constant): (&[S::Raw], _) = match &plan.inverses {
+                    Inverses::Table(table) => (cast_slice(&table[first * state.len()..]), 0.0),
+                    Inverses::Laplacian(constant) => (&[], *constant),
+                };
+                let rest = simd.splat(constant).plus(k1, k1);
                 for (from, to, count) in [(modes, 0, modes + 1), (0, plan.grid[1] - modes, modes)] {
                     let (state, sum) = (&mut state[from..][..count], &mut sum[from..][..count]);
                     let (upper, lower) = (&mut upper[to..][..count], &mut lower[to..][..count]);
                     let k2 = &plan.columns.wavenumbers[from..][..count];
                     let factors = &plan.columns.filter[from..][..count];
-                    let inverses = &inverses[from..][..count];
                     for j in 0..count {
                         let (k2, filter) = (simd.splat(k2[j]), filter * simd.splat(factors[j]));
-                        let mode = Mode { simd, k1, k2, inverse: simd.real(inverses[j]), filter };
+                        let inverse = match table.get(from + j) {
+                            Some(&inverse) => simd.real(inverse),
+                            None => simd.splat(1.0) / rest.plus(k2, k2),
+                        };
+                        let mode = Mode { simd, k1, k2, inverse, filter };
                         visit(mode, &mut state[j], &mut sum[j], &mut upper[j], &mut lower[j]);
                     }
                 }

@@ -52,14 +52,15 @@ pub(super) struct Transforms {
 impl Transforms {
     pub(super) fn new(coefficients: &Coefficients, grid: [usize; 2], isa: Isa) -> Self {
         let (plan, ranks) = (Plan::new(coefficients, grid, isa.width()), coefficients.ranks);
+        let length = 2 * plan.rows.filter.len() * plan.truncation.width();
         let is_small = grid[0] * grid[1] < SMALLEST_THREADED_GRID;
         let threads = if is_small { 1 } else { rayon::current_num_threads() };
         Self {
             isa,
             ranks: ranks.clone(),
             transpose: Transpose::new(&plan, ranks, isa.width(), threads),
-            state: Aligned::zeros(2 * plan.inverses.len()),
-            sum: Aligned::zeros(2 * plan.inverses.len()),
+            state: Aligned::zeros(length),
+            sum: Aligned::zeros(length),
             scratch: (0..threads).map(|_| Aligned::zeros(2 * isa.width() * grid[0])).collect(),
             plan,
         }

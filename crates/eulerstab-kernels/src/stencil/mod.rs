@@ -34,7 +34,7 @@ pub struct Stencil<V> {
 }
 
 impl<V: Rows> Stencil<V> {
-    /// The memory of its spare vector and its tables.
+    /// The most memory that its spare vector and its tables take.
     pub fn bytes(truncation: Truncation) -> f64 {
         2.5 * truncation.bytes()
     }

@@ -3,7 +3,7 @@
 use eulerstab_torus::{Filter, Truncation};
 use num_complex::Complex64;
 
-use crate::coefficients::{Coefficients, Direction};
+use crate::coefficients::{Coefficients, Direction, Inverses};
 use crate::storage::Aligned;
 
 /// What a pass may keep in the second-level cache.
@@ -33,12 +33,13 @@ pub(super) struct Plan {
     pub(super) rows: Direction,
     /// k₂ for j₂ = 1.
     pub(super) spacing: f64,
-    /// j₂ and the filter's factor, laid out like a row with its margins.
+    /// j₂, k₂² and the filter's factor, laid out like a row with its margins.
+    pub(super) squares: Aligned,
     pub(super) indices: Vec<f64>,
     pub(super) filter: Aligned,
     pub(super) is_filtered: bool,
     /// −ψₖ/qₖ and the filtered D, in rows like that from j₁ = `lowest` on.
-    pub(super) inverses: Aligned,
+    pub(super) inverses: Inverses,
     pub(super) diagonal: Aligned,
     pub(super) diagonal_lacks: [bool; 2],
     lowest: isize,
@@ -75,6 +76,7 @@ impl Plan {
             let place = 2 * index - index % lanes;
             (diagonal[place], diagonal[place + lanes]) = (entry.re, entry.im);
         });
+        let Direction { wavenumbers, filter } = coefficients.direction(1, columns.iter().copied());
         Self {
             truncation,
             waves,
@@ -85,15 +87,10 @@ impl Plan {
             rows: coefficients.direction(0, -(k1 as i32)..=k1 as i32),
             spacing: torus.wavevector([0.0, 1.0])[1],
             indices: columns.iter().map(|&j2| j2.into()).collect(),
-            filter: Aligned::filled(
-                length,
-                coefficients.direction(1, columns.iter().copied()).filter,
-            ),
+            squares: Aligned::filled(length, wavenumbers.iter().map(|k| k * k)),
+            filter: Aligned::filled(length, filter),
             is_filtered: coefficients.filter != Filter::None,
-            inverses: Aligned::filled(
-                rows.len() * length,
-                modes().map(|j| coefficients.inverse(j)),
-            ),
+            inverses: coefficients.inverses(rows.len() * length, modes()),
             diagonal,
             diagonal_lacks,
             lowest: rows.start as isize,

@@ -37,6 +37,7 @@ pub(super) struct Row<'a, S: Lanes> {
     pub(super) plan: &'a Plan,
     /// The rows of earlier stages.
     pub(super) sources: &'a [Cell<S>],
+    pub(super) inverses: &'a [S::Raw],
     /// The result, without its margins.
     pub(super) target: &'a mut [Cell<S>],
 }
@@ -64,14 +65,13 @@ impl<S: Lanes> Row<'_, S> {
         rows: Option<[(f64, usize); 2]>,
         ahead: Ahead,
     ) {
-        let Self { simd, plan, sources, .. } = *self;
+        let Self { simd, plan, sources, inverses, .. } = *self;
         let (target, taps) = (&mut *self.target, *taps);
         simd.run(
             #[inline(always)]
             move || {
                 let count = target.len();
-                let [filter, inverses]: [&[S::Raw]; 2] =
-                    [cast_slice(&plan.filter), cast_slice(&plan.inverses)];
+                let filter: &[S::Raw] = cast_slice(&plan.filter);
                 let own_filter = &filter[plan.margin..][..count];
                 let mut values = [&sources[..count]; GROUP];
                 let mut inverse = [&inverses[..count]; GROUP];

@@ -10,7 +10,7 @@ use num_complex::Complex64;
 use super::halo::Source;
 use super::plan::Plan;
 use super::taps::{GROUP, Row, Tap};
-use crate::coefficients::Form;
+use crate::coefficients::{Form, Inverses};
 use crate::lanes::{Cell, Lanes};
 use crate::storage::{Ahead, Aligned, load_lanes, store_lanes};
 
@@ -25,6 +25,8 @@ struct Ring {
 pub(super) struct Scratch {
     /// The rings of x and of the vectors b₋₁, b₀, b₁, …, each after all that it depends on.
     rings: Aligned,
+    /// −ψₖ/qₖ, in a ring like that of x.
+    inverses: Aligned,
     mirrored: Vec<Complex64>,
     taps: Vec<Tap>,
 }
@@ -33,6 +35,7 @@ impl Scratch {
     pub(super) fn new(plan: &Plan) -> Self {
         Self {
             rings: Aligned::zeros(2 * (plan.ring(plan.depth + 1).start + 1) * plan.filter.len()),
+            inverses: Aligned::zeros(plan.input_ring().rows * plan.filter.len()),
             mirrored: vec![Complex64::ZERO; plan.truncation.width()],
             taps: Vec::with_capacity(plan.waves.len() + GROUP),
         }
@@ -146,8 +149,13 @@ impl Wavefront<'_> {
         }
     }
 
-    /// Brings the row j₁ of every input into its ring.
-    fn load<S: Lanes>(&self, simd: S, j1: isize, Scratch { rings, mirrored, .. }: &mut Scratch) {
+    /// Brings the row j₁ of every input into its ring, and that of the inverses.
+    fn load<S: Lanes>(
+        &self,
+        simd: S,
+        j1: isize,
+        Scratch { rings, inverses, mirrored, .. }: &mut Scratch,
+    ) {
         let (plan, width) = (self.plan, mirrored.len());
         let fields = [self.x].into_iter().chain(self.earlier.into_iter().flatten());
         for (field, ring) in fields.zip([plan.input_ring(), plan.ring(1), plan.ring(0)]) {
@@ -166,6 +174,25 @@ impl Wavefront<'_> {
             }
             plan.finish::<S>(row);
         }
+
+        let row =
+            &mut inverses[plan.locate(plan.input_ring(), j1) * S::WIDTH..][..plan.squares.len()];
+        match &plan.inverses {
+            Inverses::Table(table) => {
+                row.copy_from_slice(&table[plan.table_row(j1) * S::WIDTH..][..row.len()])
+            }
+            Inverses::Laplacian(constant) => {
+                let rest = plan.row_tables(j1).0.powi(2) + constant;
+                simd.run(
+                    #[inline(always)]
+                    move || {
+                        row.iter_mut()
+                            .zip(&*plan.squares)
+                            .for_each(|(x, k2)| *x = (rest + k2).recip())
+                    },
+                );
+            }
+        }
     }
 
     /// The row j₁ of the stage with this `index`.
@@ -175,13 +202,19 @@ impl Wavefront<'_> {
         index: usize,
         j1: isize,
         ahead: Ahead,
-        Scratch { rings, taps, .. }: &mut Scratch,
+        Scratch { rings, inverses, taps, .. }: &mut Scratch,
     ) {
         let (plan, stage) = (self.plan, self.stages[index]);
         let at = |ring| plan.locate(ring, j1) + plan.margin;
         let (sources, target) =
             cast_slice_mut(rings).split_at_mut(plan.locate(self.ring(index + 2), j1));
-        let mut row = Row { simd, plan, sources, target: &mut target[plan.margin..][..plan.run] };
+        let mut row = Row {
+            simd,
+            plan,
+            sources,
+            inverses: cast_slice(inverses),
+            target: &mut target[plan.margin..][..plan.run],
+        };
 
         let previous = if index == 0 && self.earlier.is_none() { 0.0 } else { stage.previous };
         let mut rows =
@@ -201,7 +234,7 @@ impl Wavefront<'_> {
     fn find_taps(&self, j1: isize, scale: f64, source: Ring, taps: &mut Vec<Tap>) {
         let plan = self.plan;
         let (k1, own_filter) = plan.row_tables(j1);
-        let own_inverse = plan.table_row(j1) + plan.margin;
+        let own_inverse = plan.locate(plan.input_ring(), j1) + plan.margin;
         let inside =
             plan.waves.iter().filter(|p| (j1 - p.shift[0]).unsigned_abs() <= plan.truncation.0[0]);
         taps.clear();
@@ -211,7 +244,7 @@ impl Wavefront<'_> {
             let (filter, inverse) = if self.form.adjoint {
                 (-plan.row_tables(q1).1, own_inverse)
             } else {
-                (own_filter, plan.table_row(q1) + column)
+                (own_filter, plan.locate(plan.input_ring(), q1) + column)
             };
             let (size, phase) =
                 if p.psi.im == 0.0 { (p.psi.re, Complex64::ONE) } else { (1.0, p.psi) };
