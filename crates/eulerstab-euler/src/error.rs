@@ -74,7 +74,7 @@ pub enum Error {
     NotDistributed(&'static str),
     /// The computation would not fit in memory.
     #[error(
-        "this needs about {} of memory, but the machine has {}; use fewer `modes`",
+        "this needs about {} of memory, but the machine has {} for it; use fewer `modes`",
         bytes(*needed), bytes(*available)
     )]
     OutOfMemory {
@@ -104,6 +104,12 @@ fn bytes(amount: f64) -> String {
 impl From<OperatorError> for Error {
     fn from(error: OperatorError) -> Self {
         let OperatorError::Other(cause) = error else { return Self::Operator(error) };
+        if let Some(&eulerstab_sparse::Error::OutOfMemory { bytes }) = cause.downcast_ref() {
+            return Self::OutOfMemory {
+                needed: bytes as f64,
+                available: eulerstab_sparse::memory_limit(),
+            };
+        }
         cause
             .downcast()
             .map_or_else(|cause| Self::Operator(OperatorError::Other(cause)), |own| *own)
@@ -112,7 +118,7 @@ impl From<OperatorError> for Error {
 
 impl From<eulerstab_sparse::Error> for Error {
     fn from(error: eulerstab_sparse::Error) -> Self {
-        Self::Operator(error.into())
+        OperatorError::from(error).into()
     }
 }
 

@@ -170,30 +170,9 @@ impl Flow {
         &self.series.coefficients
     }
 
-    /// The relative residual rms(u·∇ω) / (rms u · rms ∇ω), which is zero for a steady flow.
-    ///
-    /// Its numerator includes the mean velocity, and the imaginary part of the equation's diagonal.
-    pub fn steadiness(&self) -> f64 {
-        *self.series.steadiness.get_or_init(|| {
-            // 4K + 1 points integrate the squared residual exactly; beyond the cap they sample it.
-            let grid = [(4 * self.modes() + 1).min(625); 2];
-            let [(u, speed), (w, slope)] = [self.psi(), self.vorticity()].map(|field| {
-                let [dx, dy] = field.gradient().map(|derivative| derivative.to_grid(grid));
-                let rms =
-                    (dx.pow2() + dy.pow2()).mean().unwrap_or(0.0).sqrt().max(f64::MIN_POSITIVE);
-                ([dx / rms, dy / rms], rms)
-            });
-            let mut travel = self.vorticity().clone();
-            for (mode, q) in self.vorticity().nonzero_modes() {
-                let frequency = self.diagonal(self.torus().wavevector(mode.map(f64::from)), 0.0).im;
-                travel.set_coefficient(mode, Complex64::I * frequency / speed * q / slope);
-            }
-            (&u[0] * &w[1] - &u[1] * &w[0] - travel.to_grid(grid))
-                .pow2()
-                .mean()
-                .unwrap_or(0.0)
-                .sqrt()
-        })
+    /// The value of `measure`, which is the steadiness, computed only once.
+    pub(crate) fn cached_steadiness(&self, measure: impl FnOnce() -> f64) -> f64 {
+        *self.series.steadiness.get_or_init(measure)
     }
 
     /// ψₖ/qₖ.

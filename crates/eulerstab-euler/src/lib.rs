@@ -38,9 +38,11 @@ mod newton;
 mod nonlinear;
 mod problem;
 mod rates;
+mod resolution;
 mod resolvent;
 mod sector;
 mod spectrum;
+mod steadiness;
 mod sweep;
 
 pub use continuation::continue_equilibrium;

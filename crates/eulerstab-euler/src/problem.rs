@@ -5,10 +5,6 @@ use eulerstab_torus::{Field, Filter, Norm, Sobolev, Torus, Truncation};
 use crate::flow::check_holds;
 use crate::{Equilibrium, Error, Flow, memory};
 
-/// The largest relative residual of a steady flow. Three derivatives amplify the noise of a file
-/// with six digits to some 10⁻⁴.
-const STEADINESS_TOLERANCE: f64 = 1e-3;
-
 /// Modes are `i32`, and sums of a few of them must not overflow.
 const MOST_MODES: usize = 1 << 24;
 
@@ -31,12 +27,13 @@ impl Problem {
     /// The inviscid Galerkin problem with the truncation K = `modes`.
     ///
     /// # Errors
-    /// If the flow is not periodic, its [steadiness](Flow::steadiness) exceeds 10⁻³, or
+    /// If the flow is not periodic, its [steadiness](Flow::steadiness) exceeds its
+    /// [tolerance](Flow::steadiness_tolerance), or
     /// [`Self::with_modes`] refuses K.
     pub fn new(equilibrium: &(impl Equilibrium + ?Sized), modes: usize) -> Result<Self, Error> {
         let flow = Flow::new(equilibrium)?;
         match flow.steadiness() {
-            ..=STEADINESS_TOLERANCE => Self::inviscid(flow, modes),
+            residual if residual <= flow.steadiness_tolerance() => Self::inviscid(flow, modes),
             residual => Err(Error::NotSteady { residual }),
         }
     }

@@ -6,6 +6,14 @@ use eulerstab_sparse::{ShiftInvert, SparseMatrix};
 
 pub(crate) type Coordinates = Vec<Complex64>;
 
+/// Whether a solver broke down on numbers that were sound, as opposed to the problem being at fault.
+pub(crate) fn is_breakdown(error: &Error) -> bool {
+    match error {
+        Error::Other(cause) => cause.downcast_ref() == Some(&eulerstab_sparse::Error::NotConverged),
+        other => matches!(other, Error::NotConverged { .. } | Error::Singular),
+    }
+}
+
 /// A matrix-free operator, of which each inverse has its own copy.
 trait MatrixFree: Adjoint<Vector = Coordinates> + Send + Sync {
     fn duplicate(&self) -> Box<dyn MatrixFree>;
@@ -21,22 +29,24 @@ impl<A: Adjoint<Vector = Coordinates> + Clone + Send + Sync + 'static> MatrixFre
 pub struct BlockOperator {
     pub(crate) matrix: SparseMatrix<Complex64>,
     whole: Option<Box<dyn MatrixFree>>,
+    rate: f64,
 }
 
 impl BlockOperator {
     /// The operator of a matrix.
     pub fn new(matrix: SparseMatrix<Complex64>) -> Self {
-        Self { matrix, whole: None }
+        Self { matrix, whole: None, rate: 0.0 }
     }
 
     /// The operator `whole`, which is too dense to assemble. The matrix is then its main part, whose
-    /// factors precondition GMRES.
+    /// factors precondition GMRES. `rate` is as for [`Block::rate`](crate::Block::rate).
     #[must_use]
     pub fn preconditioning(
         self,
         whole: impl Adjoint<Vector = Vec<Complex64>> + Clone + Send + Sync + 'static,
+        rate: f64,
     ) -> Self {
-        Self { whole: Some(Box::new(whole)), ..self }
+        Self { whole: Some(Box::new(whole)), rate, ..self }
     }
 
     /// [`SparseMatrix::factorisation_bytes`].
@@ -69,6 +79,7 @@ impl ShiftedSolve for BlockOperator {
             factors,
             whole: self.whole.as_ref().map(|whole| whole.duplicate()),
             shift,
+            rate: self.rate,
             space: self.space(),
         })
     }
@@ -79,6 +90,7 @@ pub struct BlockInverse<'a> {
     factors: ShiftInvert<'a, Complex64>,
     whole: Option<Box<dyn MatrixFree>>,
     shift: Complex64,
+    rate: f64,
     space: Euclidean<Coordinates>,
 }
 
@@ -86,9 +98,11 @@ impl LinearOperator for BlockInverse<'_> {
     type Vector = Coordinates;
 
     fn apply(&mut self, x: &Coordinates, y: &mut Coordinates) -> Result<(), Error> {
-        let Self { factors, whole, shift, space } = self;
+        let Self { factors, whole, shift, rate, space } = self;
         match whole {
-            Some(whole) => solve_iteratively(space, (&mut **whole).shifted(*shift), factors, x, y),
+            Some(whole) => {
+                solve_iteratively(space, *rate, (&mut **whole).shifted(*shift), factors, x, y)
+            }
             None => factors.apply(x, y),
         }
     }
@@ -96,16 +110,17 @@ impl LinearOperator for BlockInverse<'_> {
 
 impl Adjoint for BlockInverse<'_> {
     fn apply_adjoint(&mut self, x: &Coordinates, y: &mut Coordinates) -> Result<(), Error> {
-        let Self { factors, whole, shift, space } = self;
+        let Self { factors, whole, shift, rate, space } = self;
         let Some(whole) = whole else { return factors.apply_adjoint(x, y) };
         let space = &*space;
         let operator = (&mut **whole).shifted(*shift).adjoint_in(space);
-        solve_iteratively(space, operator, factors.adjoint_in(space), x, y)
+        solve_iteratively(space, *rate, operator, factors.adjoint_in(space), x, y)
     }
 }
 
 fn solve_iteratively(
     space: &Euclidean<Coordinates>,
+    rate: f64,
     operator: impl LinearOperator<Vector = Coordinates>,
     mut preconditioner: impl LinearOperator<Vector = Coordinates>,
     x: &Coordinates,
@@ -118,7 +133,7 @@ fn solve_iteratively(
         Gmres::new(space, operator.after(&mut preconditioner, space), x, options)?.run()?;
     preconditioner.apply(&report.solution, y)?;
     // Near an eigenvalue y is huge, and rounding alone leaves a residual in proportion.
-    let rounding = 1e-12 * space.norm(y) / space.norm(x);
+    let rounding = 1e-12 * rate * space.norm(y) / space.norm(x);
     if report.converged() || report.residual <= rounding {
         Ok(())
     } else {

@@ -116,6 +116,37 @@ fn an_eigenvalue_that_grows_with_the_resolution_is_spurious() {
     assert!((found[0].drift - 0.1).abs() < 1e-12);
 }
 
+#[test]
+fn a_solver_that_fails_on_one_block_costs_the_others_nothing() {
+    struct Brittle(Reaction, fn() -> Option<Error>);
+
+    impl Block for Brittle {
+        fn matrix(&self, points: usize) -> Result<SparseMatrix<Complex64>, Error> {
+            self.0.matrix(points)
+        }
+        fn operator(&self, points: usize) -> Result<BlockOperator, Error> {
+            self.1().map_or_else(|| self.0.operator(points), Err)
+        }
+        fn dimension(&self, points: usize) -> f64 {
+            points as f64
+        }
+        fn rate(&self) -> f64 {
+            self.0.rate()
+        }
+    }
+    let search = |failure| {
+        let other = Reaction { growth: 2.0.into(), ..PLAIN };
+        EigenSearch::default().run(&[Brittle(other, failure), Brittle(PLAIN, || None)], 50)
+    };
+    let found = search(|| Some(Error::NotConverged { solver: "GMRES", iterations: 1 })).unwrap();
+    assert!(!found.converged && found.coverage != Coverage::Complete);
+    assert!(
+        found.eigenvalues.len() == 2
+            && (found.eigenvalues[0].value - PLAIN.eigenvalue(50, 1)).norm() < 1e-9
+    );
+    assert!(search(|| Some(Error::NotInSpace("block"))).is_err());
+}
+
 /// The same operator without its matrix.
 struct Evolving(Reaction, usize);
 

@@ -8,13 +8,19 @@ use faer::sparse::linalg::solvers::Lu;
 use faer::sparse::{SparseColMat, Triplet};
 
 use crate::side::Side;
-use crate::{Entry, SparseMatrix};
+use crate::{Entry, SparseMatrix, memory_limit};
 
 pub(crate) struct GeneralLu<T>(Box<Lu<usize, T>>);
 
 impl<T: Entry> GeneralLu<T> {
     /// Factorises `matrix` − `shift`·I.
     pub(crate) fn new(matrix: &SparseMatrix<T>, shift: T) -> Result<Self, Error> {
+        // faer does not tell its fill beforehand. On a lattice it takes about four times what nested
+        // dissection does, whose own factors are still held.
+        let bytes = matrix.factorisation_bytes().unwrap_or(0).saturating_mul(5);
+        if bytes as f64 > memory_limit() {
+            return Err(crate::Error::OutOfMemory { bytes }.into());
+        }
         let dimension = matrix.dimension();
         let entries = matrix.entries().chain((0..dimension).map(|i| (i, i, -shift)));
         let triplets: Vec<_> = entries.map(|(i, j, value)| Triplet::new(i, j, value)).collect();

@@ -38,6 +38,7 @@ mod error;
 mod general;
 mod inverse;
 mod matrix;
+mod memory;
 mod multifrontal;
 mod pattern;
 mod phases;
@@ -48,3 +49,5 @@ pub use entry::Entry;
 pub use error::Error;
 pub use inverse::ShiftInvert;
 pub use matrix::SparseMatrix;
+
+pub use memory::memory_limit;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use eulerstab_operator::Error as OperatorError;
-use eulerstab_search::{Block, BlockOperator, half};
+use eulerstab_search::{Block, BlockOperator};
 use eulerstab_sparse::SparseMatrix;
 use num_complex::Complex64;
 
@@ -72,7 +72,10 @@ impl Block for SectorBlock {
     fn bandwidth(&self) -> f64 {
         let (widths, sizes) = (self.sector.coupling.bandwidths(), self.sector.truncation);
         let along = |axis: usize| widths[axis] * (sizes.largest() as f64 / sizes.0[axis] as f64);
-        along(0).max(along(1))
+        match self.sector.coupling.lattice.axis() {
+            Some(axis) => along(axis),
+            None => along(0).max(along(1)),
+        }
     }
     /// The instabilities of a flow on one shell all come from its few modes inside it.
     fn survey_dimension(&self) -> f64 {
@@ -89,7 +92,7 @@ impl Block for SectorBlock {
     }
     fn tail(&self, resolution: usize, vector: &[Complex64]) -> f64 {
         let Ok(basis) = self.basis(resolution) else { return 1.0 };
-        let coarse = basis.sector.truncation.map(half);
+        let coarse = basis.sector.coupling.halved(basis.sector.truncation);
         let fine = basis.representatives().iter().zip(vector).filter(|term| !coarse.holds(*term.0));
         fine.map(|(_, coordinate)| coordinate.norm_sqr()).sum()
     }
@@ -105,7 +108,11 @@ impl SectorBasis {
         let is_whole = terms.len() == coupling.terms.len();
         let operator = BlockOperator::new(self.assemble(&Coupling { terms, ..coupling.clone() })?);
         memory::check(operator.factorisation_bytes().unwrap_or(0) as f64)?;
-        Ok(if is_whole { operator } else { operator.preconditioning(Convolution::new(self)) })
+        Ok(if is_whole {
+            operator
+        } else {
+            operator.preconditioning(Convolution::new(self), coupling.rate())
+        })
     }
 }
 

@@ -1,3 +1,4 @@
+use eulerstab_search::half;
 use eulerstab_torus::{Filter, Torus, Truncation};
 use num_complex::Complex64;
 
@@ -50,7 +51,7 @@ impl Coupling {
     }
 
     /// The coupling with all modes in one block, and no symmetry used.
-    pub(super) fn without_structure(problem: &Problem) -> Self {
+    pub(crate) fn without_structure(problem: &Problem) -> Self {
         Self::from_terms(problem, problem.flow().coefficients())
     }
 
@@ -80,6 +81,13 @@ impl Coupling {
     #[inline]
     pub(crate) fn wavenumber_squared(&self, mode: Mode) -> f64 {
         self.wavevector(mode).iter().map(|k| k * k).sum()
+    }
+
+    /// The truncation of half the resolution. Across a shear flow's rows of modes it stays, since a
+    /// size there only says which sectors exist.
+    pub(crate) fn halved(&self, Truncation(sizes): Truncation) -> Truncation {
+        let is_across = |axis| self.lattice.axis() == Some(1 - axis);
+        Truncation([0, 1].map(|axis| if is_across(axis) { sizes[axis] } else { half(sizes[axis]) }))
     }
 
     /// The filter's factor for a mode.

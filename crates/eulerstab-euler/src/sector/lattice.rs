@@ -99,6 +99,15 @@ impl Lattice {
         self.cell_area() > 0.0
     }
 
+    /// The axis along which it lies, if it does. A coset is then one row or column of modes.
+    pub(crate) fn axis(&self) -> Option<usize> {
+        match self.sides() {
+            [_, 0, 0] => Some(0),
+            [0, ..] => Some(1),
+            _ => None,
+        }
+    }
+
     /// The number of modes for each lattice point; zero for rank one.
     pub(crate) fn cell_area(&self) -> f64 {
         let [a, _, d] = self.sides();

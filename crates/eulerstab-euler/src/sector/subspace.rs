@@ -72,12 +72,12 @@ impl Sector {
         (inside == 0 || self.coupling.viscosity == 0.0).then_some(inside)
     }
 
-    /// The same sector on a rung of a search, where it may be empty: both sizes are halved until the
-    /// larger has come down to `resolution`.
+    /// The same sector on a rung of a search, where it may be empty: it is halved as often as
+    /// it takes the larger size to come down to `resolution`.
     pub(crate) fn at(&self, resolution: usize) -> Self {
         let (mut larger, mut truncation) = (self.truncation.largest(), self.truncation);
         while larger > resolution {
-            (larger, truncation) = (half(larger), truncation.map(half));
+            (larger, truncation) = (half(larger), self.coupling.halved(truncation));
         }
         Self { truncation, ..self.clone() }
     }

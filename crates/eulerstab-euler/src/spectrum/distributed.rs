@@ -11,6 +11,7 @@ use eulerstab_torus::{Norm, Sobolev, Truncation};
 use super::options::SpectrumOptions;
 use super::report::{SlabSpectrum, maximise_real_part};
 use crate::flow::least_truncation;
+use crate::sector::Coupling;
 use crate::{Distributed, Error, Linearised, Problem, memory};
 
 /// The vectors of Krylov-Schur and of the propagator.
@@ -44,41 +45,58 @@ impl Distributed<'_> {
             return Err(Error::NotDistributed("bloch"));
         }
         memory::check_on(self.ranks, WORK_VECTORS * self.problem.truncation().bytes())?;
-        let found = options
-            .search
-            .run_on_propagator(&OnRanks(self.problem.clone(), self.ranks), observer)?;
+        let found = options.search.run_on_propagator(
+            &OnRanks {
+                problem: self.problem.clone(),
+                ranks: self.ranks,
+                resolution: self.problem.modes(),
+            },
+            observer,
+        )?;
         found.try_map(|mut found| maximise_real_part(&mut found.eigenfunction).map(|()| found))
     }
 }
 
-struct OnRanks<'a>(Problem, &'a Ranks);
+struct OnRanks<'a> {
+    problem: Problem,
+    ranks: &'a Ranks,
+    /// The rung of the serial search that it stands for.
+    resolution: usize,
+}
+
+impl OnRanks<'_> {
+    fn halved(&self) -> Truncation {
+        Coupling::new(&self.problem, [0.0; 2]).halved(self.problem.truncation())
+    }
+}
 
 impl Semigroup for OnRanks<'_> {
     type Space = Sobolev<Slab>;
     type Generator = Linearised<Slab>;
 
     fn resolution(&self) -> usize {
-        self.0.modes()
+        self.resolution
     }
     fn coarser(&self) -> Option<Self> {
-        let fine = self.0.truncation();
-        let least = least_truncation(self.0.whole_flow.vorticity(), fine.is_square());
-        let coarse = Truncation([0, 1].map(|axis| half(fine.0[axis]).max(least.0[axis])));
-        let problem = self.0.with_truncation(coarse).ok()?;
-        (problem.modes() < self.0.modes()).then_some(Self(problem, self.1))
+        let fine = self.problem.truncation();
+        let least = least_truncation(self.problem.whole_flow.vorticity(), fine.is_square());
+        let coarse = Truncation([0, 1].map(|axis| self.halved().0[axis].max(least.0[axis])));
+        let problem = self.problem.with_truncation(coarse).ok().filter(|_| coarse != fine)?;
+        let modes = if coarse == self.halved() { half(self.resolution) } else { problem.modes() };
+        Some(Self { problem, ranks: self.ranks, resolution: modes.min(self.resolution - 1) })
     }
     fn rate(&self) -> f64 {
-        self.0.flow().rms_vorticity()
+        self.problem.flow().rms_vorticity()
     }
     fn propagator(
         &self,
         time: f64,
     ) -> Result<(Self::Space, Propagator<Self::Generator, Self::Space>), OperatorError> {
-        let problem = self.0.on(self.1);
+        let problem = self.problem.on(self.ranks);
         let both = || Ok((problem.space(Norm::L2)?, problem.propagator(time, Method::Automatic)?));
         both().map_err(Error::for_solver)
     }
     fn tail(&self, vector: &Slab) -> f64 {
-        Norm::L2.of(&vector.beyond_in(self.0.truncation().map(half))).powi(2)
+        Norm::L2.of(&vector.beyond_in(self.halved())).powi(2)
     }
 }

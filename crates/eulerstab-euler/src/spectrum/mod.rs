@@ -58,8 +58,7 @@ impl Problem {
     ) -> Result<Spectrum, Error> {
         options.validate(self)?;
         let sectors = self.checked_sectors(options.bloch)?;
-        let mut search = options.search;
-        search.memory = Some(memory::limit());
+        let search = options.search;
         let needed = if search.near.is_some() {
             let vectors = |size: f64| 4.0 * size.min(search.most() as f64) * size;
             let bytes = |s: &Sector| {
@@ -90,11 +89,14 @@ impl Problem {
         Ok(all_eigenvalues(&blocks, self.modes())?)
     }
 
-    /// A truncation K at which [`Self::spectrum`] takes a few seconds for this flow.
+    /// A K for whose [fitted truncation](Self::fitted_truncation) [`Self::spectrum`] takes a few seconds.
     pub fn spectrum_modes(&self) -> usize {
-        let coupling = Coupling::new(self, [0.0; 2]);
         let is_quick = |&modes: &usize| {
-            let sectors = Sector::all(coupling.clone(), modes.into());
+            let Ok(problem) = self.with_truncation(self.fitted_truncation(modes)) else {
+                return false;
+            };
+            let coupling = Coupling::new(&problem, [0.0; 2]);
+            let sectors = Sector::all(coupling.clone(), problem.truncation());
             if coupling.lattice.is_planar() {
                 let candidates = |sector: &Sector| sector.unstable_bound().unwrap_or(8) as f64;
                 open(&sectors).map(|s| candidates(s) * s.factorisation_bytes()).sum::<f64>() <= 4e8

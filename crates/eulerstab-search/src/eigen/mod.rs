@@ -32,8 +32,6 @@ pub struct EigenSearch {
     pub count: Option<usize>,
     /// Lists the eigenvalues nearest to this point, stable or not, and by default 6 of them.
     pub near: Option<Complex64>,
-    /// The bytes of the machine, if so few that they limit how many blocks are solved side by side.
-    pub memory: Option<f64>,
 }
 
 impl EigenSearch {
@@ -42,8 +40,11 @@ impl EigenSearch {
     /// Every block that theory does not prove stable is solved densely at a coarse resolution. Each
     /// candidate is then followed up a ladder of resolutions, and judged by how far it still moves.
     ///
+    /// A solver that fails on one block costs no other block its eigenvalues. The result is then marked
+    /// as not converged.
+    ///
     /// # Errors
-    /// If a setting is out of range, or a block or a solver fails.
+    /// If a setting is out of range, or a block cannot be made or does not fit in memory.
     pub fn run(
         &self,
         blocks: &[impl Block],
@@ -63,14 +64,14 @@ impl EigenSearch {
         resolution: usize,
         mut observer: impl FnMut(&SpectrumProgress) -> ControlFlow<()>,
     ) -> Result<Spectrum<Eigenvalue<BlockVector>>, Error> {
-        let (quota, memory) = (self.quota()?, self.memory.unwrap_or(f64::INFINITY));
+        let quota = self.quota()?;
         Error::check_option(resolution > 0, "resolution", "at least 1")?;
         let is_usable = blocks.iter().all(|block| (0.0..f64::INFINITY).contains(&block.rate()));
         Error::check_option(is_usable, "rate", "finite and not negative")?;
         let tracks = blocks.iter().enumerate().map(|(index, block)| Track::new(index, block));
         match self.near {
-            Some(z) => near::search(tracks.collect(), resolution, z, quota, memory, &mut observer),
-            None => unstable::search(tracks.collect(), resolution, quota, memory, &mut observer),
+            Some(z) => near::search(tracks.collect(), resolution, z, quota, &mut observer),
+            None => unstable::search(tracks.collect(), resolution, quota, &mut observer),
         }
     }
 

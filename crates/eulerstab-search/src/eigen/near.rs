@@ -9,14 +9,13 @@ use super::report::{
 };
 use super::subspace::DOUBTFUL;
 use super::track::{self, Pairs, Track, in_copy};
-use crate::operator::BlockOperator;
+use crate::operator::{BlockOperator, is_breakdown};
 
 pub(super) fn search(
     tracks: Vec<Track>,
     modes: usize,
     point: Complex64,
     quota: Quota,
-    memory: f64,
     observer: Observer<'_>,
 ) -> Result<Spectrum<Eigenvalue<BlockVector>>, Error> {
     let count = quota.most;
@@ -26,20 +25,22 @@ pub(super) fn search(
     let mut converged = observer(&SpectrumProgress { modes, leading: None }).is_continue();
     if converged {
         let solve_finest = |track: &mut Track| solve(track, modes, point, count);
-        track::for_each(&mut tracks, modes, memory, &solve_finest)?;
+        track::for_each(&mut tracks, modes, &solve_finest)?;
         // A stable block has nothing nearer to the point than the imaginary axis is.
         if distances(&tracks, point).get(count - 1).is_none_or(|&radius| radius > point.re) {
-            track::for_each(&mut stable, modes, memory, &solve_finest)?;
+            track::for_each(&mut stable, modes, &solve_finest)?;
             tracks.append(&mut stable);
         }
 
         let radius = distances(&tracks, point).get(count - 1).copied().unwrap_or(f64::INFINITY);
-        converged = tracks.iter().all(|track| track.converged);
+        converged = tracks.iter().all(Track::is_sound);
         tracks
             .retain(|track| distances(std::slice::from_ref(track), point).first() <= Some(&radius));
-        track::for_each(&mut tracks, half(modes), memory, &|track| {
+        track::for_each(&mut tracks, half(modes), &|track| {
             let mut coarse = Track::new(0, track.block);
-            solve(&mut coarse, half(modes), point, count.saturating_add(1))?;
+            // Without coarse values, those at hand are judged spurious but not lost.
+            solve(&mut coarse, half(modes), point, count.saturating_add(1))
+                .or_else(|error| if is_breakdown(&error) { Ok(()) } else { Err(error) })?;
             track.rungs.push((half(modes), coarse.values().collect()));
             Ok(())
         })?;

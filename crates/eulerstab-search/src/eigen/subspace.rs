@@ -12,7 +12,7 @@ use eulerstab_space::{Complex64, InnerProductSpace};
 
 use super::deflation::{Complement, Deflated};
 use crate::block::Block;
-use crate::operator::{BlockOperator, Coordinates};
+use crate::operator::{BlockOperator, Coordinates, is_breakdown};
 
 /// Growth rates below this share of the block's rate are rounding.
 pub(super) const NEUTRAL: f64 = 1e-7;
@@ -27,12 +27,22 @@ pub(super) struct UnstableSubspace<'a> {
     basis: Vec<Coordinates>,
     rate: f64,
     pub(super) converged: bool,
+    /// Whether a solver broke down on a guess, which is then lost.
+    pub(super) has_failed: bool,
 }
 
 impl<'a> UnstableSubspace<'a> {
     pub(super) fn new(block: &'a dyn Block, resolution: usize) -> Result<Self, Error> {
         let (operator, rate) = (block.operator(resolution)?, block.rate());
-        Ok(Self { block, resolution, operator, basis: Vec::new(), rate, converged: true })
+        Ok(Self {
+            block,
+            resolution,
+            operator,
+            basis: Vec::new(),
+            rate,
+            converged: true,
+            has_failed: false,
+        })
     }
 
     /// Whether theory, or the dimension, leaves no room for another unstable eigenvalue.
@@ -44,6 +54,17 @@ impl<'a> UnstableSubspace<'a> {
     /// Adds the unstable eigenvalue that `guess` leads to, if there is one, and in a self-conjugate
     /// block its conjugate too. Returns how many were added.
     pub(super) fn follow(
+        &mut self,
+        guess: Complex64,
+        start: Option<Coordinates>,
+    ) -> Result<usize, Error> {
+        self.try_follow(guess, start).or_else(|error| {
+            self.has_failed = true;
+            if is_breakdown(&error) { Ok(0) } else { Err(error) }
+        })
+    }
+
+    fn try_follow(
         &mut self,
         mut guess: Complex64,
         mut start: Option<Coordinates>,

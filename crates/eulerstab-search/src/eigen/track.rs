@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use eulerstab_operator::{Eigenpair, Error};
 use eulerstab_space::Complex64;
+use eulerstab_sparse::memory_limit;
 use rayon::prelude::*;
 
 use super::report::{BlockVector, Eigenvalue, Rung};
 use crate::block::Block;
-use crate::operator::Coordinates;
+use crate::operator::{Coordinates, is_breakdown};
 
 pub(super) type Pairs = Vec<Eigenpair<Coordinates>>;
 
@@ -19,7 +20,9 @@ pub(super) struct Track<'a> {
     /// The eigenpairs of the last rung, and its resolution.
     pub(super) pairs: Pairs,
     pub(super) resolution: usize,
+    /// Whether the last rung met its tolerances, and whether a solver has failed on any.
     pub(super) converged: bool,
+    pub(super) has_failed: bool,
 }
 
 pub(super) fn dense_eigenvalues(
@@ -36,15 +39,23 @@ pub(super) fn in_copy(conjugates: bool, value: Complex64) -> Complex64 {
 }
 
 /// Runs `work` on every track: side by side if their factorisations at `resolution` are small, and
-/// otherwise one at a time, since each then uses all threads and much of the `memory`.
+/// otherwise one at a time, since each then uses all threads and much of the memory. A track on which
+/// a solver fails loses its eigenpairs, and the others go on.
 pub(super) fn for_each<'a>(
     tracks: &mut [Track<'a>],
     resolution: usize,
-    memory: f64,
     work: &(dyn Fn(&mut Track<'a>) -> Result<(), Error> + Sync),
 ) -> Result<(), Error> {
+    let work = |track: &mut Track<'a>| match work(track) {
+        Err(error) if is_breakdown(&error) => {
+            (track.pairs, track.has_failed) = (Vec::new(), true);
+            Ok(())
+        }
+        outcome => outcome,
+    };
     let bytes = tracks.iter().map(|track| track.block.factorisation_bytes(resolution));
-    if bytes.fold(0.0, f64::max) <= (memory / 8.0 / rayon::current_num_threads() as f64).min(2.5e8)
+    if bytes.fold(0.0, f64::max)
+        <= (memory_limit() / 8.0 / rayon::current_num_threads() as f64).min(2.5e8)
     {
         tracks.par_iter_mut().with_max_len(1).try_for_each(work)
     } else {
@@ -54,7 +65,12 @@ pub(super) fn for_each<'a>(
 
 impl<'a> Track<'a> {
     pub(super) fn new(index: usize, block: &'a dyn Block) -> Self {
-        Self { index, block, rungs: Vec::new(), pairs: Vec::new(), resolution: 0, converged: true }
+        let (rungs, pairs) = (Vec::new(), Vec::new());
+        Self { index, block, rungs, pairs, resolution: 0, converged: true, has_failed: false }
+    }
+
+    pub(super) fn is_sound(&self) -> bool {
+        self.converged && !self.has_failed
     }
 
     pub(super) fn values(&self) -> impl Iterator<Item = Complex64> {

@@ -17,7 +17,6 @@ pub(super) fn search(
     mut tracks: Vec<Track>,
     modes: usize,
     quota: Quota,
-    memory: f64,
     observer: Observer<'_>,
 ) -> Result<Spectrum<Eigenvalue<BlockVector>>, Error> {
     tracks.retain(|track| track.block.unstable_bound(modes) != Some(0));
@@ -33,22 +32,23 @@ pub(super) fn search(
         if rung == dense {
             // Ranks change with the resolution, so a coarse search follows more values than it will list.
             let margin = if dense < modes { quota.most / 2 + 10 } else { 1 };
-            omitted =
-                search_densely(&mut tracks, dense, quota.most.saturating_add(margin), memory)?;
+            omitted = search_densely(&mut tracks, dense, quota.most.saturating_add(margin))?;
         } else {
             let survey = rung <= ladder.surveyed && omitted == 0;
-            track::for_each(&mut tracks, rung, memory, &|track| climb(track, rung, survey))?;
+            track::for_each(&mut tracks, rung, &|track| climb(track, rung, survey))?;
         }
         reached = rung;
     }
 
     let is_full = |track: &Track| track.block.unstable_bound(modes) == Some(track.pairs.len());
-    let coverage = if dense == modes || tracks.iter().all(is_full) {
+    let coverage = if (dense == modes || tracks.iter().all(is_full))
+        && !tracks.iter().any(|track| track.has_failed)
+    {
         Coverage::Complete
     } else {
         Coverage::Coarse { dense, arnoldi: if omitted == 0 { ladder.surveyed } else { dense } }
     };
-    let converged = reached == modes && tracks.iter().all(|track| track.converged);
+    let converged = reached == modes && tracks.iter().all(Track::is_sound);
     let mut eigenvalues = tracks.into_iter().flat_map(Track::into_eigenvalues).collect();
     omitted += shortlist(&mut eigenvalues, quota, |value| -value.re);
     Ok(Spectrum { modes: reached, eigenvalues, omitted, coverage, converged })
@@ -56,13 +56,8 @@ pub(super) fn search(
 
 /// Computes every eigenvalue at the resolution `modes` and at half of it, and the eigenvectors of about the
 /// `most` unstable ones. Returns how many unstable ones are left without.
-fn search_densely(
-    tracks: &mut [Track],
-    modes: usize,
-    most: usize,
-    memory: f64,
-) -> Result<usize, Error> {
-    track::for_each(tracks, modes, memory, &|track| {
+fn search_densely(tracks: &mut [Track], modes: usize, most: usize) -> Result<usize, Error> {
+    track::for_each(tracks, modes, &|track| {
         for rung in [half(modes), modes] {
             track.rungs.push((rung, dense_eigenvalues(track.block, rung)?));
         }
@@ -71,7 +66,8 @@ fn search_densely(
 
     let rate = tracks.first().map_or(0.0, |track| track.block.rate());
     let unstable = |track: &Track| -> Vec<Complex64> {
-        track.rungs[1].1.iter().copied().filter(|value| value.re > NEUTRAL * rate).collect()
+        let values = track.rungs.get(1).into_iter().flat_map(|rung| &rung.1);
+        values.copied().filter(|value| value.re > NEUTRAL * rate).collect()
     };
     let mut all: Vec<_> = tracks
         .iter()
@@ -81,7 +77,7 @@ fn search_densely(
     // The margin keeps the two halves of a conjugate pair on one side.
     let bar = all.get(most - 1).map_or(0.0, |value| value.re * (1.0 - 1e-6));
 
-    track::for_each(tracks, modes, memory, &|track| {
+    track::for_each(tracks, modes, &|track| {
         let values = unstable(track).into_iter().filter(|value| value.re >= bar);
         let guesses: Vec<_> = values.map(|value| (value, None)).collect();
         if guesses.is_empty() {
@@ -132,6 +128,7 @@ fn follow_all(subspace: &mut UnstableSubspace, mut guesses: Vec<Guess>) -> Resul
 
 fn record(track: &mut Track, modes: usize, mut subspace: UnstableSubspace) -> Result<(), Error> {
     let (pairs, rate) = (subspace.eigenpairs()?, track.block.rate());
+    track.has_failed |= subspace.has_failed;
     track.converged = subspace.converged && pairs.iter().all(|pair| pair.residual <= 1e-6 * rate);
     track.set_pairs(modes, pairs);
     Ok(())

@@ -1,0 +1,33 @@
+//! Choosing a truncation, where the user has not.
+
+use eulerstab_torus::Truncation;
+
+use crate::Problem;
+use crate::flow::least_truncation;
+use crate::sector::Coupling;
+
+impl Problem {
+    /// A truncation that follows the flow and the box in each direction, at about the cost of the
+    /// square one with K = `modes`.
+    ///
+    /// It is that square unless the flow has over twice as many modes in one direction as in the other.
+    /// Each size holds the flow, and all waves down to half the flow's typical wavelength, which in a long
+    /// box are many.
+    pub fn fitted_truncation(&self, modes: usize) -> Truncation {
+        let flow = &self.whole_flow;
+        let Ok(whole) = self.with_modes(flow.modes().max(1)) else { return modes.into() };
+        let (coupling, least) =
+            (Coupling::without_structure(&whole), least_truncation(flow.vorticity(), false));
+        let aspect = least.0[0] as f64 / least.0[1] as f64;
+        let is_shear =
+            [0, 1].iter().any(|&axis| flow.coefficients().iter().all(|term| term.0[axis] == 0));
+        let stretch = if is_shear || (0.5..=2.0).contains(&aspect) { 1.0 } else { aspect.sqrt() };
+        let sizes = [0, 1].map(|axis| {
+            let size = (modes as f64 * [stretch, stretch.recip()][axis])
+                .max(2.0 * coupling.bandwidths()[axis]);
+            (size.round() as usize).max(least.0[axis])
+        });
+        let fitted = Truncation(sizes);
+        if fitted.is_square() { fitted.largest().max(self.least_modes()).into() } else { fitted }
+    }
+}
