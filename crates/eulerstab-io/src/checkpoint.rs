@@ -20,7 +20,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::error::{Damage, Error, VERSION};
-use crate::npy::{check_range, encode_row, open_sized, read_at};
+use crate::npy::{check_range, open_sized, read_at};
 use crate::write::{RowFile, unwritable};
 
 const MAGIC: &[u8] = b"EULSTAB\n";
@@ -49,7 +49,6 @@ const PRELUDE: usize = MAGIC.len() + 4 * size_of::<u64>() + CHECKSUM;
 pub struct CheckpointWriter {
     file: RowFile,
     header_checksum: u32,
-    buffer: Vec<u8>,
 }
 
 impl CheckpointWriter {
@@ -72,7 +71,7 @@ impl CheckpointWriter {
         seal(&mut prelude, 0);
         let header_checksum = seal(&mut json, 0);
         let file = RowFile::create(path, shape, &[prelude, json].concat())?;
-        Ok(Self { file, header_checksum, buffer: Vec::new() })
+        Ok(Self { file, header_checksum })
     }
 
     /// Appends a row, from a slice or an array view.
@@ -83,9 +82,9 @@ impl CheckpointWriter {
         &mut self,
         row: impl IntoIterator<Item = &'a Complex64>,
     ) -> Result<(), Error> {
-        let entries = encode_row(row, &mut self.buffer);
-        seal(&mut self.buffer, row_seed(self.header_checksum, self.file.next_row()));
-        self.file.write_row(entries, &self.buffer)
+        self.file.write_row(row, |index, bytes| {
+            seal(bytes, row_seed(self.header_checksum, index));
+        })
     }
 
     /// Syncs the checkpoint and lets it replace the earlier one.

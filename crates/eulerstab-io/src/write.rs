@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use eulerstab_space::Scalar;
 use serde::Serialize;
 use tempfile::NamedTempFile;
 
@@ -50,23 +51,31 @@ pub(crate) struct RowFile {
     file: AtomicFile,
     shape: [usize; 2],
     written: usize,
+    buffer: Vec<u8>,
 }
 
 impl RowFile {
     pub(crate) fn create(path: &Path, shape: [usize; 2], header: &[u8]) -> Result<Self, Error> {
         let mut file = AtomicFile::create(path)?;
         file.write(header)?;
-        Ok(Self { file, shape, written: 0 })
+        Ok(Self { file, shape, written: 0, buffer: Vec::new() })
     }
 
-    /// The index of the next row.
-    pub(crate) fn next_row(&self) -> usize {
-        self.written
-    }
-
-    pub(crate) fn write_row(&mut self, entries: usize, bytes: &[u8]) -> Result<(), Error> {
+    /// Appends a row in little-endian form, after `complete(index, bytes)` has added to it.
+    pub(crate) fn write_row<'a, T: Scalar>(
+        &mut self,
+        row: impl IntoIterator<Item = &'a T>,
+        complete: impl FnOnce(usize, &mut Vec<u8>),
+    ) -> Result<(), Error> {
+        self.buffer.clear();
+        for z in row.into_iter().map(|entry| entry.to_complex()) {
+            let parts = [z.re, z.im].map(f64::to_le_bytes);
+            self.buffer.extend_from_slice(&parts.as_flattened()[..size_of::<T>()]);
+        }
+        let entries = self.buffer.len() / size_of::<T>();
         self.require(entries == self.shape[1] && self.written < self.shape[0])?;
-        self.file.write(bytes)?;
+        complete(self.written, &mut self.buffer);
+        self.file.write(&self.buffer)?;
         self.written += 1;
         Ok(())
     }

@@ -76,46 +76,21 @@ impl Default for OptimiserOptions {
 }
 
 impl OptimiserOptions {
-    /// The rule for β. The default is that of Polak and Ribière.
-    #[must_use]
-    pub fn beta(self, beta: Beta) -> Self {
-        Self { beta, ..self }
-    }
-
-    /// The arc search. The default is exact where the objective allows.
-    #[must_use]
-    pub fn search(self, search: ArcSearch) -> Self {
-        Self { search, ..self }
-    }
-
-    /// What the tolerance applies to. The default is the relative change.
-    #[must_use]
-    pub fn criterion(self, criterion: Criterion) -> Self {
-        Self { criterion, ..self }
-    }
-
-    /// The default is 10⁻¹⁰. With 0 the solver goes on until rounding stops it.
-    #[must_use]
-    pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance, ..self }
-    }
-
-    /// The cap on iterations. The default is 1000.
-    #[must_use]
-    pub fn max_iterations(self, max_iterations: usize) -> Self {
-        Self { max_iterations, ..self }
-    }
-
-    /// β is 0 at every multiple of this many iterations, or never if it is 0. The default is 20.
-    #[must_use]
-    pub fn restart_every(self, restart_every: usize) -> Self {
-        Self { restart_every, ..self }
-    }
-
-    /// β is 0 if the cosine between direction and gradient falls below this. The default is 10⁻¹⁰.
-    #[must_use]
-    pub fn restart_cosine(self, restart_cosine: f64) -> Self {
-        Self { restart_cosine, ..self }
+    eulerstab_space::setters! {
+        /// The rule for β. The default is that of Polak and Ribière.
+        beta: Beta,
+        /// The arc search. The default is exact where the objective allows.
+        search: ArcSearch,
+        /// What the tolerance applies to. The default is the relative change.
+        criterion: Criterion,
+        /// The default is 10⁻¹⁰. With 0 the solver goes on until rounding stops it.
+        tolerance: f64,
+        /// The cap on iterations. The default is 1000.
+        max_iterations: usize,
+        /// β is 0 at every multiple of this many iterations, or never if it is 0. The default is 20.
+        restart_every: usize,
+        /// β is 0 if the cosine between direction and gradient falls below this. The default is 10⁻¹⁰.
+        restart_cosine: f64,
     }
 
     pub(crate) fn validate(&self) -> Result<(), Error> {

@@ -2,7 +2,8 @@
 
 use kuva::render::color::Color;
 use kuva::render::math::to_unicode;
-use kuva::render::render::{PathData, Primitive, Scene, TextAnchor};
+pub(crate) use kuva::render::render::TextAnchor;
+use kuva::render::render::{PathData, Primitive, Scene};
 
 use crate::colour::{INK, Rgb};
 

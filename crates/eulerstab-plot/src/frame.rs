@@ -1,9 +1,7 @@
 //! The box of a two-dimensional plot, with its ticks and labels.
 
-use kuva::render::render::TextAnchor;
-
 use crate::axis::Axis;
-use crate::canvas::{Canvas, LARGE, Point, SMALL, text_width};
+use crate::canvas::{Canvas, LARGE, Point, SMALL, TextAnchor, text_width};
 use crate::colour::{GRID, INK};
 
 /// The room above the box, for the title.

@@ -1,10 +1,9 @@
 use std::ops::RangeInclusive;
 
-use kuva::render::render::TextAnchor;
 use ndarray::{Array2, ArrayView2};
 
 use crate::axis::{Axis, Scale};
-use crate::canvas::{Canvas, SMALL};
+use crate::canvas::{Canvas, SMALL, TextAnchor};
 use crate::colour::{INK, Rgb, Shades, WHITE};
 use crate::contour;
 use crate::figure::Draw;

@@ -1,8 +1,6 @@
 //! Lines and markers inside a frame, and their legend.
 
-use kuva::render::render::TextAnchor;
-
-use crate::canvas::{Canvas, Point, SMALL, text_width};
+use crate::canvas::{Canvas, Point, SMALL, TextAnchor, text_width};
 use crate::colour::{Rgb, WHITE};
 use crate::frame::{BOTTOM, Frame};
 

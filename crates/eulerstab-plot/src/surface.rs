@@ -1,8 +1,7 @@
-use kuva::render::render::TextAnchor;
 use ndarray::ArrayView2;
 
 use crate::axis::Axis;
-use crate::canvas::{Canvas, LARGE, Point, SMALL};
+use crate::canvas::{Canvas, LARGE, Point, SMALL, TextAnchor};
 use crate::colour::{GRID, INK, Shades};
 use crate::figure::Draw;
 use crate::frame::{Labels, label_setters, widest};

@@ -19,22 +19,13 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    /// Sets the fastest oscillation.
-    #[must_use]
-    pub fn frequency(self, frequency: f64) -> Self {
-        Self { frequency, ..self }
-    }
-
-    /// Sets the fastest reversible growth or decay.
-    #[must_use]
-    pub fn growth(self, growth: f64) -> Self {
-        Self { growth, ..self }
-    }
-
-    /// Sets the fastest decay by dissipation.
-    #[must_use]
-    pub fn dissipation(self, dissipation: f64) -> Self {
-        Self { dissipation, ..self }
+    eulerstab_space::setters! {
+        /// Sets the fastest oscillation.
+        frequency: f64,
+        /// Sets the fastest reversible growth or decay.
+        growth: f64,
+        /// Sets the fastest decay by dissipation.
+        dissipation: f64,
     }
 
     /// The longest step at which RK4 is stable.

@@ -15,18 +15,6 @@ pub trait Coordinates: Vector {
     fn entries_mut(&mut self) -> ArrayViewMut1<'_, Self::Scalar>;
 }
 
-impl<T: Scalar> Coordinates for Vec<T> {
-    fn from_entries(entries: Vec<T>) -> Self {
-        entries
-    }
-    fn entries(&self) -> ArrayView1<'_, T> {
-        self.as_slice().into()
-    }
-    fn entries_mut(&mut self) -> ArrayViewMut1<'_, T> {
-        self.as_mut_slice().into()
-    }
-}
-
 impl<T: Scalar> Coordinates for Array1<T> {
     fn from_entries(entries: Vec<T>) -> Self {
         entries.into()
@@ -39,17 +27,23 @@ impl<T: Scalar> Coordinates for Array1<T> {
     }
 }
 
-impl<T: Scalar> Coordinates for DVector<T> {
-    fn from_entries(entries: Vec<T>) -> Self {
-        entries.into()
-    }
-    fn entries(&self) -> ArrayView1<'_, T> {
-        self.as_slice().into()
-    }
-    fn entries_mut(&mut self) -> ArrayViewMut1<'_, T> {
-        self.as_mut_slice().into()
-    }
+macro_rules! impl_contiguous {
+    ($($container:ident),*) => {$(
+        impl<T: Scalar> Coordinates for $container<T> {
+            fn from_entries(entries: Vec<T>) -> Self {
+                entries.into()
+            }
+            fn entries(&self) -> ArrayView1<'_, T> {
+                self.as_slice().into()
+            }
+            fn entries_mut(&mut self) -> ArrayViewMut1<'_, T> {
+                self.as_mut_slice().into()
+            }
+        }
+    )*};
 }
+
+impl_contiguous!(Vec, DVector);
 
 macro_rules! impl_vector {
     ($($container:ident),*) => {$(

@@ -26,3 +26,16 @@ pub use num_complex::{Complex32, Complex64};
 pub use scalar::{Scalar, random_scalars};
 pub use space::{Gram, InnerProductSpace};
 pub use vector::Vector;
+
+/// For a struct of options, the method that sets each of the listed fields.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! setters {
+    ($($(#[$doc:meta])* $field:ident: $type:ty,)*) => {$(
+        $(#[$doc])*
+        #[must_use]
+        pub fn $field(self, $field: $type) -> Self {
+            Self { $field, ..self }
+        }
+    )*};
+}

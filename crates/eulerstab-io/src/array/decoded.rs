@@ -25,12 +25,10 @@ impl fmt::Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Self::EndPointsDropped { x, y } => {
-                let axes = if x && y {
-                    "x and y"
-                } else if x {
-                    "x"
-                } else {
-                    "y"
+                let axes = match (x, y) {
+                    (true, true) => "x and y",
+                    (true, false) => "x",
+                    _ => "y",
                 };
                 write!(f, "dropped the end points in {axes}: the last samples repeat the first")
             }

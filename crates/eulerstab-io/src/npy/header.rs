@@ -4,7 +4,7 @@ use std::io::Read;
 
 use num_complex::Complex64;
 
-use crate::ArrayError;
+use crate::ArrayError::{self, Header as malformed};
 
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 /// NumPy itself refuses headers over 10,000 bytes.
@@ -136,10 +136,6 @@ impl Header {
             _ => Err(ArrayError::Shape(lengths)),
         }
     }
-}
-
-fn malformed(reason: &'static str) -> ArrayError {
-    ArrayError::Header(reason)
 }
 
 /// A version 1.0 header for C order, padded so that the data start at a multiple of 64.

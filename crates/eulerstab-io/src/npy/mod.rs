@@ -21,35 +21,13 @@ pub trait NpyEntry: sealed::Entry {}
 impl NpyEntry for f64 {}
 impl NpyEntry for Complex64 {}
 
-pub(crate) mod sealed {
-    use num_complex::Complex64;
-
-    pub trait Entry: Copy + Default {
-        const DESCRIPTOR: &str;
-        fn append_to(self, bytes: &mut Vec<u8>);
-        fn from_complex(z: Complex64) -> Self;
+mod sealed {
+    pub trait Entry: eulerstab_space::Scalar + Default {
+        const DESCRIPTOR: &str = if Self::IS_COMPLEX { "<c16" } else { "<f8" };
     }
 
-    impl Entry for f64 {
-        const DESCRIPTOR: &str = "<f8";
-        fn append_to(self, bytes: &mut Vec<u8>) {
-            bytes.extend_from_slice(&self.to_le_bytes());
-        }
-        fn from_complex(z: Complex64) -> Self {
-            z.re
-        }
-    }
-
-    impl Entry for Complex64 {
-        const DESCRIPTOR: &str = "<c16";
-        fn append_to(self, bytes: &mut Vec<u8>) {
-            self.re.append_to(bytes);
-            self.im.append_to(bytes);
-        }
-        fn from_complex(z: Complex64) -> Self {
-            z
-        }
-    }
+    impl Entry for f64 {}
+    impl Entry for super::Complex64 {}
 }
 
 /// Writes a real or complex array of any layout as a C-order `.npy` file.
@@ -67,7 +45,6 @@ pub fn write_npy<T: NpyEntry>(path: impl AsRef<Path>, array: ArrayView2<T>) -> R
 #[must_use = "nothing is saved until `finish`"]
 pub struct NpyWriter<T> {
     file: RowFile,
-    buffer: Vec<u8>,
     entry: PhantomData<T>,
 }
 
@@ -78,7 +55,7 @@ impl<T: NpyEntry> NpyWriter<T> {
     /// As for [`write_bytes`](crate::write_bytes).
     pub fn create(path: impl AsRef<Path>, shape: [usize; 2]) -> Result<Self, Error> {
         let file = RowFile::create(path.as_ref(), shape, &header::encode(T::DESCRIPTOR, shape))?;
-        Ok(Self { file, buffer: Vec::new(), entry: PhantomData })
+        Ok(Self { file, entry: PhantomData })
     }
 
     /// Appends a row, from a slice or an array view.
@@ -89,8 +66,7 @@ impl<T: NpyEntry> NpyWriter<T> {
     where
         T: 'a,
     {
-        let entries = encode_row(row, &mut self.buffer);
-        self.file.write_row(entries, &self.buffer)
+        self.file.write_row(row, |_, _| {})
     }
 
     /// Syncs the file and gives it its name.
@@ -100,16 +76,6 @@ impl<T: NpyEntry> NpyWriter<T> {
     pub fn finish(self) -> Result<(), Error> {
         self.file.commit()
     }
-}
-
-/// Overwrites `bytes` with the row in little-endian form, and returns its number of entries.
-pub(crate) fn encode_row<'a, T: NpyEntry + 'a>(
-    row: impl IntoIterator<Item = &'a T>,
-    bytes: &mut Vec<u8>,
-) -> usize {
-    bytes.clear();
-    row.into_iter().for_each(|entry| entry.append_to(bytes));
-    bytes.len() / size_of::<T>()
 }
 
 /// Reads chosen rows of a `.npy` file, and nothing else of it.

@@ -1,7 +1,7 @@
 //! Triangular solves with the factors of one front.
 
 use eulerstab_space::Complex64;
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 
 use crate::Entry;
 use crate::side::Side;
@@ -13,28 +13,14 @@ pub(super) enum Sweep {
     Backward,
 }
 
-/// The factors of one front, [L\U; CU⁻¹] and L⁻¹PB, by columns.
-#[derive(Clone, Copy)]
-pub(super) struct Panels<'a, T> {
+/// A sweep through the factors of one front, [L\U; CU⁻¹] and L⁻¹PB by columns, whose unknowns are `x`.
+pub(super) struct Solve<'a, T> {
     pub(super) left: &'a [T],
     pub(super) top: &'a [T],
-    pub(super) pivot_rows: &'a [u32],
-}
-
-impl<T: Entry> Panels<'_, T> {
-    /// Takes one sweep through the front, whose unknowns are `x`.
-    pub(super) fn solve(self, sweep: Sweep, side: Side, x: &mut [T]) {
-        if !self.pivot_rows.is_empty() {
-            Arch::new().dispatch(Solve { panels: self, sweep, side, x });
-        }
-    }
-}
-
-struct Solve<'a, T> {
-    panels: Panels<'a, T>,
-    sweep: Sweep,
-    side: Side,
-    x: &'a mut [T],
+    pub(super) pivots: usize,
+    pub(super) sweep: Sweep,
+    pub(super) side: Side,
+    pub(super) x: &'a mut [T],
 }
 
 impl<T: Entry> WithSimd for Solve<'_, T> {
@@ -42,10 +28,8 @@ impl<T: Entry> WithSimd for Solve<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { panels, sweep, side, x } = self;
-        let pivots = panels.pivot_rows.len();
-        let (left, top) =
-            (panels.left.chunks_exact(x.len()).enumerate(), panels.top.chunks_exact(pivots));
+        let Self { left, top, pivots, sweep, side, x } = self;
+        let (left, top) = (left.chunks_exact(x.len()).enumerate(), top.chunks_exact(pivots));
         match (sweep, side) {
             (Sweep::Forward, Side::Direct) => {
                 for (j, column) in left {

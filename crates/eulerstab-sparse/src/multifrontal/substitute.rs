@@ -5,7 +5,7 @@
 
 use super::analysis::Node;
 use super::factorise::take;
-use super::panels::{Panels, Sweep};
+use super::panels::{Solve, Sweep};
 use crate::Entry;
 use crate::side::Side;
 
@@ -38,28 +38,27 @@ impl<'a, T: Entry> Subtree<'a, T> {
             }
         }
 
-        let panels = self.panels();
         if side == Side::Direct {
-            x.iter_mut().zip(panels.pivot_rows).for_each(|(x, &row)| *x = front[row as usize]);
+            x.iter_mut().zip(self.own_rows()).for_each(|(x, &row)| *x = front[row as usize]);
             front[..pivots].copy_from_slice(x);
         }
-        panels.solve(Sweep::Forward, side, front);
+        self.solve(Sweep::Forward, side, front);
         x.copy_from_slice(&front[..pivots]);
         update.copy_from_slice(&front[pivots..]);
     }
 
     /// Solves with the upper factor in `x`, given the solution on the parent's front.
     pub(super) fn backward(self, side: Side, mut x: &mut [T], parent: &[T], mut stack: &mut [T]) {
-        let (pivots, panels) = (self.node.pivots, self.panels());
+        let pivots = self.node.pivots;
         let front = take(&mut stack, pivots + self.node.boundary());
         let own = &mut x[self.node.size - pivots..];
         front[..pivots].copy_from_slice(own);
         for (known, &slot) in front[pivots..].iter_mut().zip(&self.node.slots) {
             *known = parent[slot as usize];
         }
-        panels.solve(Sweep::Backward, side, front);
+        self.solve(Sweep::Backward, side, front);
         if side == Side::Adjoint {
-            front.iter().zip(panels.pivot_rows).for_each(|(&x, &row)| own[row as usize] = x);
+            front.iter().zip(self.own_rows()).for_each(|(&x, &row)| own[row as usize] = x);
             front[..pivots].copy_from_slice(own);
         } else {
             own.copy_from_slice(&front[..pivots]);
@@ -81,14 +80,19 @@ impl<'a, T: Entry> Subtree<'a, T> {
         Some([Self { node: left, ..self }, Self { node: right, factors, pivot_rows }])
     }
 
-    fn panels(self) -> Panels<'a, T> {
-        let Node { pivots, size, factor_len, .. } = *self.node;
-        let top_start = factor_len - pivots * self.node.boundary();
-        let left_start = top_start - pivots * (pivots + self.node.boundary());
-        Panels {
-            left: &self.factors[left_start..top_start],
-            top: &self.factors[top_start..factor_len],
-            pivot_rows: &self.pivot_rows[size - pivots..size],
+    /// The rows from which this front's own pivots were taken.
+    fn own_rows(self) -> &'a [u32] {
+        &self.pivot_rows[self.node.size - self.node.pivots..self.node.size]
+    }
+
+    /// Takes one sweep through this front, whose unknowns are `x`.
+    fn solve(self, sweep: Sweep, side: Side, x: &mut [T]) {
+        let Node { pivots, factor_len, .. } = *self.node;
+        let (rest, top) =
+            self.factors[..factor_len].split_at(factor_len - pivots * self.node.boundary());
+        let left = &rest[rest.len() - pivots * x.len()..];
+        if pivots > 0 {
+            pulp::Arch::new().dispatch(Solve { left, top, pivots, sweep, side, x });
         }
     }
 }
