@@ -12,6 +12,7 @@ mod sectors;
 mod slabs;
 mod spectrum;
 mod threads;
+mod units;
 
 use eulerstab_euler::{Flow, Problem};
 use eulerstab_operator::LinearOperator;
