@@ -4,7 +4,7 @@ use std::fmt;
 use std::process::ExitCode;
 
 use clap::Args;
-use eulerstab::run::{self, BlochRequest, BlochSummary};
+use eulerstab::run::{BlochRequest, BlochSummary};
 
 use crate::common::Common;
 use crate::report::Report;
@@ -21,7 +21,7 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub(crate) fn run(&self) -> ExitCode {
         let request = BlochRequest::new(self.points);
-        self.common.run(|setup, output, terminal| run::bloch(setup, &request, output, terminal))
+        self.common.run_without_norm(&request)
     }
 }
 

@@ -6,13 +6,13 @@ use std::process::ExitCode;
 use clap::{Args, ValueEnum};
 use eulerstab::Error;
 use eulerstab::catalogue::{ENTRIES, Entry};
-use eulerstab::io::{Axes, Existing, parse_constant, parse_tuple};
-use eulerstab::run::{Output, Setup, Source};
-use eulerstab::torus::{Filter, Torus};
+use eulerstab::io::{self, Axes, Existing, parse_constant, parse_tuple};
+use eulerstab::run::{Output, Request, Setup, Source};
+use eulerstab::torus::{Filter, Norm, Torus};
 
-use crate::job;
 use crate::report::{self, Report};
 use crate::terminal::Terminal;
+use crate::{flags, job};
 
 #[derive(Args)]
 #[group(required = true, multiple = false)]
@@ -46,6 +46,9 @@ pub(crate) struct Common {
     /// The filter on the right-hand side
     #[arg(long, value_enum, default_value_t = FilterName::None)]
     filter: FilterName,
+    /// Measure growth or response in this norm, in place of --sobolev
+    #[arg(long, value_enum)]
+    norm: Option<NormName>,
     /// The order of the indices in input files
     #[arg(long, value_enum, default_value_t = AxesName::Yx)]
     axes: AxesName,
@@ -60,8 +63,8 @@ pub(crate) struct Common {
     #[arg(long)]
     json: bool,
     /// Write run.json, fields and figures into this folder
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
+    #[arg(long = "out", value_name = "DIR")]
+    output: Option<PathBuf>,
     /// Overwrite an earlier run in the output folder
     #[arg(long)]
     force: bool,
@@ -73,6 +76,12 @@ enum FilterName {
     None,
     /// Hou and Li's smooth filter, without dealiasing
     HouLi,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum NormName {
+    /// The square root of twice the kinetic energy
+    Energy,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -95,11 +104,24 @@ fn parse_torus(text: &str) -> Result<Torus, Error> {
 }
 
 impl Common {
-    /// Runs one library call on the threads asked for, and reports its outcome.
-    pub(crate) fn run<R: Report>(
+    /// The norm that --norm names, if it is given.
+    pub(crate) fn norm(&self) -> Option<Norm> {
+        self.norm.map(|NormName::Energy| Norm::Energy)
+    }
+
+    /// [`Self::run`] for a request that finds eigenvalues.
+    pub(crate) fn run_without_norm(
         &self,
-        call: impl FnOnce(&Setup, Option<&Output>, &mut Terminal) -> Result<R, Error> + Send,
+        request: &(impl Request<Summary: Report> + Sync),
     ) -> ExitCode {
+        match self.norm {
+            Some(_) => job::refuse("eigenvalues are the same in every norm; drop --norm"),
+            None => self.run(request),
+        }
+    }
+
+    /// Runs a request on the threads asked for, and reports its outcome.
+    pub(crate) fn run<R: Request<Summary: Report> + Sync>(&self, request: &R) -> ExitCode {
         let ranks = job::ranks();
         // Zero asks for a thread on every core, which other ranks may be using.
         let threads = self.threads.map_or(usize::from(ranks.size() > 1), usize::from);
@@ -110,11 +132,17 @@ impl Common {
         // On a worker, parallel loops start without a hand-over from an outside thread.
         let outcome = rayon::scope(|_| {
             let mut terminal = Terminal::new(!ranks.is_first());
-            call(&self.setup().ranks(ranks), self.output().as_ref(), &mut terminal)
+            if R::Summary::CAN_GO_ON && self.output.is_some() {
+                terminal.catch_interrupts();
+            }
+            let (setup, output) = (self.setup().ranks(ranks), self.output());
+            request.run(&setup, output.as_ref(), &mut terminal).map(|outcome| outcome.summary)
         });
         job::finish(outcome.is_err(), || match &outcome {
             Ok(summary) => report::print(summary, self.json),
-            Err(error) => report::fail(error, error.is_bad_input()),
+            // These quote the words of a formula, which are not arguments.
+            Err(error @ Error::Io(io::Error::Formula(_))) => report::fail(error, true),
+            Err(error) => report::fail(&flags::rewrite(error), error.is_bad_input()),
         })
     }
 
@@ -138,6 +166,6 @@ impl Common {
 
     fn output(&self) -> Option<Output> {
         let existing = if self.force { Existing::Force } else { Existing::Refuse };
-        self.out.as_ref().map(|folder| Output::new(folder).existing(existing))
+        self.output.as_ref().map(|folder| Output::new(folder).existing(existing))
     }
 }

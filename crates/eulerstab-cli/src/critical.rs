@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 use eulerstab::io::parse_tuple;
-use eulerstab::run::{self, CriticalRequest, CriticalSummary};
+use eulerstab::run::{CriticalRequest, CriticalSummary};
 
 use crate::common::Common;
 use crate::report::Report;
@@ -22,7 +22,7 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub(crate) fn run(&self) -> ExitCode {
         let request = CriticalRequest::default().bloch(self.bloch.unwrap_or_default());
-        self.common.run(|setup, output, terminal| run::critical(setup, &request, output, terminal))
+        self.common.run_without_norm(&request)
     }
 }
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use clap::Args;
 use eulerstab::io::parse_constant;
-use eulerstab::run::{self, EvolveRequest, EvolveSummary, Perturbation};
+use eulerstab::run::{EvolveRequest, EvolveSummary, Perturbation};
 
 use crate::common::Common;
 use crate::report::Report;
@@ -32,13 +32,13 @@ pub(crate) struct Arguments {
     /// A fixed step of RK4 [default: steps chosen for accuracy]
     #[arg(long, value_name = "DT", allow_hyphen_values = true, value_parser = parse_constant)]
     dt: Option<f64>,
-    /// The relative error allowed per unit of time [default: 2e-9 × the rms vorticity]
+    /// The relative error allowed per unit of time [default: in proportion to the rms vorticity]
     #[arg(long, value_name = "E", allow_hyphen_values = true, value_parser = parse_constant)]
     #[arg(conflicts_with_all = ["dt", "linear"])]
     tolerance: Option<f64>,
     /// The order m of the Sobolev norm in which the perturbation is measured
     #[arg(long, value_name = "M", default_value = "0", allow_hyphen_values = true)]
-    #[arg(value_parser = parse_constant)]
+    #[arg(value_parser = parse_constant, conflicts_with = "norm")]
     sobolev: f64,
     /// The time between rows of history.csv [default: short at first, then longer]
     #[arg(long, value_name = "DT", allow_hyphen_values = true, value_parser = parse_constant)]
@@ -68,20 +68,17 @@ impl Arguments {
             .linear(self.linear)
             .dt(self.dt)
             .tolerance(self.tolerance)
-            .sobolev(self.sobolev)
+            .norm(self.common.norm().unwrap_or(self.sobolev.into()))
             .sample_every(self.sample_every)
             .checkpoint_every(self.checkpoint_every)
             .resume(self.resume);
-        self.common.run(|setup, output, terminal| {
-            if output.is_some() {
-                terminal.catch_interrupts();
-            }
-            run::evolve(setup, &request, output, terminal)
-        })
+        self.common.run(&request)
     }
 }
 
 impl Report for EvolveSummary {
+    const CAN_GO_ON: bool = true;
+
     fn table(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { time, steps, modes, norm, initial_norm, tail, .. } = *self;
         writeln!(out, "t = {time} after {steps} steps at K = {modes}")?;

@@ -6,17 +6,18 @@ use std::process::ExitCode;
 use clap::{Args, ValueEnum};
 use eulerstab::euler::GrowthMethod;
 use eulerstab::io::parse_constant;
-use eulerstab::run::{self, GrowthRequest, GrowthSummary};
+use eulerstab::run::{GrowthRequest, GrowthSummary};
 
 use crate::common::Common;
 use crate::job;
-use crate::report::{self, Report};
+use crate::report::Report;
 
 #[derive(Args)]
 pub(crate) struct Arguments {
     /// The order m of the Sobolev norm
     #[arg(long, value_name = "M", allow_hyphen_values = true, value_parser = parse_constant)]
-    sobolev: f64,
+    #[arg(required_unless_present = "norm", conflicts_with = "norm")]
+    sobolev: Option<f64>,
     /// The time T at which the gain is measured
     #[arg(long, value_name = "T", allow_hyphen_values = true, value_parser = parse_constant)]
     time: f64,
@@ -55,15 +56,17 @@ enum MethodName {
 
 impl Arguments {
     pub(crate) fn run(&self) -> ExitCode {
+        let order = self.sobolev.unwrap_or_default();
+        let norm = self.common.norm().unwrap_or(order.into());
         let method = match (self.method, self.amplitude) {
             (Some(MethodName::Lanczos), Some(_)) => {
-                let scope = "lanczos is for the linear problem; with --amplitude use rcg";
-                return job::finish(true, || report::fail(&scope, true));
+                return job::refuse("lanczos is for the linear problem; with --amplitude use rcg");
             }
             (Some(MethodName::Lanczos) | None, None) => GrowthMethod::Lanczos,
             _ => GrowthMethod::ConjugateGradient,
         };
-        let request = GrowthRequest::new(self.sobolev, self.time)
+        let request = GrowthRequest::new(order, self.time)
+            .norm(norm)
             .method(method)
             .amplitude(self.amplitude)
             .start(self.start.clone())
@@ -71,16 +74,13 @@ impl Arguments {
             .taper(self.taper)
             .tolerance(self.tolerance)
             .max_iterations(self.max_iterations);
-        self.common.run(|setup, output, terminal| {
-            if output.is_some() {
-                terminal.catch_interrupts();
-            }
-            run::growth(setup, &request, output, terminal)
-        })
+        self.common.run(&request)
     }
 }
 
 impl Report for GrowthSummary {
+    const CAN_GO_ON: bool = true;
+
     fn table(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { gain, iterations, residual, modes, .. } = self;
         if (0.01..1e7).contains(gain) {

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 use eulerstab::io::{parse_complex, parse_constant};
-use eulerstab::run::{self, InspectRequest, InspectSummary, StagnationSummary};
+use eulerstab::run::{InspectRequest, InspectSummary, StagnationSummary};
 use eulerstab::space::Complex64;
 
 use crate::common::Common;
@@ -18,7 +18,7 @@ const MOST_POINTS: usize = 24;
 pub(crate) struct Arguments {
     /// The orders m for which to give the essential spectrum in H^m
     #[arg(long, value_name = "M,...", allow_hyphen_values = true, value_parser = parse_constant)]
-    #[arg(value_delimiter = ',', default_value = "-1,0,1")]
+    #[arg(value_delimiter = ',', default_value = "-1,0,1", conflicts_with = "norm")]
     sobolev: Vec<f64>,
     /// An unstable eigenvalue, for the regularity of its eigenfunction
     #[arg(long, value_name = "Z", allow_hyphen_values = true, value_parser = parse_complex)]
@@ -30,7 +30,7 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub(crate) fn run(&self) -> ExitCode {
         let request = InspectRequest::default().sobolev(&*self.sobolev).eigenvalue(self.eigenvalue);
-        self.common.run(|setup, output, terminal| run::inspect(setup, &request, output, terminal))
+        self.common.run(&self.common.norm().into_iter().fold(request, InspectRequest::norm))
     }
 }
 

@@ -36,6 +36,11 @@ pub(crate) fn ranks() -> Ranks {
     Ranks::alone()
 }
 
+/// Ends the job because of flags that cannot go together.
+pub(crate) fn refuse(reason: &str) -> ExitCode {
+    finish(true, || crate::report::fail(&reason, true))
+}
+
 /// Ends the job. One rank calls `report` for its status: one that has `failed`, if any has.
 #[cfg_attr(not(feature = "mpi"), expect(unused_variables))]
 pub(crate) fn finish(failed: bool, report: impl FnOnce() -> u8) -> ExitCode {

@@ -4,6 +4,7 @@ mod bloch;
 mod common;
 mod critical;
 mod evolve;
+mod flags;
 mod growth;
 mod inspect;
 mod job;
@@ -14,7 +15,7 @@ mod terminal;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 /// The stability of steady two-dimensional Euler flows on a torus.
 #[derive(Parser)]
@@ -44,7 +45,12 @@ enum Command {
 
 fn main() -> ExitCode {
     job::start();
-    let command = match Arguments::try_parse() {
+    let mut program = Arguments::command();
+    let parsed = program.try_get_matches_from_mut(std::env::args_os()).and_then(|matches| {
+        flags::learn(&program, &matches);
+        Arguments::from_arg_matches(&matches)
+    });
+    let command = match parsed {
         Ok(arguments) => arguments.command,
         Err(usage) => {
             return job::finish(usage.use_stderr(), || {

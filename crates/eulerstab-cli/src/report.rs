@@ -7,6 +7,9 @@ use serde::Serialize;
 
 /// A command's result, which serialises to its JSON.
 pub(crate) trait Report: Serialize + Send {
+    /// Whether a run that is interrupted can go on from its output folder.
+    const CAN_GO_ON: bool = false;
+
     /// Writes the short table for people.
     fn table(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result;
 

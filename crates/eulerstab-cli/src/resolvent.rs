@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use clap::{ArgGroup, Args};
 use eulerstab::io::{parse_complex, parse_constant, parse_tuple};
 use eulerstab::run::{
-    self, PseudospectrumRequest, PseudospectrumSummary, ResolventRequest, ResolventSummary,
+    PseudospectrumRequest, PseudospectrumSummary, ResolventRequest, ResolventSummary,
 };
 use eulerstab::space::Complex64;
 
@@ -18,7 +18,8 @@ use crate::report::Report;
 pub(crate) struct Arguments {
     /// The order m of the Sobolev norm
     #[arg(long, value_name = "M", allow_hyphen_values = true, value_parser = parse_constant)]
-    sobolev: f64,
+    #[arg(required_unless_present = "norm", conflicts_with = "norm")]
+    sobolev: Option<f64>,
     /// The point z, such as 0.5+0.3i
     #[arg(long, value_name = "Z", allow_hyphen_values = true, value_parser = parse_complex)]
     #[arg(group = "place", conflicts_with = "points")]
@@ -36,15 +37,14 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub(crate) fn run(&self) -> ExitCode {
-        if let Some([re0, re1, im0, im1]) = self.region {
-            let request =
-                PseudospectrumRequest::new(self.sobolev, [re0..=re1, im0..=im1], self.points);
-            return self.common.run(|setup, output, terminal| {
-                run::pseudospectrum(setup, &request, output, terminal)
-            });
-        }
-        let request = ResolventRequest::new(self.sobolev, self.at.unwrap_or_default());
-        self.common.run(|setup, output, terminal| run::resolvent(setup, &request, output, terminal))
+        let order = self.sobolev.unwrap_or_default();
+        let norm = self.common.norm().unwrap_or(order.into());
+        let Some([re0, re1, im0, im1]) = self.region else {
+            let request = ResolventRequest::new(order, self.at.unwrap_or_default());
+            return self.common.run(&request.norm(norm));
+        };
+        let request = PseudospectrumRequest::new(order, [re0..=re1, im0..=im1], self.points);
+        self.common.run(&request.norm(norm))
     }
 }
 

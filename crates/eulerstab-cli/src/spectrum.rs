@@ -7,13 +7,13 @@ use clap::{Args, ValueEnum};
 use eulerstab::euler::{Coverage, Status};
 use eulerstab::io::{parse_complex, parse_tuple};
 use eulerstab::run::{
-    self, EigenvalueSummary, SpectrumRequest, SpectrumSummary, StreamlineSummary,
+    EigenvalueSummary, SpectrumRequest, SpectrumSummary, StreamlineRequest, StreamlineSummary,
 };
 use eulerstab::space::Complex64;
 
 use crate::common::Common;
 use crate::job;
-use crate::report::{self, Report};
+use crate::report::Report;
 
 /// The decimals to which the eigenvalues of a truncation are computed.
 const DECIMALS: usize = 11;
@@ -50,13 +50,13 @@ impl Arguments {
             if self.near.is_some() || self.count.is_some() || self.bloch.is_some() {
                 let scope =
                     "the streamline method finds one pair; drop --near, --count and --bloch";
-                return job::finish(true, || report::fail(&scope, true));
+                return job::refuse(scope);
             }
-            return self.common.run(run::streamline);
+            return self.common.run_without_norm(&StreamlineRequest::default());
         }
         let request = SpectrumRequest::default().near(self.near).count(self.count);
         let request = request.bloch(self.bloch.unwrap_or_default());
-        self.common.run(|setup, output, terminal| run::spectrum(setup, &request, output, terminal))
+        self.common.run_without_norm(&request)
     }
 }
 

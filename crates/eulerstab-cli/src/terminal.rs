@@ -73,7 +73,7 @@ impl Terminal {
 
 impl Monitor for Terminal {
     fn note(&mut self, note: &dyn Display) {
-        self.line(&format_args!("note: {note}"));
+        self.line(&format_args!("note: {}", crate::flags::rewrite(note)));
     }
 
     fn progress(&mut self, status: &dyn Display, share: Option<f64>) -> ControlFlow<()> {

@@ -1,4 +1,7 @@
-use crate::{catalogue, euler, io, operator, semigroup, space, sparse, torus};
+use crate::{euler, io, operator, semigroup, space, sparse, torus};
+
+/// The catalogue depends on this file, so a test keeps this list equal to its entries.
+const FLOWS: &str = "taylor-green, kolmogorov, shear, cats-eyes, hexagonal, shell, sinh-poisson";
 
 /// Any error of the crates that this one gathers, so that `?` works across all of them.
 #[derive(Debug, thiserror::Error)]
@@ -20,8 +23,8 @@ pub enum Error {
     #[cfg(feature = "plot")]
     #[error(transparent)]
     Plot(#[from] crate::plot::Error),
-    /// A name that the [`catalogue`] does not have.
-    #[error("there is no flow `{0}`; choose one of {names}, or give --psi or --vorticity", names = flow_names())]
+    /// A name that the [`catalogue`](crate::catalogue) does not have.
+    #[error("there is no flow `{0}`; choose one of {FLOWS}, or give `psi` or `vorticity`")]
     UnknownFlow(String),
     /// A setting that a flow of the catalogue does not take.
     #[error("cannot use `{setting}`; this flow is written `{usage}`")]
@@ -36,11 +39,11 @@ pub enum Error {
     Refused(String),
 }
 
-fn flow_names() -> String {
-    catalogue::ENTRIES.iter().map(|entry| entry.name).collect::<Vec<_>>().join(", ")
-}
-
 impl Error {
+    pub(crate) fn refuse_if(is_refused: bool, reason: impl std::fmt::Display) -> Result<(), Self> {
+        if is_refused { Err(Self::Refused(reason.to_string())) } else { Ok(()) }
+    }
+
     /// Whether the input was refused, as opposed to a computation having failed.
     pub fn is_bad_input(&self) -> bool {
         match self {

@@ -17,7 +17,6 @@
 
 pub mod catalogue;
 mod error;
-#[cfg(feature = "plot")]
 pub mod run;
 
 pub use error::Error;

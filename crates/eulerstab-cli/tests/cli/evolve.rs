@@ -130,11 +130,11 @@ fn resuming_names_the_setting_or_the_damage_and_touches_nothing() {
     stdout(&mut evolve(&format!("{SMOOTH} --modes 6 --time 0.5"), out.path()));
     let record = fs::read(out.path().join("run.json")).unwrap();
     for (settings, name) in [
-        ("--time 1 --modes 7", "`modes`"),
-        ("--time 1 --viscosity 0.1", "`viscosity`"),
-        ("--time 1 --dt 0.01", "`dt`"),
-        ("--time 1 --linear", "`linear`"),
-        ("--time 0.2", "`time`"),
+        ("--time 1 --modes 7", "--modes"),
+        ("--time 1 --viscosity 0.1", "--viscosity"),
+        ("--time 1 --dt 0.01", "--dt"),
+        ("--time 1 --linear", "--linear"),
+        ("--time 0.2", "--time"),
     ] {
         assert_refused(&mut resume(settings), &[name]);
     }
@@ -195,10 +195,10 @@ fn bad_input_touches_no_file() {
     for (arguments, phrase) in [
         ("taylor-green --perturbation sin(x) --time 1 --dt 0.5", "works"),
         ("taylor-green --perturbation sin(x) --time 1 --dt 0.5 --linear", "works"),
-        ("taylor-green --perturbation sin(x) --time 1 --dt 0", "`dt`"),
-        ("taylor-green --perturbation sin(x) --time 1e300", "`time`"),
+        ("taylor-green --perturbation sin(x) --time 1 --dt 0", "--dt"),
+        ("taylor-green --perturbation sin(x) --time 1e300", "--time"),
         ("taylor-green --perturbation sin(x) --time -1 --viscosity 0.1", "backwards"),
-        ("taylor-green --perturbation sin(x) --time 1 --amplitude -1", "`amplitude`"),
+        ("taylor-green --perturbation sin(x) --time 1 --amplitude -1", "--amplitude"),
         ("taylor-green --perturbation sin(x) --time 1 --modes 1000000", "GB"),
         ("taylor-green --perturbation sin(9x) --time 1 --modes 8", "at least 9"),
         ("taylor-green --perturbation 1+sin(x) --time 1", "mean"),

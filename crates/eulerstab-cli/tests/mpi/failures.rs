@@ -26,8 +26,8 @@ fn what_every_rank_refuses_is_said_once() {
         ("evolve taylor-green --time 1", "--perturbation"),
         ("evolve taylor-green --time 1 --perturbation sin(x/2)", "not periodic"),
         ("resolvent taylor-green --sobolev 0 --at 1", "can be spread over ranks"),
-        ("growth taylor-green --sobolev 0 --time 1 --amplitude 1", "`amplitude` cannot be spread"),
-        ("spectrum taylor-green --near 1", "`near` cannot be spread"),
+        ("growth taylor-green --sobolev 0 --time 1 --amplitude 1", "--amplitude cannot be spread"),
+        ("spectrum taylor-green --near 1", "--near cannot be spread"),
     ] {
         assert_one_refusal(&mut command(3, arguments, out.path()), phrase);
     }

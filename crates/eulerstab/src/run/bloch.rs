@@ -2,14 +2,14 @@
 
 use serde::Serialize;
 
-use super::output::save_figure;
-use super::{Monitor, Output, Setup};
+use super::{Folder, Outcome, Request, Session, Solved};
 use crate::Error;
-use crate::euler::SweepProgress;
-use crate::io::write_npy;
-use crate::plot::Map;
+use crate::euler::{BlochSweep, SweepProgress};
 
-/// Which shifts [`bloch`] visits.
+/// The growth rate on a grid of Bloch shifts, by
+/// [`Problem::bloch_sweep`](crate::euler::Problem::bloch_sweep).
+///
+/// Its files are `growth-rates.npy`, indexed [b₂, b₁], and `bloch.png`.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct BlochRequest {
@@ -23,7 +23,7 @@ impl BlochRequest {
     }
 }
 
-/// The result of [`bloch`].
+/// The result of a [`BlochRequest`].
 #[derive(Clone, Debug, Serialize)]
 #[must_use = "a search may not have converged"]
 #[non_exhaustive]
@@ -42,49 +42,40 @@ pub struct BlochSummary {
     pub converged: bool,
 }
 
-/// The growth rate on a grid of Bloch shifts, by
-/// [`Problem::bloch_sweep`](crate::euler::Problem::bloch_sweep).
-///
-/// The output folder gets `growth-rates.npy`, indexed [b₂, b₁], and `bloch.png`.
-///
-/// # Errors
-/// Bad input, a failed solver, or a file that cannot be written.
-pub fn bloch(
-    setup: &Setup,
-    request: &BlochRequest,
-    output: Option<&Output>,
-    monitor: &mut impl Monitor,
-) -> Result<BlochSummary, Error> {
-    setup.check_alone()?;
-    let problem = setup.problem(|problem| problem.spectrum_modes() / 24 + 2, monitor)?;
-    let inputs = setup.inputs(&problem, request);
-    let files = ["growth-rates.npy", "bloch.png"];
-    let folder = output.map(|output| output.open("bloch", &inputs, &files)).transpose()?;
+impl Request for BlochRequest {
+    type Summary = BlochSummary;
+    type Fields = BlochSweep;
+    const RECORD: (&str, &[&str]) = ("bloch", &["growth-rates.npy", "bloch.png"]);
 
-    let sweep = problem.bloch_sweep_with(request.points, |&SweepProgress { share, .. }| {
-        monitor.progress(&format_args!("{:.0} % of the shifts", 100.0 * share), Some(share))
-    })?;
-    let rates = sweep.growth_rates.indexed_iter().filter(|(_, rate)| !rate.is_nan());
-    let ((row, column), &growth_rate) =
-        rates.max_by(|a, b| a.1.total_cmp(b.1)).unwrap_or(((0, 0), &0.0));
-    let summary = BlochSummary {
-        growth_rate,
-        bloch: [sweep.shifts[column], sweep.shifts[row]],
-        shifts: sweep.shifts.to_vec(),
-        growth_rates: sweep.growth_rates.rows().into_iter().map(|row| row.to_vec()).collect(),
-        modes: problem.modes(),
-        converged: sweep.converged,
-    };
-    if let Some(mut folder) = folder {
-        write_npy(folder.file(files[0])?, sweep.growth_rates.view())?;
-        let figure = Map::grid(sweep.growth_rates.view(), -0.5..=0.5, -0.5..=0.5)
-            .title(format!("Growth rate over the Brillouin zone at K = {}", problem.modes()));
-        save_figure(
-            &mut folder,
-            files[1],
-            &figure.x_label("b₁").y_label("b₂").colour_label("Re λ"),
-        )?;
-        folder.write_results(&summary)?;
+    fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
+        let problem = session.pose(self, |least| least.spectrum_modes() / 24 + 2)?;
+        let sweep = problem.bloch_sweep_with(self.points, |&SweepProgress { share, .. }| {
+            let status = format_args!("{:.0} % of the shifts", 100.0 * share);
+            session.monitor.progress(&status, Some(share))
+        })?;
+        let rates = sweep.growth_rates.indexed_iter().filter(|(_, rate)| !rate.is_nan());
+        let ((row, column), &growth_rate) =
+            rates.max_by(|a, b| a.1.total_cmp(b.1)).unwrap_or(((0, 0), &0.0));
+        let summary = BlochSummary {
+            growth_rate,
+            bloch: [sweep.shifts[column], sweep.shifts[row]],
+            shifts: sweep.shifts.to_vec(),
+            growth_rates: sweep.growth_rates.rows().into_iter().map(|row| row.to_vec()).collect(),
+            modes: problem.modes(),
+            converged: sweep.converged,
+        };
+        Ok((problem, summary, sweep))
     }
-    Ok(summary)
+
+    fn save(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+        folder.save_array("growth-rates.npy", &outcome.fields.growth_rates)
+    }
+
+    #[cfg(feature = "plot")]
+    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+        let Outcome { problem, fields, .. } = outcome;
+        let figure = crate::plot::Map::grid(fields.growth_rates.view(), -0.5..=0.5, -0.5..=0.5)
+            .title(format!("Growth rate over the Brillouin zone at K = {}", problem.modes()));
+        folder.draw("bloch.png", figure.x_label("b₁").y_label("b₂").colour_label("Re λ"))
+    }
 }

@@ -2,10 +2,12 @@
 
 use serde::Serialize;
 
-use super::{Monitor, Output, Setup};
+use super::settings::setters;
+use super::{Request, Session, Solved};
 use crate::Error;
 
-/// Which perturbations [`critical`] considers. By default they have the period of the box.
+/// The viscosity at which the flow turns stable, by
+/// [`Problem::critical_viscosity`](crate::euler::Problem::critical_viscosity).
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct CriticalRequest {
@@ -13,14 +15,13 @@ pub struct CriticalRequest {
 }
 
 impl CriticalRequest {
-    /// The Bloch shift.
-    #[must_use]
-    pub fn bloch(self, bloch: [f64; 2]) -> Self {
-        Self { bloch }
+    setters! {
+        /// The Bloch shift. By default the perturbations have the period of the box.
+        bloch: [f64; 2],
     }
 }
 
-/// The result of [`critical`]. A flow that is stable at every viscosity has only `modes`.
+/// The result of a [`CriticalRequest`]. A flow stable at every viscosity has only its truncation.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct CriticalSummary {
@@ -34,34 +35,22 @@ pub struct CriticalSummary {
     pub modes: usize,
 }
 
-/// The viscosity at which the flow turns stable, by
-/// [`Problem::critical_viscosity`](crate::euler::Problem::critical_viscosity).
-///
-/// # Errors
-/// Bad input, a failed solver, or a file that cannot be written.
-pub fn critical(
-    setup: &Setup,
-    request: &CriticalRequest,
-    output: Option<&Output>,
-    monitor: &mut impl Monitor,
-) -> Result<CriticalSummary, Error> {
-    setup.check_alone()?;
-    let problem = setup.problem(|problem| (problem.spectrum_modes() / 4).min(32), monitor)?;
-    if problem.viscosity() > 0.0 {
-        return Err(Error::Refused(
-            "this command finds the viscosity; leave out --viscosity".into(),
-        ));
-    }
-    let inputs = setup.inputs(&problem, request);
-    let folder = output.map(|output| output.open("critical", &inputs, &[])).transpose()?;
+impl Request for CriticalRequest {
+    type Summary = CriticalSummary;
+    type Fields = ();
+    const RECORD: (&str, &[&str]) = ("critical", &[]);
 
-    let found = problem.critical_viscosity(request.bloch)?;
-    let summary = CriticalSummary {
-        viscosity: found.map(|critical| critical.viscosity),
-        frequency: found.map(|critical| critical.frequency),
-        drift: found.map(|critical| critical.drift),
-        modes: problem.modes(),
-    };
-    folder.map(|mut folder| folder.write_results(&summary)).transpose()?;
-    Ok(summary)
+    fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
+        let problem = session.pose(self, |least| (least.spectrum_modes() / 4).min(32))?;
+        let reason = "this command finds the viscosity; leave out `viscosity`";
+        Error::refuse_if(problem.viscosity() > 0.0, reason)?;
+        let found = problem.critical_viscosity(self.bloch)?;
+        let summary = CriticalSummary {
+            viscosity: found.map(|critical| critical.viscosity),
+            frequency: found.map(|critical| critical.frequency),
+            drift: found.map(|critical| critical.drift),
+            modes: problem.modes(),
+        };
+        Ok((problem, summary, ()))
+    }
 }

@@ -1,38 +1,44 @@
 //! The `growth` command.
 
-use std::ops::ControlFlow;
+use serde::{Serialize, Serializer};
 
-use serde::Serialize;
-
-use super::output::{map, save_figure};
-use super::shared::{SharedFolder, read_perturbation};
-use super::{Monitor, Output, Setup, serialise_name};
+use super::perturbation::spread;
+#[cfg(feature = "plot")]
+use super::picture::{Chart, Panels, map, norm_label, pictured};
+use super::settings::{serialise_name, serialise_norm, setters};
+use super::{Folder, Monitor, Outcome, Perturbation, Request, Session, Solved};
 use crate::Error;
 use crate::euler::{
     Diagnostics, EvolutionOptions, Growth, GrowthMethod, GrowthOptions, GrowthProgress,
     Measurement, Problem,
 };
-use crate::io::{Role, write_csv};
-use crate::plot::{Chart, Panels};
-use crate::torus::Filter;
 use crate::torus::slab::{Rows, Slab};
+use crate::torus::{Field, Filter, Norm};
 
 /// The intervals into which `rate.csv` divides the time.
 const INTERVALS: u32 = 40;
 /// The default truncation of a nonlinear search, whose iterations are many and dear.
 const NONLINEAR_MODES: usize = 16;
 
-/// What [`growth`] maximises, and how. The settings are those of [`GrowthOptions`].
+/// The perturbation that grows most, by [`Problem::growth`] with the settings of [`GrowthOptions`].
+/// On several ranks the problem must be [linear](crate::euler::Distributed::growth_with).
+///
+/// Its files are that perturbation as `optimal.npy`, the gain by iteration as `history.csv`, its
+/// norm and growth rate over time as `rate.csv`, and the figures `growth.png` and `optimal.png`.
+/// An interrupted search leaves the first two, and can go on from its field.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct GrowthRequest {
-    sobolev: f64,
+    #[serde(flatten, serialize_with = "serialise_norm")]
+    norm: Norm,
     time: f64,
     #[serde(serialize_with = "serialise_name")]
     method: GrowthMethod,
     amplitude: Option<f64>,
-    start: Option<String>,
-    guess: Option<String>,
+    #[serde(serialize_with = "serialise_given")]
+    start: Option<Perturbation>,
+    #[serde(serialize_with = "serialise_given")]
+    guess: Option<Perturbation>,
     taper: bool,
     tolerance: Option<f64>,
     max_iterations: Option<usize>,
@@ -42,7 +48,7 @@ impl GrowthRequest {
     /// The largest gain in H^`sobolev` over `time`.
     pub fn new(sobolev: f64, time: f64) -> Self {
         Self {
-            sobolev,
+            norm: sobolev.into(),
             time,
             method: GrowthMethod::default(),
             amplitude: None,
@@ -54,72 +60,110 @@ impl GrowthRequest {
         }
     }
 
-    /// The method for the linear problem.
-    #[must_use]
-    pub fn method(self, method: GrowthMethod) -> Self {
-        Self { method, ..self }
-    }
-
-    /// The L² norm of perturbations that follow the full equations.
-    #[must_use]
-    pub fn amplitude(self, amplitude: impl Into<Option<f64>>) -> Self {
-        Self { amplitude: amplitude.into(), ..self }
+    setters! {
+        /// The norm, in place of the Sobolev order.
+        norm: Norm,
+        /// The method for the linear problem.
+        method: GrowthMethod,
+        /// The L² norm of perturbations that follow the full equations.
+        amplitude: impl Into<Option<f64>>,
+        /// Whether the perturbation passes through the filter before it evolves.
+        taper: bool,
+        /// The tolerance of the method.
+        tolerance: impl Into<Option<f64>>,
+        /// The cap on iterations.
+        max_iterations: impl Into<Option<usize>>,
     }
 
     /// The vorticity to climb from, as a formula or the path of a file. It replaces a guess.
     #[must_use]
     pub fn start(self, start: impl Into<Option<String>>) -> Self {
-        let start = start.into();
+        let start = start.into().map(Perturbation::Field);
         Self { guess: self.guess.filter(|_| start.is_none()), start, ..self }
     }
 
     /// A vorticity to begin near, likewise, while every sector is still searched. It replaces a start.
     #[must_use]
     pub fn guess(self, guess: impl Into<Option<String>>) -> Self {
-        let guess = guess.into();
+        let guess = guess.into().map(Perturbation::Field);
         Self { start: self.start.filter(|_| guess.is_none()), guess, ..self }
     }
 
-    /// Whether the perturbation passes through the filter before it evolves.
+    /// [`Self::start`] from a field.
     #[must_use]
-    pub fn taper(self, taper: bool) -> Self {
-        Self { taper, ..self }
+    pub fn start_field(self, start: Field) -> Self {
+        Self { start: Some(start.into()), guess: None, ..self }
     }
 
-    /// The tolerance of the method.
+    /// [`Self::guess`] from a field.
     #[must_use]
-    pub fn tolerance(self, tolerance: impl Into<Option<f64>>) -> Self {
-        Self { tolerance: tolerance.into(), ..self }
+    pub fn guess_field(self, guess: Field) -> Self {
+        Self { guess: Some(guess.into()), start: None, ..self }
     }
 
-    /// The cap on iterations.
-    #[must_use]
-    pub fn max_iterations(self, max_iterations: impl Into<Option<usize>>) -> Self {
-        Self { max_iterations: max_iterations.into(), ..self }
-    }
-
-    fn options<V: Rows>(
-        &self,
-        mut read: impl FnMut(&str) -> Result<V, Error>,
-    ) -> Result<GrowthOptions<V>, Error> {
+    fn options<V: Rows>(&self, given: Option<V>) -> GrowthOptions<V> {
+        let begin = if self.start.is_some() { GrowthOptions::start } else { GrowthOptions::guess };
         let mut options = GrowthOptions::default().method(self.method).taper(self.taper);
         options = self.amplitude.into_iter().fold(options, GrowthOptions::amplitude);
         options = self.tolerance.into_iter().fold(options, GrowthOptions::tolerance);
         options = self.max_iterations.into_iter().fold(options, GrowthOptions::max_iterations);
-        Ok(match (&self.start, &self.guess) {
-            (Some(start), _) => options.start(read(start)?),
-            (None, Some(guess)) => options.guess(read(guess)?),
-            (None, None) => options,
-        })
+        given.into_iter().fold(options, begin)
+    }
+
+    fn report<V>(
+        &self,
+        found: Growth<V>,
+        rows: impl Fn(V) -> Slab,
+    ) -> (GrowthSummary, GrowthFields) {
+        let Growth { gain, iterations, residual, converged, interrupted, history, .. } = found;
+        let optimal = rows(found.optimal);
+        let mean_rate = (self.time > 0.0).then(|| gain.ln() / (2.0 * self.time));
+        let modes = optimal.modes();
+        let summary =
+            GrowthSummary { gain, mean_rate, iterations, residual, modes, converged, interrupted };
+        (summary, GrowthFields { optimal, history, evolved: None })
+    }
+
+    /// Evolves the optimum, unless the monitor breaks.
+    fn follow(
+        &self,
+        problem: &Problem,
+        fields: &mut GrowthFields,
+        monitor: &mut dyn Monitor,
+    ) -> Result<(), Error> {
+        let options = EvolutionOptions::default().linear(self.amplitude.is_none());
+        let mut evolution = problem.evolution(&fields.optimal, options)?;
+        let mut diagnostics = Diagnostics::new(problem, self.norm, &fields.optimal)?;
+        let mut measured = Vec::new();
+        let intervals = if self.time > 0.0 { INTERVALS } else { 0 };
+        for share in (0..=intervals).map(|index| f64::from(index) / f64::from(INTERVALS)) {
+            let verdict = monitor.progress(&"following the optimum", Some(share));
+            if fields.optimal.ranks().any([verdict.is_break()]) == [true] {
+                monitor.note(&"stopped before the growth rate and the figures were written");
+                return Ok(());
+            }
+            evolution.advance_to(share * self.time)?;
+            measured.push(diagnostics.measure(&mut evolution)?);
+        }
+        fields.evolved = Some((measured, evolution.vector().clone()));
+        Ok(())
     }
 }
 
-/// The result of [`growth`]: a [`Growth`] without its field.
+/// Writes a formula or a path as it is, with no tag.
+fn serialise_given<S: Serializer>(given: &Option<Perturbation>, out: S) -> Result<S::Ok, S::Error> {
+    match given {
+        Some(Perturbation::Field(text)) => text.serialize(out),
+        other => other.serialize(out),
+    }
+}
+
+/// The result of a [`GrowthRequest`]: a [`Growth`] without its field.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[must_use = "the iteration may not have converged"]
 #[non_exhaustive]
 pub struct GrowthSummary {
-    /// ‖w(T)‖²/‖w(0)‖² in Hᵐ.
+    /// ‖w(T)‖²/‖w(0)‖².
     pub gain: f64,
     /// The mean of d ln‖w‖/dt, which is ln(gain)/2T. There is none if T = 0.
     pub mean_rate: Option<f64>,
@@ -135,125 +179,92 @@ pub struct GrowthSummary {
     pub interrupted: bool,
 }
 
-impl GrowthSummary {
-    fn new(found: &Growth<impl Rows>, time: f64) -> Self {
-        let Growth { gain, iterations, residual, converged, interrupted, .. } = *found;
-        let mean_rate = (time > 0.0).then(|| gain.ln() / (2.0 * time));
-        let modes = found.optimal.modes();
-        Self { gain, mean_rate, iterations, residual, modes, converged, interrupted }
+/// The optimum that a [`GrowthRequest`] found, and what becomes of it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct GrowthFields {
+    /// This rank's rows of [`Growth::optimal`].
+    pub optimal: Slab,
+    /// The (iteration, gain) of the ascent.
+    pub history: Vec<(usize, f64)>,
+    /// The optimum measured on its way to the time T, and its rows at that time. There is none
+    /// after an interruption, or from a [run](Request::run) with no output.
+    pub evolved: Option<(Vec<Measurement>, Slab)>,
+}
+
+impl GrowthFields {
+    fn save(&self, folder: &mut Folder) -> Result<(), Error> {
+        folder.save_field("optimal.npy", &self.optimal)?;
+        folder.save_table("history.csv", &["iteration", "gain"], &self.history)?;
+        let Some((measured, _)) = &self.evolved else { return Ok(()) };
+        let rows = measured.iter().map(|at| [at.time, at.norm, at.growth_rate]);
+        folder.save_table("rate.csv", &["time", "norm", "growth_rate"], rows)
     }
 }
 
-/// Finds the perturbation that grows most, with [`Problem::growth`].
-///
-/// The output folder gets that perturbation as `optimal.npy`, the gain by iteration as
-/// `history.csv`, its norm and growth rate over time as `rate.csv`, and the figures `growth.png` and
-/// `optimal.png`. An interrupted search leaves the first two, and can go on from its field.
-///
-/// On several ranks the problem must be [linear](crate::euler::Distributed::growth_with).
-///
-/// # Errors
-/// Bad input, a failed solver, or a file that cannot be written.
-pub fn growth(
-    setup: &Setup,
-    request: &GrowthRequest,
-    output: Option<&Output>,
-    monitor: &mut impl Monitor,
-) -> Result<GrowthSummary, Error> {
-    let ranks = &setup.ranks;
-    let GrowthRequest { sobolev, time, amplitude, .. } = *request;
-    let choose = |problem: &Problem| match amplitude {
-        Some(_) => NONLINEAR_MODES,
-        None => problem.growth_modes(time),
-    };
-    let problem = setup.problem(choose, monitor)?;
-    let files = ["optimal.npy", "history.csv", "rate.csv", "growth.png", "optimal.png"];
-    let inputs = setup.inputs(&problem, request);
-    let folder = SharedFolder::open(ranks, output, "growth", &inputs, &files)?;
+impl Request for GrowthRequest {
+    type Summary = GrowthSummary;
+    type Fields = GrowthFields;
+    const RECORD: (&str, &[&str]) =
+        ("growth", &["optimal.npy", "history.csv", "rate.csv", "growth.png", "optimal.png"]);
+    const IS_DISTRIBUTED: bool = true;
 
-    if problem.filter() != Filter::None && !request.taper {
-        monitor.note(&"the filter freezes the highest modes, which inflates the gain; see --taper");
-    }
-    let torus = problem.torus();
-    let (summary, history, optimal) = if ranks.size() > 1 {
-        let options = request.options(|text| read_perturbation(setup, text, torus, monitor))?;
-        let found =
-            problem.on(ranks).growth_with(sobolev, time, options, |now| show(now, monitor))?;
-        (GrowthSummary::new(&found, time), found.history, found.optimal)
-    } else {
-        let options = request
-            .options(|text| Ok(setup.read(text, torus, Role::Perturbation, monitor)?.field))?;
-        let found = problem.growth_with(sobolev, time, options, |now| show(now, monitor))?;
-        let optimal = Slab::from_field(&found.optimal, problem.modes(), ranks);
-        (GrowthSummary::new(&found, time), found.history, optimal)
-    };
-    if let Some(mut folder) = folder {
-        folder.save_field("optimal.npy", &optimal)?;
-        folder.on_first(|folder| {
-            write_csv(folder.file("history.csv")?, &["iteration", "gain"], &history)?;
-            Ok(folder.write_results(&summary)?)
-        })?;
-        if !summary.interrupted {
-            follow(&problem, request, &optimal, (summary.gain, &history), &mut folder, monitor)?;
+    fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
+        let Self { norm, time, amplitude, .. } = *self;
+        let choose = |least: &Problem| match amplitude {
+            Some(_) => NONLINEAR_MODES,
+            None => least.growth_modes(time),
+        };
+        let problem = session.pose(self, choose)?;
+        let (setup, monitor) = (session.setup, &mut *session.monitor);
+        if problem.filter() != Filter::None && !self.taper {
+            let note = "the filter freezes the highest modes, which inflates the gain; see `taper`";
+            monitor.note(&note);
         }
-    }
-    Ok(summary)
-}
-
-fn show(progress: &GrowthProgress, monitor: &mut impl Monitor) -> ControlFlow<()> {
-    let GrowthProgress { iteration, gain, residual, .. } = progress;
-    let status = format_args!("iteration {iteration}: gain {gain:.9}, residual {residual:.1e}");
-    monitor.progress(&status, None)
-}
-
-/// The gain that a search found, and its (iteration, gain) on the way.
-type Ascent<'a> = (f64, &'a [(usize, f64)]);
-
-/// Evolves the optimum, and writes what becomes of it.
-fn follow(
-    problem: &Problem,
-    request: &GrowthRequest,
-    optimal: &Slab,
-    ascent: Ascent<'_>,
-    folder: &mut SharedFolder,
-    monitor: &mut impl Monitor,
-) -> Result<(), Error> {
-    let options = EvolutionOptions::default().linear(request.amplitude.is_none());
-    let mut evolution = problem.evolution(optimal, options)?;
-    let mut diagnostics = Diagnostics::new(problem, request.sobolev, optimal)?;
-    let mut course = Vec::new();
-    let intervals = if request.time > 0.0 { INTERVALS } else { 0 };
-    for share in (0..=intervals).map(|index| f64::from(index) / f64::from(INTERVALS)) {
-        let verdict = monitor.progress(&"following the optimum", Some(share));
-        if optimal.ranks().any([verdict.is_break()]) == [true] {
-            monitor.note(&"stopped before the growth rate and the figures were written");
-            return Ok(());
+        let given = self.start.as_ref().or(self.guess.as_ref());
+        let given = given.map_or(Ok(None), |given| given.read(setup, problem.torus(), monitor))?;
+        let show = |GrowthProgress { iteration, gain, residual, .. }: &GrowthProgress| {
+            let status = format!("iteration {iteration}: gain {gain:.9}, residual {residual:.1e}");
+            monitor.progress(&status, None)
+        };
+        let (summary, mut fields) = if setup.ranks.size() > 1 {
+            let found = problem.on(&setup.ranks).growth_with(norm, time, self.options(given), show);
+            self.report(found?, |optimal| optimal)
+        } else {
+            let options = self.options(given.and_then(|slab| slab.gathered(slab.modes())));
+            let found = problem.growth_with(norm, time, options, show);
+            self.report(found?, |optimal| spread(&optimal, &setup.ranks))
+        };
+        if session.needs_fields && !summary.interrupted {
+            // The search was dear, and must outlast a failure in what follows.
+            session.folder.iter_mut().try_for_each(|folder| fields.save(folder))?;
+            self.follow(&problem, &mut fields, monitor)?;
         }
-        evolution.advance_to(share * request.time)?;
-        course.push(diagnostics.measure(&mut evolution)?);
+        Ok((problem, summary, fields))
     }
-    folder.with_pictures([optimal, evolution.vector()], |folder, [start, end]| {
-        let rows = course.iter().map(|point| [point.time, point.norm, point.growth_rate]);
-        write_csv(folder.file("rate.csv")?, &["time", "norm", "growth_rate"], rows)?;
-        save_figure(folder, "growth.png", &charts(request.sobolev, ascent, &course))?;
 
-        let panel = |field, title: String| map(field).title(title).colour_label("vorticity");
-        let fields = Panels::new(2)
-            .with(panel(&start, format!("The optimum at K = {}", problem.modes())))
-            .with(panel(&end, format!("What it has become at t = {}", request.time)));
-        save_figure(folder, "optimal.png", &fields)
-    })
-}
+    fn save(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+        outcome.fields.save(folder)
+    }
 
-fn charts(sobolev: f64, (gain, history): Ascent<'_>, course: &[Measurement]) -> Panels {
-    let (iterations, gains): (Vec<_>, Vec<_>) =
-        history.iter().map(|&(iteration, gain)| (iteration as f64, gain)).unzip();
-    let ascent = (Chart::new().marked_line("", iterations, gains))
-        .title(format!("The gain in $H^{{{sobolev}}}$ rises to {gain:.6}"));
-    let rate = Chart::new()
-        .line("", course.iter().map(|at| at.time), course.iter().map(|at| at.growth_rate))
-        .title("The growth rate of the optimum");
-    Panels::new(2)
-        .with(ascent.x_label("iteration").y_label("gain"))
-        .with(rate.x_label("t").y_label("d ln‖w‖/dt"))
+    #[cfg(feature = "plot")]
+    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+        let Outcome { summary, fields, request, problem, .. } = outcome;
+        let Some((measured, end)) = &fields.evolved else { return Ok(()) };
+        let [Some(start), Some(end)] = [&fields.optimal, end].map(pictured) else { return Ok(()) };
+        let (history, norm) = (fields.history.iter(), norm_label(request.norm));
+        let ascent = Chart::new()
+            .marked_line("", history.clone().map(|at| at.0 as f64), history.map(|at| at.1))
+            .title(format!("The gain in the {norm} rises to {:.6}", summary.gain));
+        let rate = Chart::new()
+            .line("", measured.iter().map(|at| at.time), measured.iter().map(|at| at.growth_rate))
+            .title("The growth rate of the optimum");
+        let charts = Panels::new(2).with(ascent.x_label("iteration").y_label("gain"));
+        folder.draw("growth.png", charts.with(rate.x_label("t").y_label("d ln‖w‖/dt")))?;
+
+        let maps = Panels::new(2)
+            .with(map(&start, format!("The optimum at K = {}", problem.modes())))
+            .with(map(&end, format!("What it has become at t = {}", request.time)));
+        folder.draw("optimal.png", maps)
+    }
 }

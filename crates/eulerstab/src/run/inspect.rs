@@ -2,15 +2,17 @@
 
 use serde::{Serialize, Serializer};
 
-use super::output::{map, save_figure};
-use super::{Monitor, Output, Setup};
-use crate::Error;
-use crate::euler::{self, Flow, Inspection, Problem, StabilityProof, StagnationKind};
-use crate::plot::Map;
+use super::settings::setters;
+use super::{Request, Session, Solved};
+use crate::euler::StagnationKind::{Degenerate, DegenerateLine};
+use crate::euler::{self, Inspection, Problem, StabilityProof, StagnationPoint};
 use crate::space::Complex64;
-use crate::torus::Filter;
+use crate::torus::{Filter, Norm};
 
-/// What [`inspect`] reports besides what it always does. The default is nothing.
+/// A description of a flow by [`Flow::inspect`](euler::Flow::inspect), with what the settings add.
+/// A flow that is not steady is described, not refused.
+///
+/// Its file is `streamlines.png`.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct InspectRequest {
@@ -19,10 +21,15 @@ pub struct InspectRequest {
 }
 
 impl InspectRequest {
-    /// The orders m for which to give the essential spectrum in Hᵐ.
+    setters! {
+        /// The orders m for which to give the essential spectrum in Hᵐ.
+        sobolev: impl Into<Vec<f64>>,
+    }
+
+    /// The one norm for the essential spectrum. The energy norm is equivalent to that of H⁻¹.
     #[must_use]
-    pub fn sobolev(self, orders: impl Into<Vec<f64>>) -> Self {
-        Self { sobolev: orders.into(), ..self }
+    pub fn norm(self, norm: Norm) -> Self {
+        self.sobolev([if let Norm::Sobolev(order) = norm { order } else { -1.0 }])
     }
 
     /// An unstable eigenvalue, for the regularity of its eigenfunction.
@@ -32,7 +39,7 @@ impl InspectRequest {
     }
 }
 
-/// The result of [`inspect`].
+/// The result of an [`InspectRequest`].
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct InspectSummary {
@@ -62,7 +69,7 @@ fn serialise_proof<S: Serializer>(
     proof.map(StabilityProof::name).serialize(out)
 }
 
-/// A [`StagnationPoint`](euler::StagnationPoint).
+/// A [`StagnationPoint`].
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct StagnationSummary {
@@ -98,80 +105,70 @@ pub struct RegularitySummary {
     pub sobolev_regularity: f64,
 }
 
-/// Describes a flow with [`Flow::inspect`]. One that is not steady is described, not refused.
-///
-/// The output folder gets `streamlines.png`.
-///
-/// # Errors
-/// Bad input, or a file that cannot be written.
-pub fn inspect(
-    setup: &Setup,
-    request: &InspectRequest,
-    output: Option<&Output>,
-    monitor: &mut impl Monitor,
-) -> Result<InspectSummary, Error> {
-    setup.check_alone()?;
-    let growth_rate = request.eigenvalue.map(|[re, _]| re);
-    if let Some(rate) = growth_rate {
-        let requirement = "unstable, with a positive real part";
-        euler::Error::check_option(rate > 0.0, "eigenvalue", requirement, rate)?;
+impl StagnationSummary {
+    fn new(&StagnationPoint { position: [x, y], kind, rate, .. }: &StagnationPoint) -> Self {
+        let line = kind == DegenerateLine;
+        Self { x, y, kind: if line { Degenerate } else { kind }.to_string(), line, rate }
     }
-    let flow = setup.flow(monitor)?;
-    let problem = setup.clone().allow_unsteady(true).pose(&flow)?;
-    if problem.viscosity() > 0.0 || problem.filter() != Filter::None {
-        monitor
-            .note(&"this describes the inviscid flow, so --viscosity and --filter have no effect");
-    }
-    let inputs = setup.inputs(&problem, request);
-    let folder =
-        output.map(|output| output.open("inspect", &inputs, &["streamlines.png"])).transpose()?;
-
-    let (inspection, steady) = (flow.inspect(), Problem::new(&flow, problem.modes()).is_ok());
-    let stagnation = inspection.stagnation.iter().map(|point| {
-        let line = point.kind == StagnationKind::DegenerateLine;
-        let kind = if line { StagnationKind::Degenerate } else { point.kind }.to_string();
-        StagnationSummary {
-            x: point.position[0],
-            y: point.position[1],
-            kind,
-            line,
-            rate: point.rate,
-        }
-    });
-    let strip = |&sobolev: &f64| StripSummary {
-        sobolev,
-        half_width: inspection.essential_half_width(sobolev),
-    };
-    let summary = InspectSummary {
-        steadiness: flow.steadiness(),
-        steady,
-        lyapunov: inspection.lyapunov,
-        stagnation: stagnation.collect(),
-        essential_spectrum: request.sobolev.iter().map(strip).collect(),
-        regularity: growth_rate.map(|rate| RegularitySummary {
-            lin_exponent: inspection.lin_exponent(rate),
-            sobolev_regularity: inspection.sobolev_regularity(rate),
-        }),
-        proof: inspection.proof,
-        least_modes: flow.least_modes(),
-    };
-    if let Some(mut folder) = folder {
-        save_figure(&mut folder, "streamlines.png", &streamlines(&flow, &inspection))?;
-        folder.write_results(&summary)?;
-    }
-    Ok(summary)
 }
 
-fn streamlines(flow: &Flow, inspection: &Inspection) -> Map {
-    use StagnationKind::{Centre, Degenerate, DegenerateLine, Saddle};
+impl Request for InspectRequest {
+    type Summary = InspectSummary;
+    type Fields = Inspection;
+    const RECORD: (&str, &[&str]) = ("inspect", &["streamlines.png"]);
 
-    let mut figure = map(flow.psi()).title("Streamlines").colour_label("ψ").contours(15);
-    for kind in [Saddle, Centre, Degenerate, DegenerateLine] {
-        let points = inspection.stagnation.iter().filter(|point| point.kind == kind);
-        let positions: Vec<_> = points.map(|point| point.position).collect();
-        if !positions.is_empty() {
-            figure = figure.markers(kind.to_string(), positions);
+    fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
+        let growth_rate = self.eigenvalue.map(|[re, _]| re);
+        if let Some(rate) = growth_rate {
+            let requirement = "unstable, with a positive real part";
+            euler::Error::check_option(rate > 0.0, "eigenvalue", requirement, rate)?;
         }
+        let flow = session.setup.flow(session.monitor)?;
+        let problem = session.setup.clone().allow_unsteady(true).pose(&flow)?;
+        if problem.viscosity() > 0.0 || problem.filter() != Filter::None {
+            let note =
+                "this describes the inviscid flow, so `viscosity` and `filter` have no effect";
+            session.monitor.note(&note);
+        }
+        session.open(self, &problem)?;
+
+        let found = flow.inspect();
+        let strip =
+            |&sobolev| StripSummary { sobolev, half_width: found.essential_half_width(sobolev) };
+        let summary = InspectSummary {
+            steadiness: flow.steadiness(),
+            steady: Problem::new(&flow, problem.modes()).is_ok(),
+            lyapunov: found.lyapunov,
+            stagnation: found.stagnation.iter().map(StagnationSummary::new).collect(),
+            essential_spectrum: self.sobolev.iter().map(strip).collect(),
+            regularity: growth_rate.map(|rate| RegularitySummary {
+                lin_exponent: found.lin_exponent(rate),
+                sobolev_regularity: found.sobolev_regularity(rate),
+            }),
+            proof: found.proof,
+            least_modes: flow.least_modes(),
+        };
+        Ok((problem, summary, found))
     }
-    figure
+
+    #[cfg(feature = "plot")]
+    fn draw(
+        outcome: &super::Outcome<Self>,
+        folder: &mut super::Folder,
+    ) -> Result<(), crate::Error> {
+        use euler::StagnationKind::{Centre, Saddle};
+
+        let flow = outcome.problem.flow();
+        let (psi, size) = (super::picture::smooth_samples(flow.psi()), flow.torus().size());
+        let figure = super::picture::sampled_map(&psi, size, "Streamlines".into());
+        let mut figure = figure.colour_label("ψ").contours(15);
+        for kind in [Saddle, Centre, Degenerate, DegenerateLine] {
+            let points = outcome.fields.stagnation.iter().filter(|point| point.kind == kind);
+            let positions: Vec<_> = points.map(|point| point.position).collect();
+            if !positions.is_empty() {
+                figure = figure.markers(kind.to_string(), positions);
+            }
+        }
+        folder.draw("streamlines.png", figure)
+    }
 }

@@ -1,17 +1,23 @@
-//! What the commands do: from a user's words to a summary and a folder of files.
+//! What the commands do: from a flow to a result, and from that to a folder of files.
 //!
-//! A [`Setup`] names a flow and its discretisation. Each command takes one, a request, an optional
-//! [`Output`] folder and a [`Monitor`], and returns a summary that serialises to the command's JSON.
-//! Bad input is refused before any file is touched.
+//! A [`Setup`] names a flow and its discretisation. Each command is a [`Request`], which computes
+//! an [`Outcome`]: a summary that serialises to the command's JSON, and the fields. Saving and
+//! drawing it are separate calls, and only drawing needs the feature `plot`.
 //!
 //! ```
-//! use eulerstab::run::{self, Setup, Source, SpectrumRequest};
+//! use eulerstab::prelude::*;
+//! use eulerstab::run::{Request, Setup, SpectrumRequest};
 //!
-//! let setup = Setup::new(Source::Psi("cos(x + y)".into())).modes(32);
-//! let summary = run::spectrum(&setup, &SpectrumRequest::default(), None, &mut ())?;
-//! assert_eq!(summary.eigenvalues.len(), 4);
-//! # Ok::<(), eulerstab::Error>(())
+//! let psi = Field::from_fn(Torus::default(), |x, y| (x + y).cos())?;
+//! let setup = Setup::new(Flow::from_stream_function(psi)?.into()).modes(32);
+//! let outcome = SpectrumRequest::default().compute(&setup, &mut ())?;
+//! assert_eq!(outcome.summary.eigenvalues.len(), 4);
+//! let samples = outcome.fields[0].eigenfunction()?.re.to_grid([64, 64]);
+//! # Ok::<(), Error>(())
 //! ```
+//!
+//! The function of a command's name does all of it at once, as the command line does. Bad input is
+//! refused before any file is touched.
 
 mod bloch;
 mod critical;
@@ -20,33 +26,75 @@ mod growth;
 mod inspect;
 mod monitor;
 mod output;
+mod perturbation;
+#[cfg(feature = "plot")]
+mod picture;
+mod request;
 mod resolvent;
+mod settings;
 mod setup;
-mod shared;
 mod spectrum;
 mod streamline;
+mod typed;
 
-pub use bloch::{BlochRequest, BlochSummary, bloch};
-pub use critical::{CriticalRequest, CriticalSummary, critical};
-pub use evolve::{EvolveRequest, EvolveSummary, Perturbation, evolve};
-pub use growth::{GrowthRequest, GrowthSummary, growth};
+pub use bloch::{BlochRequest, BlochSummary};
+pub use critical::{CriticalRequest, CriticalSummary};
+pub use evolve::{EvolveFields, EvolveRequest, EvolveSummary, HistoryRow};
+pub use growth::{GrowthFields, GrowthRequest, GrowthSummary};
 pub use inspect::{
-    InspectRequest, InspectSummary, RegularitySummary, StagnationSummary, StripSummary, inspect,
+    InspectRequest, InspectSummary, RegularitySummary, StagnationSummary, StripSummary,
 };
 pub use monitor::Monitor;
-pub use output::Output;
+pub use output::{Folder, Output};
+pub use perturbation::Perturbation;
+pub use request::{Outcome, Request};
+use request::{Session, Solved};
 pub use resolvent::{
     PseudospectrumRequest, PseudospectrumSummary, ResolventRequest, ResolventSummary,
-    pseudospectrum, resolvent,
 };
 pub use setup::{Setup, Source};
-pub use spectrum::{EigenvalueSummary, SpectrumRequest, SpectrumSummary, spectrum};
-pub use streamline::{LimitSummary, StreamlineSummary, streamline};
+pub use spectrum::{EigenvalueSummary, Mode, SpectrumRequest, SpectrumSummary};
+pub use streamline::{LimitSummary, StreamlineFields, StreamlineRequest, StreamlineSummary};
+pub use typed::Typed;
 
-/// Writes a variant of an enum in JSON as the name that it displays.
-fn serialise_name<S: serde::Serializer>(
-    name: &impl std::fmt::Display,
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    serializer.collect_str(name)
+use crate::Error;
+
+macro_rules! commands {
+    ($($name:ident: $request:ty => $summary:ty,)*) => {$(
+        #[doc = concat!("[Runs](Request::run) a [`", stringify!($request), "`] for its summary.")]
+        ///
+        /// # Errors
+        /// As for [`Request::run`].
+        pub fn $name(
+            setup: &Setup,
+            request: &$request,
+            output: Option<&Output>,
+            monitor: &mut impl Monitor,
+        ) -> Result<$summary, Error> {
+            Ok(request.run(setup, output, monitor)?.summary)
+        }
+    )*};
+}
+
+commands! {
+    bloch: BlochRequest => BlochSummary,
+    critical: CriticalRequest => CriticalSummary,
+    evolve: EvolveRequest => EvolveSummary,
+    growth: GrowthRequest => GrowthSummary,
+    inspect: InspectRequest => InspectSummary,
+    pseudospectrum: PseudospectrumRequest => PseudospectrumSummary,
+    resolvent: ResolventRequest => ResolventSummary,
+    spectrum: SpectrumRequest => SpectrumSummary,
+}
+
+/// [Runs](Request::run) a [`StreamlineRequest`] for its summary.
+///
+/// # Errors
+/// As for [`Request::run`].
+pub fn streamline(
+    setup: &Setup,
+    output: Option<&Output>,
+    monitor: &mut impl Monitor,
+) -> Result<StreamlineSummary, Error> {
+    Ok(StreamlineRequest::default().run(setup, output, monitor)?.summary)
 }

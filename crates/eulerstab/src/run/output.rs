@@ -1,19 +1,21 @@
+//! Where a command's files go. Of several ranks, rank 0 writes everyone's rows as they arrive.
+
 use std::path::PathBuf;
 
 use ndarray::{Array2, Zip};
 use serde::Serialize;
 
+use super::settings::setters;
 use crate::Error;
-use crate::io::{Existing, RunFolder, write_bytes};
-use crate::plot::{Figure, Map};
+use crate::io::{self, Existing, NpyEntry, NpyWriter, RunFolder};
 use crate::space::{Complex64, Complexified};
-use crate::torus::{Field, Norm};
+use crate::torus::slab::{Ranks, Rows, Slab};
 
 /// Where a command writes its files.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Output {
-    folder: PathBuf,
+    pub(super) folder: PathBuf,
     existing: Existing,
 }
 
@@ -23,51 +25,93 @@ impl Output {
         Self { folder: folder.into(), existing: Existing::default() }
     }
 
-    /// What to do about an earlier run in the folder. The default is to refuse.
-    #[must_use]
-    pub fn existing(self, existing: Existing) -> Self {
-        Self { existing, ..self }
+    setters! {
+        /// What to do about an earlier run in the folder. The default is to refuse.
+        existing: Existing,
     }
 
-    /// Checks, without touching anything, that `command` can write `files`.
+    /// Checks on rank 0, without touching anything, that `command` can write `files`.
     pub(super) fn open(
         &self,
-        command: &str,
+        ranks: &Ranks,
+        (command, files): (&str, &[&str]),
         inputs: &impl Serialize,
-        files: &[&str],
-    ) -> Result<RunFolder, Error> {
-        Ok(RunFolder::open(&self.folder, self.existing, command, inputs, files)?)
+    ) -> Result<Folder, Error> {
+        let open = || RunFolder::open(&self.folder, self.existing, command, inputs, files);
+        Ok(Folder { on_first: ranks.is_first().then(open).transpose()?, ranks: ranks.clone() })
     }
 }
 
-pub(super) fn save_figure(
-    folder: &mut RunFolder,
-    name: &str,
-    figure: &impl Figure,
-) -> Result<(), Error> {
-    Ok(write_bytes(folder.file(name)?, &figure.png()?)?)
+/// An [`Output`] that has been checked for one run, from [`Outcome::folder`](super::Outcome::folder).
+#[derive(Debug)]
+pub struct Folder {
+    on_first: Option<RunFolder>,
+    ranks: Ranks,
 }
 
-/// A field on the smallest even grid that holds all its modes, indexed [y, x].
-pub(super) fn samples(field: &Field) -> Array2<f64> {
+impl Folder {
+    /// Calls `write` with the path of the file `name` on rank 0, which must not communicate in it.
+    pub(super) fn write<T>(
+        &mut self,
+        name: &str,
+        write: impl FnOnce(PathBuf) -> Result<T, io::Error>,
+    ) -> Result<Option<T>, Error> {
+        Ok(self.on_first.as_mut().map(|folder| write(folder.file(name)?)).transpose()?)
+    }
+
+    pub(super) fn save_results(&mut self, summary: &impl Serialize) -> Result<(), Error> {
+        Ok(self.on_first.iter_mut().try_for_each(|folder| folder.write_results(summary))?)
+    }
+
+    pub(super) fn save_table(
+        &mut self,
+        name: &str,
+        columns: &[&str],
+        rows: impl IntoIterator<Item: Serialize>,
+    ) -> Result<(), Error> {
+        self.write(name, |path| io::write_csv(path, columns, rows)).map(drop)
+    }
+
+    #[cfg(feature = "plot")]
+    pub(super) fn draw(
+        &mut self,
+        name: &str,
+        figure: impl crate::plot::Figure,
+    ) -> Result<(), Error> {
+        let png = self.on_first.as_ref().map(|_| figure.png()).transpose()?;
+        self.write(name, |path| io::write_bytes(path, &png.unwrap_or_default())).map(drop)
+    }
+
+    /// Saves a field on the smallest even grid that holds all its modes, indexed [y, x]. Collective.
+    pub(super) fn save_field(&mut self, name: &str, field: &Slab) -> Result<(), Error> {
+        self.save_array(name, &samples(field))
+    }
+
+    pub(super) fn save_complex(
+        &mut self,
+        name: &str,
+        field: &Complexified<Slab>,
+    ) -> Result<(), Error> {
+        let [re, im] = [&field.re, &field.im].map(samples);
+        self.save_array(name, &Zip::from(&re).and(&im).map_collect(|&x, &y| Complex64::new(x, y)))
+    }
+
+    /// Saves an array, of which this rank has `held` its share of the rows. Collective.
+    pub(super) fn save_array<T: NpyEntry + bytemuck::Pod>(
+        &mut self,
+        name: &str,
+        held: &Array2<T>,
+    ) -> Result<(), Error> {
+        let shape = [self.ranks.sum(held.nrows() as f64) as usize, held.ncols()];
+        let mut writer = self.write(name, |path| NpyWriter::create(path, shape))?;
+        let held = held.as_standard_layout();
+        self.ranks.for_each_row(held.as_slice().unwrap_or_default(), shape, |row| {
+            writer.iter_mut().try_for_each(|writer| writer.write_row(row))
+        })?;
+        Ok(writer.map_or(Ok(()), NpyWriter::finish)?)
+    }
+}
+
+fn samples(field: &Slab) -> Array2<f64> {
     field.to_grid([2 * field.modes() + 2; 2])
-}
-
-pub(super) fn complex_samples(field: &Complexified<Field>) -> Array2<Complex64> {
-    Zip::from(&samples(&field.re))
-        .and(&samples(&field.im))
-        .map_collect(|&re, &im| Complex64::new(re, im))
-}
-
-/// A picture of a field, sampled finely enough to look smooth.
-pub(super) fn map(field: &Field) -> Map {
-    let side = (2 * field.modes() + 2).max(512);
-    Map::field(field.to_grid([side; 2]).view(), field.torus().size()).x_label("x").y_label("y")
-}
-
-/// A picture of the real part of a field, or of its imaginary part if that is much larger.
-pub(super) fn complex_map(field: &Complexified<Field>, name: &str) -> Map {
-    let is_real = Norm::L2.of(&field.re) >= 0.5 * Norm::L2.of(&field.im);
-    let (label, part) = if is_real { ("Real", &field.re) } else { ("Imaginary", &field.im) };
-    map(part).title(format!("{label} part of {name}")).colour_label("vorticity")
 }

@@ -4,34 +4,48 @@ use std::ops::RangeInclusive;
 
 use serde::Serialize;
 
-use super::output::{complex_map, complex_samples, save_figure};
-use super::{Monitor, Output, Setup};
+use super::perturbation::spread_complex;
+#[cfg(feature = "plot")]
+use super::picture::{Map, Panels, complex_map, norm_label};
+use super::settings::{serialise_norm, setters};
+use super::{Folder, Outcome, Request, Session, Solved};
 use crate::Error;
-use crate::euler::SweepProgress;
-use crate::io::write_npy;
-use crate::plot::{Map, Panels};
+use crate::euler::{Pseudospectrum, Resolvent};
 use crate::space::Complex64;
+use crate::torus::Norm;
+use crate::torus::slab::Ranks;
 
-/// Where [`resolvent`] measures the response, and in which norm.
+/// The resolvent norm at one point, by [`Problem::resolvent`](crate::euler::Problem::resolvent).
+///
+/// Its files are `forcing.npy`, `response.npy` and `resolvent.png`.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ResolventRequest {
-    sobolev: f64,
+    #[serde(flatten, serialize_with = "serialise_norm")]
+    norm: Norm,
     at: [f64; 2],
 }
 
 impl ResolventRequest {
     /// The norm in H^`sobolev` at z = `point`.
     pub fn new(sobolev: f64, point: Complex64) -> Self {
-        Self { sobolev, at: [point.re, point.im] }
+        Self { norm: sobolev.into(), at: [point.re, point.im] }
+    }
+
+    setters! {
+        /// The norm, in place of the Sobolev order.
+        norm: Norm,
     }
 }
 
-/// What [`pseudospectrum`] maps.
+/// The resolvent norm on a grid, by [`pseudospectrum`](crate::euler::Problem::pseudospectrum).
+///
+/// Its files are `pseudospectrum.npy`, indexed [Im z, Re z], and `pseudospectrum.png`.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct PseudospectrumRequest {
-    sobolev: f64,
+    #[serde(flatten, serialize_with = "serialise_norm")]
+    norm: Norm,
     region: [f64; 4],
     points: usize,
 }
@@ -39,16 +53,22 @@ pub struct PseudospectrumRequest {
 impl PseudospectrumRequest {
     /// The norm in H^`sobolev` on `points` × `points` values of z, over the ranges of Re z and Im z.
     pub fn new(sobolev: f64, [re, im]: [RangeInclusive<f64>; 2], points: usize) -> Self {
-        Self { sobolev, region: [*re.start(), *re.end(), *im.start(), *im.end()], points }
+        let region = [*re.start(), *re.end(), *im.start(), *im.end()];
+        Self { norm: sobolev.into(), region, points }
+    }
+
+    setters! {
+        /// The norm, in place of the Sobolev order.
+        norm: Norm,
     }
 }
 
-/// The result of [`resolvent`].
+/// The result of a [`ResolventRequest`].
 #[derive(Clone, Copy, Debug, Serialize)]
 #[must_use = "the iteration may not have converged"]
 #[non_exhaustive]
 pub struct ResolventSummary {
-    /// ‖(z − L)⁻¹‖ in Hᵐ.
+    /// ‖(z − L)⁻¹‖.
     pub norm: f64,
     /// The truncation K.
     pub modes: usize,
@@ -56,7 +76,7 @@ pub struct ResolventSummary {
     pub converged: bool,
 }
 
-/// The result of [`pseudospectrum`].
+/// The result of a [`PseudospectrumRequest`].
 #[derive(Clone, Debug, Serialize)]
 #[must_use = "the iteration may not have converged"]
 #[non_exhaustive]
@@ -65,7 +85,7 @@ pub struct PseudospectrumSummary {
     pub re: Vec<f64>,
     /// The values of Im z.
     pub im: Vec<f64>,
-    /// ‖(z − L)⁻¹‖ in Hᵐ, with a row for each Im z. On an eigenvalue it is infinite: `null` in JSON.
+    /// ‖(z − L)⁻¹‖, with a row for each Im z. On an eigenvalue it is infinite: `null` in JSON.
     pub norms: Vec<Vec<f64>>,
     /// The truncation K.
     pub modes: usize,
@@ -73,80 +93,68 @@ pub struct PseudospectrumSummary {
     pub converged: bool,
 }
 
-/// The resolvent norm at one point, by
-/// [`Problem::resolvent`](crate::euler::Problem::resolvent).
-///
-/// The output folder gets `forcing.npy`, `response.npy` and `resolvent.png`.
-///
-/// # Errors
-/// Bad input, a failed solver, or a file that cannot be written.
-pub fn resolvent(
-    setup: &Setup,
-    request: &ResolventRequest,
-    output: Option<&Output>,
-    monitor: &mut impl Monitor,
-) -> Result<ResolventSummary, Error> {
-    setup.check_alone()?;
-    let (sobolev, point) = (request.sobolev, Complex64::new(request.at[0], request.at[1]));
-    let problem = setup.problem(|problem| problem.spectrum_modes().min(64), monitor)?;
-    let inputs = setup.inputs(&problem, request);
-    let files = ["forcing.npy", "response.npy", "resolvent.png"];
-    let folder = output.map(|output| output.open("resolvent", &inputs, &files)).transpose()?;
+impl Request for ResolventRequest {
+    type Summary = ResolventSummary;
+    type Fields = Resolvent;
+    const RECORD: (&str, &[&str]) =
+        ("resolvent", &["forcing.npy", "response.npy", "resolvent.png"]);
 
-    let found = problem.resolvent(sobolev, point)?;
-    let summary =
-        ResolventSummary { norm: found.norm, modes: problem.modes(), converged: found.converged };
-    if let Some(mut folder) = folder {
-        let mut panels = Panels::new(2);
-        for (name, field) in [("forcing", &found.forcing), ("response", &found.response)] {
-            write_npy(folder.file(&format!("{name}.npy"))?, complex_samples(field).view())?;
-            panels = panels.with(complex_map(field, &format!("the {name} at z = {point}")));
-        }
-        save_figure(&mut folder, "resolvent.png", &panels)?;
-        folder.write_results(&summary)?;
+    fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
+        let problem = session.pose(self, |least| least.spectrum_modes().min(64))?;
+        let found = problem.resolvent(self.norm, Complex64::new(self.at[0], self.at[1]))?;
+        let Resolvent { norm, converged, .. } = found;
+        let summary = ResolventSummary { norm, modes: problem.modes(), converged };
+        Ok((problem, summary, found))
     }
-    Ok(summary)
+
+    fn save(Outcome { fields, .. }: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+        let whole = |field| spread_complex(field, &Ranks::alone());
+        folder.save_complex("forcing.npy", &whole(&fields.forcing))?;
+        folder.save_complex("response.npy", &whole(&fields.response))
+    }
+
+    #[cfg(feature = "plot")]
+    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+        let (Self { norm, at: [re, im] }, fields) = (outcome.request.clone(), &outcome.fields);
+        let forcing = format!("the forcing, in the {}", norm_label(norm));
+        let response = format!("the response at z = {}", Complex64::new(re, im));
+        let panels = Panels::new(2).with(complex_map(&fields.forcing, &forcing));
+        folder.draw("resolvent.png", panels.with(complex_map(&fields.response, &response)))
+    }
 }
 
-/// The resolvent norm on a grid, by
-/// [`Problem::pseudospectrum`](crate::euler::Problem::pseudospectrum).
-///
-/// The output folder gets `pseudospectrum.npy`, indexed [Im z, Re z], and `pseudospectrum.png`.
-///
-/// # Errors
-/// Bad input, a failed solver, or a file that cannot be written.
-pub fn pseudospectrum(
-    setup: &Setup,
-    request: &PseudospectrumRequest,
-    output: Option<&Output>,
-    monitor: &mut impl Monitor,
-) -> Result<PseudospectrumSummary, Error> {
-    setup.check_alone()?;
-    let PseudospectrumRequest { sobolev, region: [re0, re1, im0, im1], points } = *request;
-    let region = [re0..=re1, im0..=im1];
-    let problem = setup.problem(|_| 12, monitor)?;
-    let inputs = setup.inputs(&problem, request);
-    let files = ["pseudospectrum.npy", "pseudospectrum.png"];
-    let folder = output.map(|output| output.open("resolvent", &inputs, &files)).transpose()?;
+impl Request for PseudospectrumRequest {
+    type Summary = PseudospectrumSummary;
+    type Fields = Pseudospectrum;
+    const RECORD: (&str, &[&str]) = ("resolvent", &["pseudospectrum.npy", "pseudospectrum.png"]);
 
-    let progress = |&SweepProgress { share, .. }: &SweepProgress| {
-        monitor.progress(&format_args!("{:.0} % of the grid", 100.0 * share), Some(share))
-    };
-    let found = problem.pseudospectrum_with(sobolev, region.clone(), points, progress)?;
-    let summary = PseudospectrumSummary {
-        re: found.re.to_vec(),
-        im: found.im.to_vec(),
-        norms: found.norms.rows().into_iter().map(|row| row.to_vec()).collect(),
-        modes: problem.modes(),
-        converged: found.converged,
-    };
-    if let Some(mut folder) = folder {
-        write_npy(folder.file(files[0])?, found.norms.view())?;
-        let [re, im] = region;
-        let figure = (Map::grid(found.norms.view(), re, im).log_colours().contours(8))
-            .title(format!("Resolvent norm in $H^{{{sobolev}}}$ at K = {}", problem.modes()));
-        save_figure(&mut folder, files[1], &figure.x_label("Re z").y_label("Im z"))?;
-        folder.write_results(&summary)?;
+    fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
+        let Self { norm, region: [re0, re1, im0, im1], points } = *self;
+        let problem = session.pose(self, |_| 12)?;
+        let found = problem.pseudospectrum_with(norm, [re0..=re1, im0..=im1], points, |now| {
+            let status = format_args!("{:.0} % of the grid", 100.0 * now.share);
+            session.monitor.progress(&status, Some(now.share))
+        })?;
+        let summary = PseudospectrumSummary {
+            re: found.re.to_vec(),
+            im: found.im.to_vec(),
+            norms: found.norms.rows().into_iter().map(|row| row.to_vec()).collect(),
+            modes: problem.modes(),
+            converged: found.converged,
+        };
+        Ok((problem, summary, found))
     }
-    Ok(summary)
+
+    fn save(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+        folder.save_array("pseudospectrum.npy", &outcome.fields.norms)
+    }
+
+    #[cfg(feature = "plot")]
+    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+        let Self { norm, region: [re0, re1, im0, im1], .. } = outcome.request;
+        let (norm, modes) = (norm_label(norm), outcome.problem.modes());
+        let figure = Map::grid(outcome.fields.norms.view(), re0..=re1, im0..=im1).log_colours();
+        let figure = figure.contours(8).title(format!("The resolvent's {norm} at K = {modes}"));
+        folder.draw("pseudospectrum.png", figure.x_label("Re z").y_label("Im z"))
+    }
 }

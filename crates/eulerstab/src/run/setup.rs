@@ -1,7 +1,8 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::Monitor;
+use super::settings::setters;
+use super::{Monitor, Typed};
 use crate::euler::{Flow, Problem};
 use crate::io::{Axes, FieldInput, Role, read_field};
 use crate::torus::slab::Ranks;
@@ -21,6 +22,14 @@ pub enum Source {
     Psi(String),
     /// The vorticity, likewise.
     Vorticity(String),
+    /// A [`Flow`] with all that it has, from `flow.into()`.
+    Typed(Typed<Flow>),
+}
+
+impl From<Flow> for Source {
+    fn from(flow: Flow) -> Self {
+        Self::Typed(Typed::new(flow, Flow::vorticity))
+    }
 }
 
 /// A base flow and its discretisation, as a user gives them.
@@ -52,57 +61,37 @@ impl Setup {
         }
     }
 
-    /// The truncation K.
-    #[must_use]
-    pub fn modes(self, modes: impl Into<Option<usize>>) -> Self {
-        Self { modes: modes.into(), ..self }
-    }
-
-    /// The periodic box. The default is a catalogue flow's own, or else 2π × 2π.
-    #[must_use]
-    pub fn torus(self, torus: impl Into<Option<Torus>>) -> Self {
-        Self { torus: torus.into(), ..self }
-    }
-
-    /// The kinematic viscosity ν.
-    #[must_use]
-    pub fn viscosity(self, viscosity: f64) -> Self {
-        Self { viscosity, ..self }
-    }
-
-    /// The filter on the right-hand side.
-    #[must_use]
-    pub fn filter(self, filter: Filter) -> Self {
-        Self { filter, ..self }
-    }
-
-    /// The order of the indices in input files.
-    #[must_use]
-    pub fn axes(self, axes: Axes) -> Self {
-        Self { axes, ..self }
-    }
-
-    /// Whether to go on with a flow that is not steady.
-    #[must_use]
-    pub fn allow_unsteady(self, allow_unsteady: bool) -> Self {
-        Self { allow_unsteady, ..self }
-    }
-
-    /// The ranks of a job, all of which then call the command with the same arguments. Only
-    /// [`evolve`](super::evolve), [`growth`](super::growth) and [`spectrum`](super::spectrum) take
-    /// more than one. An error may arise on one rank alone, which must then end the job.
-    #[must_use]
-    pub fn ranks(self, ranks: Ranks) -> Self {
-        Self { ranks, ..self }
+    setters! {
+        /// The truncation K.
+        modes: impl Into<Option<usize>>,
+        /// The periodic box. The default is the flow's own, or for a formula or a file 2π × 2π.
+        torus: impl Into<Option<Torus>>,
+        /// The kinematic viscosity ν.
+        viscosity: f64,
+        /// The filter on the right-hand side.
+        filter: Filter,
+        /// The order of the indices in input files.
+        axes: Axes,
+        /// Whether to go on with a flow that is not steady.
+        allow_unsteady: bool,
+        /// The ranks of a job, all of which then call the command with the same arguments. Only
+        /// [`evolve`](super::evolve), [`growth`](super::growth) and [`spectrum`](super::spectrum)
+        /// take more than one. An error may arise on one rank alone, which must then end the job.
+        ranks: Ranks,
     }
 
     /// The base flow, steady or not.
     ///
     /// # Errors
     /// If its name, formula or file is at fault.
-    pub fn flow(&self, monitor: &mut impl Monitor) -> Result<Flow, Error> {
+    pub fn flow(&self, monitor: &mut (impl Monitor + ?Sized)) -> Result<Flow, Error> {
         let (text, convert): (_, fn(Field) -> _) = match &self.source {
             Source::Catalogue(name) => return catalogue::flow(name, self.torus),
+            Source::Typed(Typed { value: flow, .. }) => {
+                let differs = self.torus.is_some_and(|torus| torus != flow.torus());
+                Error::refuse_if(differs, "a `Flow` has its own box; leave out `torus`")?;
+                return Ok(Flow::clone(flow));
+            }
             Source::Psi(text) => (text, Flow::from_stream_function),
             Source::Vorticity(text) => (text, Flow::from_vorticity),
         };
@@ -120,21 +109,18 @@ impl Setup {
     pub fn problem(
         &self,
         choose: impl FnOnce(&Problem) -> usize,
-        monitor: &mut impl Monitor,
+        monitor: &mut (impl Monitor + ?Sized),
     ) -> Result<Problem, Error> {
         let problem = self.pose(&self.flow(monitor)?)?;
         if self.modes.is_some() {
             return Ok(problem);
         }
         // So rough a flow takes minutes or hours, which the user should ask for knowingly.
-        if problem.modes() > MOST_UNASKED_MODES {
-            let cause = format!("this flow needs K = {} or more, which is slow", problem.modes());
-            return Err(Error::Refused(format!(
-                "{cause}; smooth it, or ask for that with --modes"
-            )));
-        }
-        let modes = choose(&problem).max(problem.modes());
-        monitor.note(&format_args!("using K = {modes}; choose another with --modes"));
+        let (least, remedy) = (problem.modes(), "smooth it, or ask for that with `modes`");
+        let reason = format_args!("this flow needs K = {least} or more, which is slow; {remedy}");
+        Error::refuse_if(least > MOST_UNASKED_MODES, reason)?;
+        let modes = choose(&problem).max(least);
+        monitor.note(&format_args!("using K = {modes}; choose another with `modes`"));
         Ok(problem.with_modes(modes)?)
     }
 
@@ -145,21 +131,11 @@ impl Setup {
         Ok(problem.with_viscosity(self.viscosity)?.with_filter(self.filter))
     }
 
-    /// Succeeds unless there are several ranks, over which the command cannot be spread.
-    pub(super) fn check_alone(&self) -> Result<(), Error> {
-        if self.ranks.size() > 1 {
-            let reason = "only evolve, growth and spectrum can be spread over ranks; \
-                          run this command on one";
-            return Err(Error::Refused(reason.into()));
-        }
-        Ok(())
-    }
-
     /// The box that the flow will have.
     pub(super) fn settled_torus(&self) -> Result<Torus, Error> {
         match &self.source {
-            Source::Catalogue(name) => Ok(catalogue::flow(name, self.torus)?.torus()),
             Source::Psi(_) | Source::Vorticity(_) => Ok(self.torus.unwrap_or_default()),
+            Source::Catalogue(_) | Source::Typed(_) => Ok(self.flow(&mut ())?.torus()),
         }
     }
 
@@ -169,7 +145,7 @@ impl Setup {
         text: &str,
         torus: Torus,
         role: Role,
-        monitor: &mut impl Monitor,
+        monitor: &mut (impl Monitor + ?Sized),
     ) -> Result<FieldInput, Error> {
         let input = read_field(text, torus, self.axes, role)?;
         input.notes.iter().for_each(|note| monitor.note(&format_args!("`{text}`: {note}")));
@@ -178,14 +154,17 @@ impl Setup {
 
     /// The `inputs` of `run.json`: this setup as `problem` settled it, and a command's `request`.
     pub(super) fn inputs(&self, problem: &Problem, request: &impl Serialize) -> Value {
+        // With no `..`, a new setting does not compile until it is recorded here.
+        let Self { source, viscosity, filter, axes, allow_unsteady, modes: _, torus: _, ranks: _ } =
+            self;
         json!({
-            "flow": self.source,
+            "flow": source,
             "modes": problem.modes(),
             "size": problem.torus().size(),
-            "viscosity": self.viscosity,
-            "filter": self.filter.to_string(),
-            "axes": if self.axes == Axes::Yx { "yx" } else { "xy" },
-            "allow_unsteady": self.allow_unsteady,
+            "viscosity": viscosity,
+            "filter": filter.to_string(),
+            "axes": if *axes == Axes::Yx { "yx" } else { "xy" },
+            "allow_unsteady": allow_unsteady,
             "request": request,
         })
     }

@@ -2,21 +2,25 @@
 
 use serde::{Serialize, Serializer};
 
-use super::output::{complex_map, complex_samples, save_figure};
-use super::shared::SharedFolder;
-use super::{Monitor, Output, Setup, serialise_name};
+use super::perturbation::spread_complex;
+#[cfg(feature = "plot")]
+use super::picture::{Chart, complex_map, convergence_panels, pictured};
+use super::settings::{serialise_name, setters};
+use super::{Folder, Outcome, Request, Session, Solved};
 use crate::Error;
 use crate::euler::{
-    Coverage, Eigenvalue, Problem, SlabEigenvalue, Spectrum, SpectrumOptions, Status, memory,
+    Coverage, Eigenvalue, Problem, SlabEigenvalue, SpectrumOptions, SpectrumProgress, Status,
+    memory,
 };
-use crate::io::{RunFolder, write_npy};
-use crate::plot::{Chart, Panels};
 use crate::space::{Complex64, Complexified};
 use crate::torus::Field;
+use crate::torus::slab::{Ranks, Slab};
 
-const FILES: [&str; 4] = ["mode-*.npy", "spectrum.png", "mode.png", "convergence.png"];
-
-/// Which eigenvalues [`spectrum`] lists. The settings are those of [`SpectrumOptions`].
+/// Eigenvalues by [`Problem::spectrum`], or on several ranks from
+/// [the propagator](crate::euler::Distributed::spectrum_with), with the settings of [`SpectrumOptions`].
+///
+/// Its files are each eigenfunction as `mode-0.npy`, `mode-1.npy`, …, and the figures
+/// `spectrum.png`, `mode.png` and `convergence.png`.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct SpectrumRequest {
@@ -26,22 +30,17 @@ pub struct SpectrumRequest {
 }
 
 impl SpectrumRequest {
-    /// The most eigenvalues to list.
-    #[must_use]
-    pub fn count(self, count: impl Into<Option<usize>>) -> Self {
-        Self { count: count.into(), ..self }
+    setters! {
+        /// The most eigenvalues to list.
+        count: impl Into<Option<usize>>,
+        /// The Bloch shift.
+        bloch: [f64; 2],
     }
 
     /// Lists the eigenvalues nearest to a point, in place of the unstable ones.
     #[must_use]
     pub fn near(self, point: impl Into<Option<Complex64>>) -> Self {
         Self { near: point.into().map(|point| [point.re, point.im]), ..self }
-    }
-
-    /// The Bloch shift.
-    #[must_use]
-    pub fn bloch(self, bloch: [f64; 2]) -> Self {
-        Self { bloch, ..self }
     }
 
     fn options(&self) -> SpectrumOptions {
@@ -51,7 +50,7 @@ impl SpectrumRequest {
     }
 }
 
-/// The result of [`spectrum`]: a [`Spectrum`] without its eigenfunctions.
+/// The result of a [`SpectrumRequest`], without the eigenfunctions.
 #[derive(Clone, Debug, Serialize)]
 #[must_use = "the search may not have converged"]
 #[non_exhaustive]
@@ -103,132 +102,109 @@ pub(super) fn serialise_coverage<S: Serializer>(
     value.serialize(serializer)
 }
 
-/// Finds eigenvalues with [`Problem::spectrum`], or on several ranks from
-/// [the propagator](crate::euler::Distributed::spectrum_with).
-///
-/// The output folder gets each eigenfunction as `mode-0.npy`, `mode-1.npy`, …, and the figures
-/// `spectrum.png`, `mode.png` and `convergence.png`.
-///
-/// # Errors
-/// Bad input, a failed solver, or a file that cannot be written.
-pub fn spectrum(
-    setup: &Setup,
-    request: &SpectrumRequest,
-    output: Option<&Output>,
-    monitor: &mut impl Monitor,
-) -> Result<SpectrumSummary, Error> {
-    if setup.ranks.size() > 1 {
-        return spectrum_of_slabs(setup, request, output, monitor);
-    }
-    let problem = setup.problem(Problem::spectrum_modes, monitor)?;
-    let inputs = setup.inputs(&problem, request);
-    let folder = output.map(|output| output.open("spectrum", &inputs, &FILES)).transpose()?;
-    if folder.is_some() {
-        memory::check(8.0 * Field::bytes(problem.modes()))?;
+/// One eigenvalue with its eigenfunction, as either search gives it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Mode {
+    /// From the search on one rank, which builds the field when it is asked for.
+    Whole(Eigenvalue),
+    /// From the search on several ranks.
+    Spread(SlabEigenvalue),
+}
+
+impl Mode {
+    /// This rank's rows of [`Eigenvalue::eigenfunction`].
+    ///
+    /// # Errors
+    /// If the field would not fit in memory.
+    pub fn eigenfunction(&self) -> Result<Complexified<Slab>, Error> {
+        match self {
+            Self::Whole(mode) => Ok(spread_complex(&mode.eigenfunction()?, &Ranks::alone())),
+            Self::Spread(mode) => Ok(mode.eigenfunction.clone()),
+        }
     }
 
-    let spectrum = problem.spectrum_with(request.options(), |progress| {
-        let so_far = progress.leading.map(|value| format!(", leading so far {value:.5}"));
-        monitor
-            .progress(&format_args!("K = {}{}", progress.modes, so_far.unwrap_or_default()), None)
-    })?;
-    let summarise = |&Eigenvalue { value, residual, drift, status, .. }: &Eigenvalue| {
+    fn summary(&self) -> EigenvalueSummary {
+        let (Self::Whole(Eigenvalue { value, residual, drift, status, .. })
+        | Self::Spread(SlabEigenvalue { value, residual, drift, status, .. })) = *self;
         EigenvalueSummary { re: value.re, im: value.im, residual, drift, status }
-    };
-    let Spectrum { modes, omitted, coverage, converged, .. } = spectrum;
-    let eigenvalues = spectrum.eigenvalues.iter().map(summarise).collect();
-    let summary = SpectrumSummary { eigenvalues, modes, omitted, coverage, converged };
-    if let Some(mut folder) = folder {
-        save_figure(&mut folder, "spectrum.png", &spectrum_chart(&summary))?;
-        save(&spectrum, &mut folder)?;
-        folder.write_results(&summary)?;
     }
-    Ok(summary)
 }
 
-fn spectrum_of_slabs(
-    setup: &Setup,
-    request: &SpectrumRequest,
-    output: Option<&Output>,
-    monitor: &mut impl Monitor,
-) -> Result<SpectrumSummary, Error> {
-    let ranks = &setup.ranks;
-    let problem = setup.problem(|least| least.spectrum_modes().min(64), monitor)?;
-    let inputs = setup.inputs(&problem, request);
-    let folder = SharedFolder::open(ranks, output, "spectrum", &inputs, &FILES)?;
-    let spectrum = problem.on(ranks).spectrum_with(request.options(), |progress| {
-        monitor.progress(&format_args!("K = {}", progress.modes), None)
-    })?;
-    let summarise = |&SlabEigenvalue { value, residual, drift, status, .. }: &SlabEigenvalue| {
-        EigenvalueSummary { re: value.re, im: value.im, residual, drift, status }
+/// The search that suits the ranks. Its reports of progress begin with `task`.
+pub(super) fn search(
+    problem: &Problem,
+    options: SpectrumOptions,
+    task: &str,
+    Session { setup, monitor, .. }: &mut Session<'_>,
+) -> Result<(SpectrumSummary, Vec<Mode>), Error> {
+    let observer = |&SpectrumProgress { modes, leading, .. }: &SpectrumProgress| {
+        let so_far = leading.map(|value| format!(", leading so far {value:.5}"));
+        monitor.progress(&format_args!("{task}K = {modes}{}", so_far.unwrap_or_default()), None)
     };
-    let summary = SpectrumSummary {
-        eigenvalues: spectrum.eigenvalues.iter().map(summarise).collect(),
-        modes: problem.modes(),
-        omitted: 0,
-        coverage: spectrum.coverage,
-        converged: spectrum.converged,
+    let (found, modes, omitted, coverage, converged): (Vec<_>, _, _, _, _) = if setup.ranks.size()
+        > 1
+    {
+        let s = problem.on(&setup.ranks).spectrum_with(options, observer)?;
+        (s.eigenvalues.into_iter().map(Mode::Spread).collect(), s.modes, 0, s.coverage, s.converged)
+    } else {
+        let s = problem.spectrum_with(options, observer)?;
+        (
+            s.eigenvalues.into_iter().map(Mode::Whole).collect(),
+            s.modes,
+            s.omitted,
+            s.coverage,
+            s.converged,
+        )
     };
-    let Some(mut folder) = folder else { return Ok(summary) };
-    for (index, eigenvalue) in spectrum.eigenvalues.iter().enumerate() {
-        let mode = &eigenvalue.eigenfunction;
-        folder.save_complex_field(&format!("mode-{index}.npy"), mode)?;
-        if index == 0 {
-            folder.with_pictures([&mode.re, &mode.im], |folder, [re, im]| {
-                draw_leading(
-                    folder,
-                    eigenvalue.value,
-                    &Complexified { re, im },
-                    &eigenvalue.history,
-                )
-            })?;
+    let eigenvalues = found.iter().map(Mode::summary).collect();
+    Ok((SpectrumSummary { eigenvalues, modes, omitted, coverage, converged }, found))
+}
+
+impl Request for SpectrumRequest {
+    type Summary = SpectrumSummary;
+    type Fields = Vec<Mode>;
+    const RECORD: (&str, &[&str]) =
+        ("spectrum", &["mode-*.npy", "spectrum.png", "mode.png", "convergence.png"]);
+    const IS_DISTRIBUTED: bool = true;
+
+    fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
+        let ranks = &session.setup.ranks;
+        let most = if ranks.size() > 1 { 64 } else { usize::MAX };
+        let problem = session.pose(self, |least| least.spectrum_modes().min(most))?;
+        if session.folder.is_some() {
+            memory::check_on(ranks, 8.0 * Field::bytes(problem.modes()))?;
         }
+        let (summary, modes) = search(&problem, self.options(), "", session)?;
+        Ok((problem, summary, modes))
     }
-    folder.on_first(|folder| {
-        save_figure(folder, "spectrum.png", &spectrum_chart(&summary))?;
-        Ok(folder.write_results(&summary)?)
-    })?;
-    Ok(summary)
-}
 
-fn save(spectrum: &Spectrum, folder: &mut RunFolder) -> Result<(), Error> {
-    for (index, eigenvalue) in spectrum.eigenvalues.iter().enumerate() {
-        let mode = eigenvalue.eigenfunction()?;
-        write_npy(folder.file(&format!("mode-{index}.npy"))?, complex_samples(&mode).view())?;
-        if index == 0 {
-            draw_leading(folder, eigenvalue.value, &mode, &eigenvalue.history)?;
+    fn save(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+        outcome.fields.iter().enumerate().try_for_each(|(index, mode)| {
+            folder.save_complex(&format!("mode-{index}.npy"), &mode.eigenfunction()?)
+        })
+    }
+
+    #[cfg(feature = "plot")]
+    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+        let Outcome { summary, fields, .. } = outcome;
+        let mut chart = Chart::new().title(format!("Eigenvalues at K = {}", summary.modes));
+        for status in [Status::Resolved, Status::Converging, Status::Spurious] {
+            let values = summary.eigenvalues.iter().filter(|value| value.status == status);
+            let (re, im): (Vec<_>, Vec<_>) = values.map(|value| (value.re, value.im)).unzip();
+            if !re.is_empty() {
+                chart = chart.points(status.to_string(), re, im);
+            }
         }
+        folder.draw("spectrum.png", chart.vertical("", 0.0).x_label("Re λ").y_label("Im λ"))?;
+
+        let Some(leading) = fields.first() else { return Ok(()) };
+        let (Mode::Whole(Eigenvalue { value, history, .. })
+        | Mode::Spread(SlabEigenvalue { value, history, .. })) = leading;
+        let Complexified { re, im } = leading.eigenfunction()?;
+        let [Some(re), Some(im)] = [re, im].map(|part| pictured(&part)) else { return Ok(()) };
+        let name = format!("the mode with λ = {value:.4}");
+        folder.draw("mode.png", complex_map(&Complexified { re, im }, &name))?;
+        folder.draw("convergence.png", convergence_panels(history))
     }
-    Ok(())
-}
-
-fn draw_leading(
-    folder: &mut RunFolder,
-    value: Complex64,
-    mode: &Complexified<Field>,
-    history: &[(usize, Complex64)],
-) -> Result<(), Error> {
-    save_figure(folder, "mode.png", &complex_map(mode, &format!("the mode with λ = {value:.4}")))?;
-    save_figure(folder, "convergence.png", &convergence_panels(history))
-}
-
-fn spectrum_chart(spectrum: &SpectrumSummary) -> Chart {
-    let mut chart = Chart::new().title(format!("Eigenvalues at K = {}", spectrum.modes));
-    for status in [Status::Resolved, Status::Converging, Status::Spurious] {
-        let values = spectrum.eigenvalues.iter().filter(|eigenvalue| eigenvalue.status == status);
-        let (re, im): (Vec<_>, Vec<_>) = values.map(|e| (e.re, e.im)).unzip();
-        if !re.is_empty() {
-            chart = chart.points(status.to_string(), re, im);
-        }
-    }
-    chart.vertical("", 0.0).x_label("Re λ").y_label("Im λ")
-}
-
-pub(super) fn convergence_panels(history: &[(usize, Complex64)]) -> Panels {
-    let panel = |label, part: fn(Complex64) -> f64| {
-        let rungs = history.iter().map(|&(modes, value)| (modes as f64, part(value)));
-        let (modes, values): (Vec<_>, Vec<_>) = rungs.unzip();
-        Chart::new().marked_line("", modes, values).log_x().x_label("K").y_label(label)
-    };
-    Panels::new(2).with(panel("Re λ", |value| value.re)).with(panel("Im λ", |value| value.im))
 }

@@ -1,20 +1,31 @@
 //! `spectrum --method streamline`.
 
-use serde::Serialize;
-use serde_json::json;
+use std::sync::OnceLock;
 
-use super::output::save_figure;
-use super::spectrum::{convergence_panels, serialise_coverage};
-use super::{EigenvalueSummary, Monitor, Output, Setup};
+use eulerstab_search::Verdict;
+use ndarray::Array2;
+use serde::Serialize;
+
+#[cfg(feature = "plot")]
+use super::picture::{convergence_panels, sampled_map};
+use super::spectrum::serialise_coverage;
+use super::{EigenvalueSummary, Folder, Outcome, Request, Session, Solved};
 use crate::Error;
-use crate::euler::{Coverage, Equilibrium};
-use crate::io::write_npy;
-use crate::plot::Map;
-use crate::space::Vector;
-use crate::taylor_green::{StreamlineMode, TaylorGreen};
+use crate::euler::{Coverage, Equilibrium, Problem};
+use crate::space::{Complex64, Vector};
+use crate::taylor_green::{Extrapolation, StreamlineMode, TaylorGreen};
 use crate::torus::{Filter, Norm};
 
-/// The result of [`streamline`].
+/// The unstable eigenvalue of the inviscid Taylor-Green vortex, by a [`StreamlineMode`]. Any other
+/// flow or equation, a viscosity, a filter, and a truncation with two sizes are refused.
+///
+/// Its files are `mode-0.npy` and `mode-1.npy` on 256² points, `mode.png` and `convergence.png`.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[serde(tag = "method", rename = "streamline")]
+#[non_exhaustive]
+pub struct StreamlineRequest {}
+
+/// The result of a [`StreamlineRequest`].
 #[derive(Clone, Debug, Serialize)]
 #[must_use = "the iteration may not have converged"]
 #[non_exhaustive]
@@ -34,7 +45,7 @@ pub struct StreamlineSummary {
     pub converged: bool,
 }
 
-/// An [`Extrapolation`](crate::taylor_green::Extrapolation).
+/// An [`Extrapolation`].
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct LimitSummary {
@@ -46,69 +57,68 @@ pub struct LimitSummary {
     pub error: f64,
 }
 
-/// Finds the unstable eigenvalue of the inviscid Taylor-Green vortex with a [`StreamlineMode`].
-///
-/// The output folder gets `mode-0.npy` and `mode-1.npy` on 256² points, `mode.png` and
-/// `convergence.png`.
-///
-/// # Errors
-/// Any other flow, a viscosity or a filter; a failed solver, or a file that cannot be written.
-pub fn streamline(
-    setup: &Setup,
-    output: Option<&Output>,
-    monitor: &mut impl Monitor,
-) -> Result<StreamlineSummary, Error> {
-    setup.check_alone()?;
-    let problem = setup.problem(|_| 128, monitor)?;
+/// The eigenfunction that a [`StreamlineRequest`] found.
+#[derive(Clone, Debug)]
+pub struct StreamlineFields {
+    /// The mode with Im λ > 0.
+    pub mode: StreamlineMode,
+    samples: OnceLock<Array2<Complex64>>,
+}
+
+impl StreamlineFields {
+    /// Each sample is an integral along a streamline, so saving and drawing share them.
+    fn samples(&self) -> &Array2<Complex64> {
+        self.samples.get_or_init(|| self.mode.to_grid(64))
+    }
+}
+
+impl Request for StreamlineRequest {
+    type Summary = StreamlineSummary;
+    type Fields = StreamlineFields;
+    const RECORD: (&str, &[&str]) =
+        ("spectrum", &["mode-0.npy", "mode-1.npy", "mode.png", "convergence.png"]);
+
+    fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
+        let problem = session.pose(self, |_| 128)?;
+        check_scope(&problem)?;
+        let mode = StreamlineMode::new(problem.modes())?;
+        let StreamlineMode { value, residual, converged, .. } = mode;
+        let Verdict { drift, status, .. } = Verdict::of(&mode.history, 0.0, 0.0);
+        let eigenvalue = |im| EigenvalueSummary { re: value.re, im, residual, drift, status };
+        let limit =
+            |Extrapolation { value, error, .. }| LimitSummary { re: value.re, im: value.im, error };
+        let summary = StreamlineSummary {
+            eigenvalues: [value.im, -value.im].map(eigenvalue),
+            extrapolated: mode.extrapolate().map(limit),
+            modes: problem.modes(),
+            omitted: 0,
+            coverage: Coverage::Local,
+            converged,
+        };
+        Ok((problem, summary, StreamlineFields { mode, samples: OnceLock::new() }))
+    }
+
+    fn save(Outcome { fields, .. }: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+        folder.save_array("mode-0.npy", fields.samples())?;
+        folder.save_array("mode-1.npy", &fields.samples().mapv(|w| w.conj()))
+    }
+
+    #[cfg(feature = "plot")]
+    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+        let (mode, samples) = (&outcome.fields.mode, outcome.fields.samples().mapv(|w| w.re));
+        let title = format!("Real part of the mode with λ = {:.6}", mode.value);
+        folder.draw("mode.png", sampled_map(&samples, outcome.problem.torus().size(), title))?;
+        folder.draw("convergence.png", convergence_panels(&mode.history))
+    }
+}
+
+fn check_scope(problem: &Problem) -> Result<(), Error> {
     let mut difference = TaylorGreen.fourier_series()?.resampled(problem.flow().modes().max(1));
     let is_vortex = problem.torus() == difference.torus() && {
         difference.add_scaled(-1.0, &problem.flow().psi().resampled(difference.modes()));
         Norm::L2.of(&difference) < 1e-12
     };
-    if !is_vortex || problem.viscosity() > 0.0 || problem.filter() != Filter::None {
-        let scope = "the streamline method is for `taylor-green` with no viscosity and no filter";
-        return Err(Error::Refused(format!("{scope}; use --method galerkin")));
-    }
-    let inputs = setup.inputs(&problem, &json!({ "method": "streamline" }));
-    let files = ["mode-0.npy", "mode-1.npy", "mode.png", "convergence.png"];
-    let folder = output.map(|output| output.open("spectrum", &inputs, &files)).transpose()?;
-
-    let mode = StreamlineMode::new(problem.modes())?;
-    let (value, residual) = (mode.value, mode.residual);
-    let drift =
-        mode.history.iter().rev().nth(1).map_or(value.re, |coarse| (value - coarse.1).norm());
-    let status = eulerstab_search::Verdict::of(&mode.history, 0.0, 0.0).status;
-    let summary = StreamlineSummary {
-        eigenvalues: [value.im, -value.im].map(|im| EigenvalueSummary {
-            re: value.re,
-            im,
-            residual,
-            drift,
-            status,
-        }),
-        extrapolated: mode.extrapolate().map(|limit| LimitSummary {
-            re: limit.value.re,
-            im: limit.value.im,
-            error: limit.error,
-        }),
-        modes: problem.modes(),
-        omitted: 0,
-        coverage: Coverage::Local,
-        converged: mode.converged,
-    };
-    if let Some(mut folder) = folder {
-        let samples = mode.to_grid(64);
-        write_npy(folder.file(files[0])?, samples.view())?;
-        write_npy(folder.file(files[1])?, samples.mapv(|w| w.conj()).view())?;
-        let figure = Map::field(samples.mapv(|w| w.re).view(), problem.torus().size())
-            .title(format!("Real part of the mode with λ = {value:.6}"));
-        save_figure(
-            &mut folder,
-            files[2],
-            &figure.x_label("x").y_label("y").colour_label("vorticity"),
-        )?;
-        save_figure(&mut folder, files[3], &convergence_panels(&mode.history))?;
-        folder.write_results(&summary)?;
-    }
-    Ok(summary)
+    let is_plain = problem.viscosity() == 0.0 && problem.filter() == Filter::None;
+    let scope = "the streamline method is for `taylor-green` with no viscosity and no filter";
+    Error::refuse_if(!(is_vortex && is_plain), format_args!("{scope}; use `method` galerkin"))
 }

@@ -1,49 +1,21 @@
 //! All that a run needs to go on: a header, the perturbation now, and the perturbation at t = 0.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use serde_json::Value;
 
 use super::schedule::Schedule;
+use super::{EvolveRequest, HistoryRow};
 use crate::Error;
-use crate::euler::{Measurement, Problem};
-use crate::io::{self, CheckpointReader, CheckpointWriter, Damage, RunFolder, RunRecord};
-use crate::run::Output;
-use crate::run::shared::SharedFolder;
+use crate::euler::Problem;
+use crate::io::{self, CheckpointReader, CheckpointWriter, Damage, RunRecord};
+use crate::run::typed::{fingerprint, fingerprints_agree, is_same_input};
+use crate::run::{Folder, Output, Perturbation, Setup, Source};
 use crate::semigroup::Clock;
-use crate::torus::random_coefficient;
 use crate::torus::slab::{Ranks, Rows, Slab};
 
 pub(super) const NAME: &str = "checkpoint.bin";
-const VERSION: u64 = 1;
-
-/// A line of `history.csv`.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) struct Row {
-    pub(super) time: f64,
-    pub(super) norm: f64,
-    pub(super) growth_rate: f64,
-    pub(super) autocorrelation: f64,
-    pub(super) energy: f64,
-    pub(super) enstrophy: f64,
-}
-
-impl Row {
-    pub(super) const COLUMNS: [&str; 6] =
-        ["time", "norm", "growth_rate", "autocorrelation", "energy", "enstrophy"];
-
-    pub(super) fn is_finite(&self) -> bool {
-        (self.norm + self.growth_rate + self.autocorrelation + self.energy + self.enstrophy)
-            .is_finite()
-    }
-}
-
-impl From<Measurement> for Row {
-    fn from(measurement: Measurement) -> Self {
-        let Measurement { time, norm, growth_rate, autocorrelation, energy, enstrophy, .. } =
-            measurement;
-        Self { time, norm, growth_rate, autocorrelation, energy, enstrophy }
-    }
-}
+/// A program that reads only version 1 would overlook the settings that it does not know.
+const VERSION: u64 = 2;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Header {
@@ -53,47 +25,29 @@ pub(super) struct Header {
     /// A file may change under its name, so the flow is also known by this.
     fingerprint: f64,
     pub(super) schedule: Schedule,
-    #[serde(with = "clock_bits")]
+    #[serde(serialize_with = "serialise_clock", deserialize_with = "deserialise_clock")]
     pub(super) clock: Clock,
-    pub(super) history: Vec<Row>,
+    pub(super) history: Vec<HistoryRow>,
 }
 
-mod clock_bits {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+fn serialise_clock<S: Serializer>(clock: &Clock, out: S) -> Result<S::Ok, S::Error> {
+    clock.to_bits().serialize(out)
+}
 
-    use super::Clock;
-
-    pub(super) fn serialize<S: Serializer>(clock: &Clock, out: S) -> Result<S::Ok, S::Error> {
-        clock.to_bits().serialize(out)
-    }
-
-    pub(super) fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<Clock, D::Error> {
-        Clock::from_bits(&Vec::deserialize(input)?).ok_or(de::Error::custom("an unknown clock"))
-    }
+fn deserialise_clock<'de, D: Deserializer<'de>>(input: D) -> Result<Clock, D::Error> {
+    Clock::from_bits(&Vec::deserialize(input)?).ok_or(de::Error::custom("an unknown clock"))
 }
 
 impl Header {
     pub(super) fn new(inputs: Value, problem: &Problem, schedule: Schedule) -> Self {
-        let (fingerprint, clock) = (fingerprint(problem), Clock::default());
+        let (fingerprint, clock) = (fingerprint(problem.flow().vorticity()), Clock::default());
         Self { version: VERSION, inputs, fingerprint, schedule, clock, history: Vec::new() }
     }
 }
 
-/// A generic projection of the flow's vorticity. Unlike a hash, it is stable under rounding.
-fn fingerprint(problem: &Problem) -> f64 {
-    let modes = problem.flow().vorticity().nonzero_modes();
-    modes.map(|(mode, value)| (value * random_coefficient(0, mode)).re).sum()
-}
-
-pub(super) fn write(
-    folder: &mut SharedFolder,
-    header: &Header,
-    fields: [&Slab; 2],
-) -> Result<(), Error> {
+pub(super) fn write(folder: &mut Folder, header: &Header, fields: [&Slab; 2]) -> Result<(), Error> {
     let shape = shape(fields[0].modes());
-    let create =
-        |folder: &mut RunFolder| Ok(CheckpointWriter::create(folder.file(NAME)?, header, shape)?);
-    let mut writer = folder.on_first(create)?;
+    let mut writer = folder.write(NAME, |path| CheckpointWriter::create(path, header, shape))?;
     for field in fields {
         field.ranks().for_each_row(field.as_slice(), [shape[0] / 2, shape[1]], |row| {
             writer.iter_mut().try_for_each(|writer| writer.write_row(row))
@@ -115,17 +69,18 @@ pub(super) struct Saved {
 impl Saved {
     /// The folder's checkpoint, or nothing if its run was killed before it wrote the first.
     pub(super) fn open(output: &Output) -> Result<Option<Self>, Error> {
-        let folder = output.open("evolve", &(), &[])?;
-        let path = folder.path().join(NAME);
+        // Every rank reads the checkpoint, so each checks that there is a run to resume.
+        output.open(&Ranks::alone(), ("evolve", &[]), &())?;
+        let path = output.folder.join(NAME);
         if !path.exists()
-            && !folder.path().join("history.csv").exists()
-            && RunRecord::read(folder.path())?.results.is_null()
+            && !output.folder.join("history.csv").exists()
+            && RunRecord::read(&output.folder)?.results.is_null()
         {
             return Ok(None);
         }
         let reader = CheckpointReader::open(&path)?;
         let saved = Self { header: reader.header()?, reader };
-        let damage = if saved.header.version != VERSION {
+        let damage = if !(1..=VERSION).contains(&saved.header.version) {
             Damage::UnknownVersion(saved.header.version)
         } else if saved.reader.shape() != shape(saved.modes())
             || saved.header.inputs["modes"] != saved.modes()
@@ -145,24 +100,23 @@ impl Saved {
     pub(super) fn restore(
         mut self,
         ranks: &Ranks,
-        inputs: &Value,
+        inputs: Value,
         problem: &Problem,
         end: f64,
     ) -> Result<(Header, [Slab; 2]), Error> {
-        compare("", &self.header.inputs, inputs)?;
-        let size = problem.flow().rms_vorticity();
-        if (fingerprint(problem) - self.header.fingerprint).abs() > 1e-11 * size {
-            return Err(Error::Refused(
-                "cannot resume: the `flow` has changed since the run began".into(),
-            ));
-        }
-        let reached = self.header.clock.time();
-        if end * reached < 0.0 || end.abs() < reached.abs() {
-            let reason = format!(
-                "cannot resume: the run has reached t = {reached}; give a `time` beyond that"
-            );
-            return Err(Error::Refused(reason));
-        }
+        // Every setting at its default, which is what a checkpoint older than the setting had.
+        let plain = Setup::new(Source::Catalogue("taylor-green".into())).modes(self.modes());
+        let request = EvolveRequest::new(Perturbation::Eigenmode, end);
+        let defaults = plain.inputs(&plain.pose(&plain.flow(&mut ())?)?, &request);
+        compare("", &self.header.inputs, &inputs, &defaults)?;
+
+        let (flow, reached) = (problem.flow(), self.header.clock.time());
+        let fingerprints = [fingerprint(flow.vorticity()), self.header.fingerprint];
+        let reason = "cannot resume: the `flow` has changed since the run began";
+        Error::refuse_if(!fingerprints_agree(fingerprints, flow.rms_vorticity()), reason)?;
+        let reason =
+            format!("cannot resume: the run has reached t = {reached}; give a `time` beyond that");
+        Error::refuse_if(end * reached < 0.0 || end.abs() < reached.abs(), reason)?;
 
         let mut fields = [(); 2].map(|()| Slab::zeros(problem.torus(), problem.modes(), ranks));
         let [rows, width] = self.reader.shape();
@@ -172,25 +126,21 @@ impl Saved {
                 row.iter_mut().zip(saved).for_each(|(to, from)| *to = from);
             }
         }
-        Ok((Header { inputs: inputs.clone(), ..self.header }, fields))
+        Ok((Header { version: VERSION, inputs, ..self.header }, fields))
     }
 }
 
-/// Names the first setting that differs, apart from those that leave the solution as it is.
-fn compare(name: &str, before: &Value, now: &Value) -> Result<(), Error> {
-    match (name, before) {
-        ("" | "request", Value::Object(settings)) => {
-            settings.iter().try_for_each(|(name, before)| compare(name, before, &now[name]))
-        }
-        ("time" | "allow_unsteady", _) => Ok(()),
-        _ if before == now => Ok(()),
-        _ => {
-            let [before, now] = [before, now]
-                .map(|value| if value.is_null() { "not given".into() } else { value.to_string() });
-            let name = name.replace('_', "-");
-            Err(Error::Refused(format!(
-                "cannot resume: `{name}` was {before}, but is now {now}; restore it, or start a new run"
-            )))
-        }
+/// Names the first setting of either run that differs, unless it leaves the solution as it is.
+fn compare(name: &str, before: &Value, now: &Value, default: &Value) -> Result<(), Error> {
+    if let ("" | "request", Some(old), Some(new)) = (name, before.as_object(), now.as_object()) {
+        return new.keys().chain(old.keys()).try_for_each(|key| {
+            compare(key, old.get(key).unwrap_or(&default[key]), &now[key], &default[key])
+        });
     }
+    if matches!(name, "time" | "allow_unsteady") || before == now || is_same_input(before, now) {
+        return Ok(());
+    }
+    let show = |value: &Value| if value.is_null() { "not given".into() } else { value.to_string() };
+    let change = format!("`{name}` was {}, but is now {}", show(before), show(now));
+    Err(Error::Refused(format!("cannot resume: {change}; restore it, or start a new run")))
 }

@@ -1,6 +1,8 @@
 //! The `evolve` command.
 
 mod checkpoint;
+mod fields;
+#[cfg(feature = "plot")]
 mod figures;
 mod request;
 mod schedule;
@@ -10,14 +12,14 @@ use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
-use self::checkpoint::{Header, Row, Saved};
-pub use self::request::{EvolveRequest, Perturbation};
+use self::checkpoint::{Header, Saved};
+pub use self::fields::{EvolveFields, HistoryRow};
+pub use self::request::EvolveRequest;
 use self::schedule::Schedule;
-use super::shared::SharedFolder;
-use super::{Monitor, Output, Setup};
+use super::{Folder, Monitor, Outcome, Request, Session, Solved};
 use crate::Error;
-use crate::euler::{Diagnostics, Evolution, Problem, memory};
-use crate::io::{Existing, write_csv};
+use crate::euler::{Diagnostics, Evolution, Measurement, Problem, memory};
+use crate::io::Existing;
 use crate::semigroup;
 use crate::torus::slab::{Rows, Slab};
 use crate::torus::{Field, Norm};
@@ -27,7 +29,7 @@ const SHORTEST_INTERVAL: Duration = Duration::from_secs(5);
 /// Nor do they take more than one part in this many of the time.
 const WORK_PER_CHECKPOINT: u32 = 50;
 
-/// The result of [`evolve`], at the time reached.
+/// The result of an [`EvolveRequest`], at the time reached.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[must_use = "the run may have been interrupted"]
 #[non_exhaustive]
@@ -38,7 +40,7 @@ pub struct EvolveSummary {
     pub energy: f64,
     /// ½∫ω² of the whole flow.
     pub enstrophy: f64,
-    /// The Sobolev norm of the perturbation.
+    /// The norm of the perturbation.
     pub norm: f64,
     /// That norm at t = 0.
     pub initial_norm: f64,
@@ -56,86 +58,85 @@ pub struct EvolveSummary {
     pub interrupted: bool,
 }
 
-/// Follows a perturbation in time with [`Problem::evolution`].
-///
-/// The output folder gets `history.csv` and `checkpoint.bin` as the run goes, and also when the
-/// monitor stops it. At the end it gets `perturbation.npy`, `spectrum.csv` and figures.
-///
-/// The files do not depend on the number of ranks, beyond rounding, and a checkpoint resumes on any.
-/// The monitor of any rank can stop the run.
-///
-/// # Errors
-/// Bad input, a blow-up, or a file that cannot be written. The last good checkpoint is kept.
-pub fn evolve(
-    setup: &Setup,
-    request: &EvolveRequest,
-    output: Option<&Output>,
-    monitor: &mut impl Monitor,
-) -> Result<EvolveSummary, Error> {
-    let ranks = &setup.ranks;
-    request.validate()?;
-    let output = match (output, request.resume) {
-        (None, true) => {
-            return Err(Error::Refused("--resume needs the run's folder in --out".into()));
-        }
-        (Some(output), true) => Some(output.clone().existing(Existing::Resume)),
-        (output, false) => output.cloned(),
-    };
-    let saved = output.as_ref().filter(|_| request.resume).map(Saved::open).transpose()?.flatten();
+impl Request for EvolveRequest {
+    type Summary = EvolveSummary;
+    type Fields = EvolveFields;
+    const RECORD: (&str, &[&str]) = (
+        "evolve",
+        &[checkpoint::NAME, "history.*", "perturbation.*", "spectrum.*", "vorticity.png"],
+    );
+    const IS_DISTRIBUTED: bool = true;
 
-    let given = if saved.is_some() { None } else { start::read(setup, request, monitor)? };
-    let choose = |least: &Problem| {
-        saved.as_ref().map_or_else(|| start::modes(least, given.as_ref()), Saved::modes)
-    };
-    let problem = setup.problem(choose, monitor)?;
-    problem.check_evolution_fits(ranks, request.options(1.0))?;
-    let inputs = setup.inputs(&problem, request);
-    let files = [checkpoint::NAME, "history.*", "perturbation.*", "spectrum.*", "vorticity.png"];
-    let folder = SharedFolder::open(ranks, output.as_ref(), "evolve", &inputs, &files)?;
-    if folder.is_some() {
-        memory::check_on(ranks, 6.0 * Field::bytes(problem.modes()))?;
+    fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
+        let (setup, ranks) = (session.setup, &session.setup.ranks);
+        self.validate()?;
+        let (mut saved, mut given) = (None, None);
+        if self.resume {
+            let reason = "`resume` needs the run's folder in `output`";
+            let output = session.output.take().ok_or(Error::Refused(reason.into()))?;
+            saved = Saved::open(session.output.insert(output.existing(Existing::Resume)))?;
+        }
+        if saved.is_none() {
+            given = self.perturbation.read(setup, setup.settled_torus()?, session.monitor)?;
+        }
+        let problem = session.pose(self, |least| {
+            saved.as_ref().map_or_else(|| start::modes(least, given.as_ref()), Saved::modes)
+        })?;
+        problem.check_evolution_fits(ranks, self.options(1.0))?;
+        if session.folder.is_some() {
+            memory::check_on(ranks, 6.0 * Field::bytes(problem.modes()))?;
+        }
+
+        let inputs = setup.inputs(&problem, self);
+        let (header, [vector, start]) = match saved {
+            Some(saved) => saved.restore(ranks, inputs, &problem, self.time)?,
+            None => {
+                let start = start::field(&problem, self, given, session)?;
+                let schedule = Schedule::new(&problem, self, &start);
+                (Header::new(inputs, &problem, schedule), [start.clone(), start])
+            }
+        };
+        let options = self.options(header.schedule.tolerance);
+        let mut evolution = problem.restore_evolution(vector, header.clock, options)?;
+        let diagnostics = Diagnostics::new(&problem, self.norm, &start)?;
+        drop(start);
+        evolution.check_reachable(self.time)?;
+        let mut run =
+            Run { request: self, evolution, diagnostics, header, folder: session.folder.take() };
+        run.advance(session.monitor)?;
+        let summary = run.summary(&problem)?;
+        // An interrupted run leaves only its checkpoint and its history.
+        session.folder = run.folder.filter(|_| !summary.interrupted);
+        let perturbation = run.evolution.vector().clone();
+        Ok((problem, summary, EvolveFields { perturbation, history: run.header.history }))
     }
 
-    let (header, [vector, start]) = match saved {
-        Some(saved) => saved.restore(ranks, &inputs, &problem, request.time)?,
-        None => {
-            let start = start::field(ranks, &problem, request, given, monitor)?;
-            let schedule = Schedule::new(&problem, request, &start);
-            (Header::new(inputs, &problem, schedule), [start.clone(), start])
-        }
-    };
-    let options = request.options(header.schedule.tolerance);
-    let mut run = Run {
-        evolution: problem.restore_evolution(vector, header.clock, options)?,
-        diagnostics: Diagnostics::new(&problem, request.sobolev, &start)?,
-        header,
-        folder,
-    };
-    drop(start);
-    run.evolution.check_reachable(request.time)?;
-    run.advance(request, monitor)?;
-    run.conclude(&problem, request)
+    fn save(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+        outcome.fields.save(folder)
+    }
+
+    #[cfg(feature = "plot")]
+    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+        figures::draw(outcome, folder)
+    }
 }
 
-struct Run {
+struct Run<'a> {
+    request: &'a EvolveRequest,
     evolution: Evolution<Slab>,
     diagnostics: Diagnostics<Slab>,
     header: Header,
-    folder: Option<SharedFolder>,
+    folder: Option<Folder>,
 }
 
-impl Run {
+impl Run<'_> {
     /// Steps until the end or until the monitor breaks, and leaves a checkpoint there.
-    fn advance(
-        &mut self,
-        request: &EvolveRequest,
-        monitor: &mut impl Monitor,
-    ) -> Result<(), Error> {
+    fn advance(&mut self, monitor: &mut dyn Monitor) -> Result<(), Error> {
         if self.header.history.is_empty() {
             self.record()?;
         }
-        let (begin, end) = (self.evolution.time(), request.time);
-        let mut due = self.save(request)?;
+        let (begin, end) = (self.evolution.time(), self.request.time);
+        let mut due = self.save()?;
         let mut target = self.header.schedule.next(begin, end);
         while self.evolution.time() != end {
             self.evolution.step(target)?;
@@ -152,78 +153,57 @@ impl Run {
             if stop {
                 break;
             } else if save {
-                due = self.save(request)?;
+                due = self.save()?;
             }
         }
-        self.save(request).map(drop)
+        self.save().map(drop)
     }
 
-    fn measure(&mut self) -> Result<Row, Error> {
-        let row = Row::from(self.diagnostics.measure(&mut self.evolution)?);
-        if row.is_finite() {
-            Ok(row)
-        } else {
-            Err(semigroup::Error::BlowUp { time: row.time }.into())
+    fn measure(&mut self) -> Result<HistoryRow, Error> {
+        let Measurement { time, norm, growth_rate, autocorrelation, energy, enstrophy, .. } =
+            self.diagnostics.measure(&mut self.evolution)?;
+        if !(norm + growth_rate + autocorrelation + energy + enstrophy).is_finite() {
+            return Err(semigroup::Error::BlowUp { time }.into());
         }
+        Ok(HistoryRow { time, norm, growth_rate, autocorrelation, energy, enstrophy })
     }
 
     fn record(&mut self) -> Result<(), Error> {
-        let row = self.measure()?;
-        self.header.history.push(row);
-        Ok(())
+        self.measure().map(|row| self.header.history.push(row))
     }
 
     /// Writes the checkpoint and the history, and returns when the next ones are due.
-    fn save(&mut self, request: &EvolveRequest) -> Result<Option<Instant>, Error> {
+    fn save(&mut self) -> Result<Option<Instant>, Error> {
         let Some(folder) = &mut self.folder else { return Ok(None) };
         let began = Instant::now();
         self.evolution.check_sound()?;
         self.header.clock = self.evolution.clock();
-        let fields = [self.evolution.vector(), self.diagnostics.reference()];
-        checkpoint::write(folder, &self.header, fields)?;
-        let history = &self.header.history;
-        let written = folder.on_first(|folder| {
-            Ok(write_csv(folder.file("history.csv")?, &Row::COLUMNS, history)?)
-        })?;
+        let vector = self.evolution.vector();
+        checkpoint::write(folder, &self.header, [vector, self.diagnostics.reference()])?;
+        fields::save_history(folder, &self.header.history)?;
         let automatic = SHORTEST_INTERVAL.max(WORK_PER_CHECKPOINT * began.elapsed());
+        let interval = self.request.checkpoint_every.unwrap_or(automatic);
         // Only the rank that wrote them knows how long that took.
-        let interval = request.checkpoint_every.unwrap_or(automatic);
-        Ok(written.and_then(|()| Instant::now().checked_add(interval)))
+        Ok(Instant::now().checked_add(interval).filter(|_| vector.ranks().is_first()))
     }
 
-    fn conclude(
-        mut self,
-        problem: &Problem,
-        request: &EvolveRequest,
-    ) -> Result<EvolveSummary, Error> {
-        let Row { time, norm, growth_rate, autocorrelation, energy, enstrophy } = self.measure()?;
-        let Self { evolution, diagnostics, header, folder } = self;
-        let (steps, end) = (evolution.clock().steps(), evolution.vector().clone());
-        // The solver's arrays make room for those of the output.
-        drop((evolution, diagnostics));
-        let summary = EvolveSummary {
+    fn summary(&mut self, problem: &Problem) -> Result<EvolveSummary, Error> {
+        let HistoryRow { time, norm, growth_rate, autocorrelation, energy, enstrophy } =
+            self.measure()?;
+        let end = self.evolution.vector();
+        let high = end.beyond(2 * end.modes() / 3);
+        Ok(EvolveSummary {
             time,
             energy,
             enstrophy,
             norm,
-            initial_norm: header.history[0].norm,
+            initial_norm: self.header.history[0].norm,
             growth_rate,
             autocorrelation,
-            tail: tail(&end),
+            tail: Norm::L2.of(&high) / Norm::L2.of(end).max(f64::MIN_POSITIVE),
             modes: problem.modes(),
-            steps,
-            interrupted: time != request.time,
-        };
-        if let Some(mut folder) = folder.filter(|_| !summary.interrupted) {
-            folder.save_field("perturbation.npy", &end)?;
-            figures::save(&mut folder, problem, request, &header.history, &end)?;
-            folder.on_first(|folder| Ok(folder.write_results(&summary)?))?;
-        }
-        Ok(summary)
+            steps: self.evolution.clock().steps(),
+            interrupted: time != self.request.time,
+        })
     }
-}
-
-fn tail(field: &Slab) -> f64 {
-    let high = field.beyond(2 * field.modes() / 3);
-    Norm::L2.of(&high) / Norm::L2.of(field).max(f64::MIN_POSITIVE)
 }

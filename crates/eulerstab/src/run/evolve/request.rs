@@ -3,21 +3,18 @@ use std::time::Duration;
 use serde::Serialize;
 
 use crate::euler::{self, EvolutionOptions};
+use crate::run::Perturbation;
+use crate::run::settings::{serialise_norm, setters};
 use crate::semigroup::StepSize;
+use crate::torus::Norm;
 
-/// The vorticity perturbation at t = 0.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Perturbation {
-    /// A formula in x and y, or the path of a file.
-    Field(String),
-    /// The real part of the most unstable eigenfunction.
-    Eigenmode,
-}
-
-/// What [`evolve`](super::evolve) is to do. By default it solves the nonlinear equation with an
-/// automatic step, and measures the perturbation in L².
+/// A perturbation followed in time, by [`Problem::evolution`](euler::Problem::evolution). By
+/// default it obeys the nonlinear equation, takes automatic steps, and is measured in L².
+///
+/// A [run](crate::run::Request::run) writes `history.csv` and `checkpoint.bin` as it goes, also when
+/// the monitor of any rank stops it, and keeps the last good checkpoint after a blow-up. The files
+/// at the end are `perturbation.npy`, `spectrum.csv` and figures. They do not depend on the number
+/// of ranks, beyond rounding, and a checkpoint resumes on any.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct EvolveRequest {
@@ -27,7 +24,8 @@ pub struct EvolveRequest {
     pub(super) linear: bool,
     pub(super) dt: Option<f64>,
     pub(super) tolerance: Option<f64>,
-    pub(super) sobolev: f64,
+    #[serde(flatten, serialize_with = "serialise_norm")]
+    pub(super) norm: Norm,
     pub(super) sample_every: Option<f64>,
     #[serde(skip)]
     pub(super) checkpoint_every: Option<Duration>,
@@ -45,59 +43,36 @@ impl EvolveRequest {
             linear: false,
             dt: None,
             tolerance: None,
-            sobolev: 0.0,
+            norm: Norm::L2,
             sample_every: None,
             checkpoint_every: None,
             resume: false,
         }
     }
 
-    /// The L² norm to which the perturbation is rescaled.
-    #[must_use]
-    pub fn amplitude(self, amplitude: impl Into<Option<f64>>) -> Self {
-        Self { amplitude: amplitude.into(), ..self }
+    setters! {
+        /// The L² norm to which the perturbation is rescaled.
+        amplitude: impl Into<Option<f64>>,
+        /// Whether to solve the linearised equation.
+        linear: bool,
+        /// A fixed time step.
+        dt: impl Into<Option<f64>>,
+        /// The relative error that the automatic step may make per unit of time.
+        tolerance: impl Into<Option<f64>>,
+        /// The norm in which the perturbation is measured.
+        norm: Norm,
+        /// The time between rows of the history. With a fixed step it is rounded to whole steps.
+        sample_every: impl Into<Option<f64>>,
+        /// The wall-clock time between checkpoints.
+        checkpoint_every: impl Into<Option<Duration>>,
+        /// Whether to go on from the checkpoint in the output folder. Only the time may have changed.
+        resume: bool,
     }
 
-    /// Whether to solve the linearised equation.
-    #[must_use]
-    pub fn linear(self, linear: bool) -> Self {
-        Self { linear, ..self }
-    }
-
-    /// A fixed time step.
-    #[must_use]
-    pub fn dt(self, dt: impl Into<Option<f64>>) -> Self {
-        Self { dt: dt.into(), ..self }
-    }
-
-    /// The relative error that the automatic step may make per unit of time.
-    #[must_use]
-    pub fn tolerance(self, tolerance: impl Into<Option<f64>>) -> Self {
-        Self { tolerance: tolerance.into(), ..self }
-    }
-
-    /// The order m of the norm in which the perturbation is measured.
+    /// [`Self::norm`] for the Sobolev order m.
     #[must_use]
     pub fn sobolev(self, sobolev: f64) -> Self {
-        Self { sobolev, ..self }
-    }
-
-    /// The time between rows of the history. With a fixed step it is rounded to whole steps.
-    #[must_use]
-    pub fn sample_every(self, interval: impl Into<Option<f64>>) -> Self {
-        Self { sample_every: interval.into(), ..self }
-    }
-
-    /// The wall-clock time between checkpoints.
-    #[must_use]
-    pub fn checkpoint_every(self, interval: impl Into<Option<Duration>>) -> Self {
-        Self { checkpoint_every: interval.into(), ..self }
-    }
-
-    /// Whether to go on from the checkpoint in the output folder. Only the time may have changed.
-    #[must_use]
-    pub fn resume(self, resume: bool) -> Self {
-        Self { resume, ..self }
+        self.norm(sobolev.into())
     }
 
     pub(super) fn options(&self, tolerance: f64) -> EvolutionOptions {
@@ -108,17 +83,13 @@ impl EvolveRequest {
     pub(super) fn validate(&self) -> Result<(), euler::Error> {
         let positive = |name, value| (name, value, f64::MIN_POSITIVE, "positive and finite");
         let finest_history = (self.time.abs() * 1e-6).max(f64::MIN_POSITIVE);
+        let not_too_fine = "positive, and at least a millionth of the time";
         for (name, value, least, requirement) in [
             ("time", Some(self.time), f64::MIN, "finite"),
             ("amplitude", self.amplitude, 0.0, "finite and not negative"),
             positive("dt", self.dt),
             positive("tolerance", self.tolerance),
-            (
-                "sample-every",
-                self.sample_every,
-                finest_history,
-                "positive, and at least a millionth of the time",
-            ),
+            ("sample_every", self.sample_every, finest_history, not_too_fine),
         ] {
             if let Some(value) = value {
                 let is_usable = (least..=f64::MAX).contains(&value);

@@ -1,0 +1,112 @@
+//! A perturbation as it is given, and as the rows that each rank holds of it.
+
+use std::path::Path;
+
+use ndarray::{Array2, s};
+use serde::Serialize;
+
+use super::{Monitor, Setup, Typed};
+use crate::Error;
+use crate::io::{Axes, Formula, NpyReader, Role};
+use crate::space::Complexified;
+use crate::torus::slab::{Ranks, Rows, Slab};
+use crate::torus::{Field, Torus};
+
+/// Every rank reads a file of up to this many bytes whole.
+const SMALL_FILE: u64 = 8 << 20;
+
+/// The vorticity perturbation at t = 0.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Perturbation {
+    /// A formula in x and y, or the path of a file.
+    Field(String),
+    /// The real part of the most unstable eigenfunction.
+    Eigenmode,
+    /// A [`Field`], from `field.into()`.
+    Typed(Typed<Field>),
+}
+
+impl From<Field> for Perturbation {
+    fn from(field: Field) -> Self {
+        Self::Typed(Typed::new(field, |field| field))
+    }
+}
+
+impl Perturbation {
+    /// The field, at a truncation that holds it; nothing for an eigenmode. Collective.
+    pub(super) fn read(
+        &self,
+        setup: &Setup,
+        torus: Torus,
+        monitor: &mut dyn Monitor,
+    ) -> Result<Option<Slab>, Error> {
+        match self {
+            Self::Field(text) => read_text(setup, text, torus, monitor).map(Some),
+            Self::Eigenmode => Ok(None),
+            Self::Typed(field) => Ok(Some(spread(&field.value, &setup.ranks))),
+        }
+    }
+}
+
+/// This rank's rows of a field that every rank has.
+pub(super) fn spread(field: &Field, ranks: &Ranks) -> Slab {
+    Slab::from_field(field, Rows::modes(field), ranks)
+}
+
+pub(super) fn spread_complex(field: &Complexified<Field>, ranks: &Ranks) -> Complexified<Slab> {
+    Complexified { re: spread(&field.re, ranks), im: spread(&field.im, ranks) }
+}
+
+fn read_text(
+    setup: &Setup,
+    text: &str,
+    torus: Torus,
+    monitor: &mut dyn Monitor,
+) -> Result<Slab, Error> {
+    let ranks = &setup.ranks;
+    let is_large = Path::new(text).metadata().is_ok_and(|file| file.len() > SMALL_FILE);
+    if ranks.size() == 1 || !is_large || text.parse::<Formula>().is_ok() {
+        return Ok(spread(&setup.read(text, torus, Role::Perturbation, monitor)?.field, ranks));
+    }
+    let mut reader = NpyReader::open(text).map_err(|cause| {
+        Error::Refused(format!(
+            "on several ranks, a perturbation of over 8 MiB must be an intact .npy file ({cause})"
+        ))
+    })?;
+    if reader.is_complex() {
+        monitor.note(&format_args!("`{text}`: {}", crate::io::Note::RealPartTaken));
+    }
+    let [rows, columns] = reader.shape();
+    let grid = if setup.axes == Axes::Yx { [columns, rows] } else { [rows, columns] };
+    let mut read = |ys: std::ops::Range<usize>| -> Result<Array2<f64>, Error> {
+        if setup.axes == Axes::Yx {
+            return Ok(reader.read_rows(ys)?);
+        }
+        let mut values = Array2::zeros((ys.len(), rows));
+        for x in (0..rows).step_by(64).map(|x| x..rows.min(x + 64)) {
+            let lines = reader.read_rows::<f64>(x.clone())?;
+            values.slice_mut(s![.., x]).assign(&lines.slice(s![.., ys.clone()]).t());
+        }
+        Ok(values)
+    };
+    let values = read(ranks.share(grid[1]))?;
+
+    let largest = ranks.max(values.fold(0.0, |largest, value| value.abs().max(largest)));
+    let [is_double] = ranks.any([values.iter().any(|&value| f64::from(value as f32) != value)]);
+    let noise = largest.min(f64::MAX) * if is_double { f64::EPSILON } else { f32::EPSILON.into() };
+    let slab = Slab::from_samples(torus, grid, values.view(), noise, ranks)?;
+
+    // Samples that differ from their neighbours, but not from those at the far side.
+    let ends = |n: usize| [0, 1.min(n - 1), n - 1];
+    let [first, second, last] = ends(grid[1]).map(|y| read(y..y + 1));
+    let (first, second, last) = (first?, second?, last?);
+    let [left, next, right] = ends(grid[0]).map(|x| values.slice(s![.., x..=x]));
+    let pairs =
+        [(first.view(), second.view()), (first.view(), last.view()), (left, next), (left, right)];
+    let differ = pairs.map(|(a, b)| a.iter().zip(b).any(|(a, b)| (a - b).abs() > 64.0 * noise));
+    let repeats = matches!(ranks.any(differ), [true, false, _, _] | [_, _, true, false]);
+    let reason = "the last samples repeat the first; on several ranks, save it without them";
+    Error::refuse_if(repeats, format_args!("`{text}`: {reason}")).map(|()| slab)
+}

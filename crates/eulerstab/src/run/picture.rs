@@ -1,0 +1,56 @@
+//! The parts of figures that several commands share.
+
+pub(super) use crate::plot::{Chart, Map, Panels};
+use crate::space::{Complex64, Complexified};
+use crate::torus::slab::{Rows, Slab};
+use crate::torus::{Field, Norm};
+
+/// The figures of several ranks show the modes up to this K, which fill the pixels of a map.
+const PICTURED_MODES: usize = 255;
+
+/// As much of a field as a picture can show on rank 0, and nothing elsewhere. Collective.
+pub(super) fn pictured(slab: &Slab) -> Option<Field> {
+    let most = if slab.ranks().size() == 1 { usize::MAX } else { PICTURED_MODES };
+    slab.gathered(slab.modes().min(most))
+}
+
+/// A picture of a vorticity, sampled finely enough to look smooth.
+pub(super) fn map(field: &Field, title: String) -> Map {
+    sampled_map(&smooth_samples(field), field.torus().size(), title)
+}
+
+pub(super) fn smooth_samples(field: &Field) -> ndarray::Array2<f64> {
+    field.to_grid([(2 * field.modes() + 2).max(512); 2])
+}
+
+pub(super) fn sampled_map(samples: &ndarray::Array2<f64>, size: [f64; 2], title: String) -> Map {
+    Map::field(samples.view(), size)
+        .title(title)
+        .x_label("x")
+        .y_label("y")
+        .colour_label("vorticity")
+}
+
+/// A picture of the real part of a field, or of its imaginary part if that is much larger.
+pub(super) fn complex_map(field: &Complexified<Field>, name: &str) -> Map {
+    let is_real = Norm::L2.of(&field.re) >= 0.5 * Norm::L2.of(&field.im);
+    let (label, part) = if is_real { ("Real", &field.re) } else { ("Imaginary", &field.im) };
+    map(part, format!("{label} part of {name}"))
+}
+
+/// An eigenvalue against K.
+pub(super) fn convergence_panels(history: &[(usize, Complex64)]) -> Panels {
+    let panel = |label, part: fn(Complex64) -> f64| {
+        let (modes, values) = (history.iter().map(|at| at.0 as f64), history.iter());
+        let chart = Chart::new().marked_line("", modes, values.map(|at| part(at.1)));
+        chart.log_x().x_label("K").y_label(label)
+    };
+    Panels::new(2).with(panel("Re λ", |value| value.re)).with(panel("Im λ", |value| value.im))
+}
+
+pub(super) fn norm_label(norm: Norm) -> String {
+    match norm {
+        Norm::Sobolev(order) => format!("$H^{{{order}}}$ norm"),
+        named => format!("{named:?} norm").to_lowercase(),
+    }
+}

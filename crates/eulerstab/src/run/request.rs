@@ -1,0 +1,150 @@
+//! The frame of every command: pose the problem, check the folder, solve, save and draw.
+
+use serde::Serialize;
+
+use super::{Folder, Monitor, Output, Setup};
+use crate::Error;
+use crate::euler::Problem;
+
+/// What a command is asked to do. Only this crate implements it.
+pub trait Request: Clone + Serialize {
+    /// The numbers that it finds, which serialise to the command's JSON.
+    type Summary: Serialize;
+    /// The fields and arrays that it finds.
+    type Fields;
+
+    /// Computes the outcome, and writes no file.
+    ///
+    /// # Errors
+    /// Bad input, or a failed solver.
+    fn compute(&self, setup: &Setup, monitor: &mut dyn Monitor) -> Result<Outcome<Self>, Error> {
+        Session { setup, output: None, folder: None, monitor, needs_fields: true }.solve(self)
+    }
+
+    /// Checks the `output` folder, computes the outcome, and saves and draws it there.
+    ///
+    /// # Errors
+    /// Bad input, a failed solver, or a file that cannot be written.
+    fn run(
+        &self,
+        setup: &Setup,
+        output: Option<&Output>,
+        monitor: &mut dyn Monitor,
+    ) -> Result<Outcome<Self>, Error> {
+        let (needs_fields, output) = (output.is_some(), output.cloned());
+        Session { setup, output, folder: None, monitor, needs_fields }.solve(self)
+    }
+
+    /// The `command` of `run.json`, and the files that it may write.
+    #[doc(hidden)]
+    const RECORD: (&str, &[&str]);
+    #[doc(hidden)]
+    const IS_DISTRIBUTED: bool = false;
+
+    /// It [opens](Session::open) the session before it computes.
+    #[doc(hidden)]
+    fn solve(&self, session: &mut Session<'_>) -> Solved<Self>;
+
+    #[doc(hidden)]
+    fn save(_: &Outcome<Self>, _: &mut Folder) -> Result<(), Error> {
+        Ok(())
+    }
+
+    #[doc(hidden)]
+    #[cfg(feature = "plot")]
+    fn draw(_: &Outcome<Self>, _: &mut Folder) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+pub(super) type Solved<R> =
+    Result<(Problem, <R as Request>::Summary, <R as Request>::Fields), Error>;
+
+/// What a [`Request`] found. On several ranks, every method is collective.
+#[derive(Clone, Debug)]
+#[must_use = "the computation may not have converged"]
+pub struct Outcome<R: Request> {
+    /// The numbers.
+    pub summary: R::Summary,
+    /// The fields and arrays.
+    pub fields: R::Fields,
+    /// The problem that was solved, at the truncation that was asked for or chosen.
+    pub problem: Problem,
+    pub(super) request: R,
+    setup: Setup,
+}
+
+impl<R: Request> Outcome<R> {
+    /// The folder to save and draw into. Nothing is touched yet.
+    ///
+    /// # Errors
+    /// If it cannot be written, or holds files that may not be overwritten.
+    pub fn folder(&self, output: &Output) -> Result<Folder, Error> {
+        output.open(&self.setup.ranks, R::RECORD, &self.setup.inputs(&self.problem, &self.request))
+    }
+
+    /// Writes the arrays and tables, and the summary in `run.json`.
+    ///
+    /// # Errors
+    /// If a file cannot be written.
+    pub fn save(&self, folder: &mut Folder) -> Result<(), Error> {
+        R::save(self, folder)?;
+        folder.save_results(&self.summary)
+    }
+
+    /// Writes the figures.
+    ///
+    /// # Errors
+    /// If a figure cannot be drawn or written.
+    #[cfg(feature = "plot")]
+    pub fn draw(&self, folder: &mut Folder) -> Result<(), Error> {
+        R::draw(self, folder)
+    }
+}
+
+/// What a command has at hand while it runs.
+pub struct Session<'a> {
+    pub(super) setup: &'a Setup,
+    pub(super) output: Option<Output>,
+    /// The open output, which gets the outcome unless the command takes it away.
+    pub(super) folder: Option<Folder>,
+    pub(super) monitor: &'a mut dyn Monitor,
+    /// If not, work that adds nothing to the summary is left out.
+    pub(super) needs_fields: bool,
+}
+
+impl Session<'_> {
+    /// [`Setup::problem`], and then [`Self::open`].
+    pub(super) fn pose(
+        &mut self,
+        request: &impl Request,
+        choose: impl FnOnce(&Problem) -> usize,
+    ) -> Result<Problem, Error> {
+        let problem = self.setup.problem(choose, self.monitor)?;
+        self.open(request, &problem).map(|()| problem)
+    }
+
+    /// Checks the output folder, if there is one.
+    pub(super) fn open<R: Request>(&mut self, request: &R, problem: &Problem) -> Result<(), Error> {
+        if let Some(output) = &self.output {
+            let inputs = self.setup.inputs(problem, request);
+            self.folder = Some(output.open(&self.setup.ranks, R::RECORD, &inputs)?);
+        }
+        Ok(())
+    }
+
+    fn solve<R: Request>(mut self, request: &R) -> Result<Outcome<R>, Error> {
+        let reason =
+            "only evolve, growth and spectrum can be spread over ranks; run this command on one";
+        Error::refuse_if(self.setup.ranks.size() > 1 && !R::IS_DISTRIBUTED, reason)?;
+        let (problem, summary, fields) = request.solve(&mut self)?;
+        let (request, setup) = (request.clone(), self.setup.clone());
+        let outcome = Outcome { summary, fields, problem, request, setup };
+        if let Some(folder) = &mut self.folder {
+            outcome.save(folder)?;
+            #[cfg(feature = "plot")]
+            outcome.draw(folder)?;
+        }
+        Ok(outcome)
+    }
+}
