@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use eulerstab::Error;
 use eulerstab::catalogue::{ENTRIES, Entry};
 use eulerstab::io::{self, Axes, Existing, parse_constant, parse_tuple};
@@ -21,10 +22,10 @@ struct FlowArguments {
     #[arg(long_help = catalogue_help())]
     flow: Option<String>,
     /// The stream function: a formula in x and y, or a file of samples
-    #[arg(long, value_name = "FIELD", allow_hyphen_values = true)]
+    #[arg(long, value_name = "FIELD")]
     psi: Option<String>,
     /// The vorticity: a formula in x and y, or a file of samples
-    #[arg(long, value_name = "FIELD", allow_hyphen_values = true)]
+    #[arg(long, value_name = "FIELD")]
     vorticity: Option<String>,
 }
 
@@ -34,30 +35,34 @@ pub(crate) struct Common {
     #[command(flatten)]
     flow: FlowArguments,
     /// Keep the Fourier modes with |j1|, |j2| ≤ K [default: a K that answers in seconds]
-    #[arg(long, value_name = "K", allow_hyphen_values = true)]
+    #[arg(long, value_name = "K")]
     modes: Option<usize>,
     /// The periodic box, such as 4pi,2pi [default: the flow's own, or 2pi,2pi]
-    #[arg(long, value_name = "L1,L2", allow_hyphen_values = true, value_parser = parse_torus)]
+    #[arg(long, value_name = "L1,L2", value_parser = parse_torus)]
     size: Option<Torus>,
     /// The kinematic viscosity; a body force holds the flow steady
-    #[arg(long, value_name = "NU", default_value = "0", allow_hyphen_values = true)]
-    #[arg(value_parser = parse_constant)]
+    #[arg(long, value_name = "NU", default_value = "0", value_parser = parse_constant)]
     viscosity: f64,
     /// The filter on the right-hand side
-    #[arg(long, value_enum, default_value_t = FilterName::None)]
-    filter: FilterName,
+    #[arg(long, default_value = "none", value_parser = one_of(&[
+        ("none", Filter::None, "The exact Galerkin truncation"),
+        ("hou-li", Filter::HouLi, "Hou and Li's smooth filter, without dealiasing"),
+    ]))]
+    filter: Filter,
     /// Measure growth or response in this norm, in place of --sobolev
-    #[arg(long, value_enum)]
-    norm: Option<NormName>,
+    #[arg(long, value_parser = one_of(&[("energy", Norm::Energy, "The L² norm of the velocity")]))]
+    pub(crate) norm: Option<Norm>,
     /// The order of the indices in input files
-    #[arg(long, value_enum, default_value_t = AxesName::Yx)]
-    axes: AxesName,
+    #[arg(long, default_value = "yx", value_parser = one_of(&[
+        ("yx", Axes::Yx, "[y, x]: a row runs along x"),
+        ("xy", Axes::Xy, "[x, y]: a row runs along y"),
+    ]))]
+    axes: Axes,
     /// Go on with a flow that is not steady
     #[arg(long)]
     allow_unsteady: bool,
     /// The number of threads [default: one for each core, or 1 on each of several MPI ranks]
-    #[arg(long, value_name = "N", allow_hyphen_values = true)]
-    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
     /// Print one JSON object in place of the table
     #[arg(long)]
@@ -70,26 +75,14 @@ pub(crate) struct Common {
     force: bool,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum FilterName {
-    /// The exact Galerkin truncation
-    None,
-    /// Hou and Li's smooth filter, without dealiasing
-    HouLi,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum NormName {
-    /// The square root of twice the kinetic energy
-    Energy,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum AxesName {
-    /// [y, x]: a row runs along x
-    Yx,
-    /// [x, y]: a row runs along y
-    Xy,
+/// Reads one of several values, each given with its name and its help.
+pub(crate) fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(&str, T, &str)],
+) -> impl TypedValueParser<Value = T> {
+    let names = choices.iter().map(|&(name, _, help)| PossibleValue::new(name).help(help));
+    let chosen =
+        |name: String| choices.iter().find(|choice| choice.0 == name).ok_or("no such name");
+    PossibleValuesParser::new(names).try_map(chosen).map(|choice| choice.1)
 }
 
 fn catalogue_help() -> String {
@@ -104,16 +97,8 @@ fn parse_torus(text: &str) -> Result<Torus, Error> {
 }
 
 impl Common {
-    /// The norm that --norm names, if it is given.
-    pub(crate) fn norm(&self) -> Option<Norm> {
-        self.norm.map(|NormName::Energy| Norm::Energy)
-    }
-
     /// [`Self::run`] for a request that finds eigenvalues.
-    pub(crate) fn run_without_norm(
-        &self,
-        request: &(impl Request<Summary: Report> + Sync),
-    ) -> ExitCode {
+    pub(crate) fn run_without_norm(&self, request: &impl Request<Summary: Report>) -> ExitCode {
         match self.norm {
             Some(_) => job::refuse("eigenvalues are the same in every norm; drop --norm"),
             None => self.run(request),
@@ -121,7 +106,7 @@ impl Common {
     }
 
     /// Runs a request on the threads asked for, and reports its outcome.
-    pub(crate) fn run<R: Request<Summary: Report> + Sync>(&self, request: &R) -> ExitCode {
+    pub(crate) fn run<R: Request<Summary: Report>>(&self, request: &R) -> ExitCode {
         let ranks = job::ranks();
         // Zero asks for a thread on every core, which other ranks may be using.
         let threads = self.threads.map_or(usize::from(ranks.size() > 1), usize::from);
@@ -130,13 +115,14 @@ impl Common {
             return job::finish(true, || report::fail(&message, false));
         }
         // On a worker, parallel loops start without a hand-over from an outside thread.
-        let outcome = rayon::scope(|_| {
+        let outcome: Result<_, Error> = rayon::scope(|_| {
             let mut terminal = Terminal::new(!ranks.is_first());
             if R::Summary::CAN_GO_ON && self.output.is_some() {
                 terminal.catch_interrupts();
             }
-            let (setup, output) = (self.setup().ranks(ranks), self.output());
-            request.run(&setup, output.as_ref(), &mut terminal).map(|outcome| outcome.summary)
+            let existing = if self.force { Existing::Force } else { Existing::Refuse };
+            let output = self.output.as_ref().map(|folder| Output::new(folder).existing(existing));
+            Ok(request.run(&self.setup().ranks(ranks), output.as_ref(), &mut terminal)?.summary)
         });
         job::finish(outcome.is_err(), || match &outcome {
             Ok(summary) => report::print(summary, self.json),
@@ -154,18 +140,7 @@ impl Common {
             .torus(self.size)
             .viscosity(self.viscosity)
             .allow_unsteady(self.allow_unsteady)
-            .filter(match self.filter {
-                FilterName::None => Filter::None,
-                FilterName::HouLi => Filter::HouLi,
-            })
-            .axes(match self.axes {
-                AxesName::Yx => Axes::Yx,
-                AxesName::Xy => Axes::Xy,
-            })
-    }
-
-    fn output(&self) -> Option<Output> {
-        let existing = if self.force { Existing::Force } else { Existing::Refuse };
-        self.output.as_ref().map(|folder| Output::new(folder).existing(existing))
+            .filter(self.filter)
+            .axes(self.axes)
     }
 }

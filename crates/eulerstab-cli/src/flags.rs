@@ -1,5 +1,6 @@
 //! The library names arguments, and the command line shows them as flags.
 
+use std::ffi::OsStr;
 use std::fmt::Display;
 use std::sync::OnceLock;
 
@@ -8,22 +9,18 @@ use clap::{ArgMatches, Command};
 /// Each argument's name between backticks, and its flag.
 static FLAGS: OnceLock<Vec<(String, String)>> = OnceLock::new();
 
-/// Learns the flags of the subcommand that was called.
-pub(crate) fn learn(program: &Command, matches: &ArgMatches) {
-    let Some((name, matches)) = matches.subcommand() else { return };
-    let arguments = || program.find_subcommand(name).into_iter().flat_map(Command::get_arguments);
+/// Learns the flags of the command that was called.
+pub(crate) fn learn(command: &Command, matches: &ArgMatches) {
     // Messages also quote what the user typed, and a folder may well be called `output`.
-    let typed = arguments().filter_map(|argument| matches.get_raw(argument.get_id().as_str()));
-    let typed: Vec<_> = typed.flatten().filter_map(|value| value.to_str()).collect();
-    let is_typed =
-        |name: &str| typed.iter().any(|value| value.split([':', ',']).any(|part| part == name));
-    let flags = arguments().filter_map(|argument| Some((argument.get_id(), argument.get_long()?)));
-    let names =
-        flags.flat_map(|(id, long)| [(id.to_string(), long), (long.replace('-', "_"), long)]);
-    let names = names.filter(|(name, _)| !is_typed(name));
-    FLAGS.get_or_init(|| {
-        names.map(|(name, long)| (format!("`{name}`"), format!("--{long}"))).collect()
-    });
+    let given = command.get_arguments().filter_map(|arg| matches.get_raw(arg.get_id().as_str()));
+    let words = given.flatten().filter_map(OsStr::to_str).flat_map(|text| text.split([':', ',']));
+    let typed: Vec<_> = words.collect();
+    let flags = command.get_arguments().filter_map(|arg| Some((arg.get_id(), arg.get_long()?)));
+    let flags = flags
+        .flat_map(|(id, long)| [(id.to_string(), long), (long.replace('-', "_"), long)])
+        .filter(|(name, _)| !typed.contains(&name.as_str()))
+        .map(|(name, long)| (format!("`{name}`"), format!("--{long}")));
+    FLAGS.get_or_init(|| flags.collect());
 }
 
 pub(crate) fn rewrite(message: &dyn Display) -> String {

@@ -1,21 +1,20 @@
 //! The `eulerstab` command: arguments in, one library call, a report out.
 
-mod bloch;
+mod commands;
 mod common;
-mod critical;
-mod evolve;
+mod eigenvalues;
 mod flags;
-mod growth;
-mod inspect;
 mod job;
 mod report;
-mod resolvent;
-mod spectrum;
+mod tables;
 mod terminal;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser};
+
+use crate::commands::Command;
+use crate::common::Common;
 
 /// The stability of steady two-dimensional Euler flows on a torus.
 #[derive(Parser)]
@@ -25,48 +24,30 @@ struct Arguments {
     command: Command,
 }
 
-#[derive(Subcommand)]
-enum Command {
-    /// List the unstable eigenvalues, and how far each is from converged
-    Spectrum(spectrum::Arguments),
-    /// Follow a perturbation in time, with the nonlinear or the linear equation
-    Evolve(evolve::Arguments),
-    /// Find the perturbation that grows most over a given time
-    Growth(growth::Arguments),
-    /// Measure the response to harmonic forcing, or map the pseudospectrum
-    Resolvent(resolvent::Arguments),
-    /// Describe a flow: steadiness, stagnation points, essential spectrum, stability criteria
-    Inspect(inspect::Arguments),
-    /// Map the growth rate over all Bloch shifts
-    Bloch(bloch::Arguments),
-    /// Find the viscosity at which the flow turns stable
-    Critical(critical::Arguments),
-}
-
 fn main() -> ExitCode {
     job::start();
-    let mut program = Arguments::command();
-    let parsed = program.try_get_matches_from_mut(std::env::args_os()).and_then(|matches| {
-        flags::learn(&program, &matches);
-        Arguments::from_arg_matches(&matches)
-    });
-    let command = match parsed {
-        Ok(arguments) => arguments.command,
-        Err(usage) => {
-            return job::finish(usage.use_stderr(), || {
-                // If the stream is closed, the status is all that can be said.
-                let _ = usage.print();
-                usage.exit_code() as u8
-            });
-        }
-    };
-    match command {
-        Command::Spectrum(arguments) => arguments.run(),
-        Command::Evolve(arguments) => arguments.run(),
-        Command::Growth(arguments) => arguments.run(),
-        Command::Resolvent(arguments) => arguments.run(),
-        Command::Inspect(arguments) => arguments.run(),
-        Command::Bloch(arguments) => arguments.run(),
-        Command::Critical(arguments) => arguments.run(),
-    }
+    parse_and_run().unwrap_or_else(|usage| {
+        job::finish(usage.use_stderr(), || {
+            // If the stream is closed, the status is all that can be said.
+            let _ = usage.print();
+            usage.exit_code() as u8
+        })
+    })
+}
+
+fn parse_and_run() -> Result<ExitCode, clap::Error> {
+    let mut program = Arguments::command()
+        .mut_subcommands(|command| Common::augment_args(command).mut_args(allow_minus));
+    let matches = program.try_get_matches_from_mut(std::env::args_os())?;
+    let (name, own) = matches.subcommand().expect("clap requires a command");
+    flags::learn(program.find_subcommand(name).expect("clap has matched it"), own);
+    Ok(Arguments::from_arg_matches(&matches)?.command.run(&Common::from_arg_matches(own)?))
+}
+
+/// Numbers and formulas may start with a minus. In a name or a folder it is a forgotten value.
+fn allow_minus(argument: Arg) -> Arg {
+    let is_name = argument.is_positional() || !argument.get_possible_values().is_empty();
+    let is_allowed =
+        argument.get_action().takes_values() && !is_name && argument.get_id() != "output";
+    argument.allow_hyphen_values(is_allowed)
 }

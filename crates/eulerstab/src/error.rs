@@ -3,6 +3,8 @@ use crate::{euler, io, operator, semigroup, space, sparse, torus};
 /// The catalogue depends on this file, so a test keeps this list equal to its entries.
 const FLOWS: &str = "taylor-green, kolmogorov, shear, cats-eyes, hexagonal, shell, sinh-poisson";
 
+pub(crate) type Result<T = (), E = Error> = std::result::Result<T, E>;
+
 /// Any error of the crates that this one gathers, so that `?` works across all of them.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -40,7 +42,7 @@ pub enum Error {
 }
 
 impl Error {
-    pub(crate) fn refuse_if(is_refused: bool, reason: impl std::fmt::Display) -> Result<(), Self> {
+    pub(crate) fn refuse_if(is_refused: bool, reason: impl std::fmt::Display) -> Result {
         if is_refused { Err(Self::Refused(reason.to_string())) } else { Ok(()) }
     }
 
@@ -51,11 +53,8 @@ impl Error {
             Self::Io(error) => error.is_bad_input(),
             #[cfg(feature = "plot")]
             Self::Plot(_) => false,
-            Self::Array(_)
-            | Self::Weight(_)
-            | Self::UnknownFlow(_)
-            | Self::UnknownParameter { .. }
-            | Self::Refused(_) => true,
+            Self::Array(_) | Self::Weight(_) | Self::Refused(_) => true,
+            Self::UnknownFlow(_) | Self::UnknownParameter { .. } => true,
         }
     }
 }

@@ -20,6 +20,7 @@ mod error;
 pub mod run;
 
 pub use error::Error;
+use error::Result;
 pub use eulerstab_euler as euler;
 pub use eulerstab_io as io;
 pub use eulerstab_manifold as manifold;

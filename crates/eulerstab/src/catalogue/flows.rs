@@ -56,9 +56,8 @@ pub fn shell(
         let square = torus.wavenumber_squared(*mode);
         let is_on_shell = (square - torus.wavenumber_squared(waves[0].0)).abs() <= 1e-12 * square;
         euler::Error::check_option(is_on_shell, "|k|²", "the same for every wave", square)?;
-        euler::memory::check(
-            2.0 * Field::bytes(mode[0].unsigned_abs().max(mode[1].unsigned_abs()) as usize),
-        )?;
+        let modes = mode[0].unsigned_abs().max(mode[1].unsigned_abs());
+        euler::memory::check(2.0 * Field::bytes(modes as usize))?;
     }
     Ok(Flow::from_stream_function(Field::from_modes(torus, waves))?)
 }
@@ -66,7 +65,7 @@ pub fn shell(
 /// The shear flow u = (U(y), 0).
 ///
 /// # Errors
-/// If U is not periodic and finite, or has a mean, which no periodic ψ gives.
+/// If U is not periodic and finite, or has a mean, which belongs in the flow's mean velocity.
 pub fn shear(torus: Torus, speed: impl Fn(f64) -> f64) -> Result<Flow, Error> {
     let speed = Field::from_fn(torus, |_, y| speed(y))?;
     euler::Error::check_option(speed.mean() == 0.0, "mean of u", "zero", speed.mean())?;
@@ -104,11 +103,7 @@ pub fn sinh_poisson(peak: f64) -> Result<Flow, Error> {
 
 /// The side of a box that holds a wavenumber, and the mode that it is there.
 fn fit(name: &'static str, wavenumber: f64) -> Result<(f64, i32), Error> {
-    euler::Error::check_option(
-        (1e-6..=256.0).contains(&wavenumber),
-        name,
-        "between 1e-6 and 256",
-        wavenumber,
-    )?;
+    let is_usable = (1e-6..=256.0).contains(&wavenumber);
+    euler::Error::check_option(is_usable, name, "between 1e-6 and 256", wavenumber)?;
     Ok(if wavenumber.fract() == 0.0 { (TAU, wavenumber as i32) } else { (TAU / wavenumber, 1) })
 }

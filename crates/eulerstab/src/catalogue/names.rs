@@ -92,12 +92,8 @@ pub fn flow(text: &str, torus: Option<Torus>) -> Result<Flow, Error> {
         values[index] = value;
     }
     let flow = (entry.build)(&values, torus.unwrap_or_default())?;
-    match torus.filter(|&torus| torus != flow.torus()) {
-        Some(torus) => {
-            Ok(Flow::from_stream_function(Field::from_fn(torus, |x, y| flow.psi().at(x, y))?)?)
-        }
-        None => Ok(flow),
-    }
+    let Some(torus) = torus.filter(|&torus| torus != flow.torus()) else { return Ok(flow) };
+    Ok(Flow::from_stream_function(Field::from_fn(torus, |x, y| flow.psi().at(x, y))?)?)
 }
 
 impl Entry {
@@ -128,12 +124,8 @@ fn random_shell(square: f64, seed: f64) -> Result<Flow, Error> {
         modes.filter(|&[j1, j2]| [j1, j2] > [0, 0] && f64::from(j1 * j1 + j2 * j2) == square);
     let waves: Vec<_> =
         on_shell.map(|mode| (mode, random_coefficient(seed as u64, mode))).collect();
-    euler::Error::check_option(
-        !waves.is_empty(),
-        "k2",
-        "a sum of two squares, from 1 to 65536",
-        square,
-    )?;
+    let requirement = "a sum of two squares, from 1 to 65536";
+    euler::Error::check_option(!waves.is_empty(), "k2", requirement, square)?;
     let scale = (8.0 * waves.iter().map(|wave| wave.1.norm_sqr()).sum::<f64>()).sqrt();
     flows::shell(Torus::default(), waves.into_iter().map(|(mode, value)| (mode, value / scale)))
 }

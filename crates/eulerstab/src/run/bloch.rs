@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{Folder, Outcome, Request, Session, Solved};
-use crate::Error;
+use crate::Result;
 use crate::euler::{BlochSweep, SweepProgress};
 
 /// The growth rate on a grid of Bloch shifts, by
@@ -11,7 +11,6 @@ use crate::euler::{BlochSweep, SweepProgress};
 ///
 /// Its files are `growth-rates.npy`, indexed [b₂, b₁], and `bloch.png`.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct BlochRequest {
     points: usize,
 }
@@ -67,12 +66,12 @@ impl Request for BlochRequest {
         Ok((problem, summary, sweep))
     }
 
-    fn save(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
-        folder.save_array("growth-rates.npy", &outcome.fields.growth_rates)
+    fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
+        folder.save_array("growth-rates.npy", &fields.growth_rates)
     }
 
     #[cfg(feature = "plot")]
-    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
         let Outcome { problem, fields, .. } = outcome;
         let figure = crate::plot::Map::grid(fields.growth_rates.view(), -0.5..=0.5, -0.5..=0.5)
             .title(format!("Growth rate over the Brillouin zone at K = {}", problem.modes()));

@@ -9,7 +9,6 @@ use crate::Error;
 /// The viscosity at which the flow turns stable, by
 /// [`Problem::critical_viscosity`](crate::euler::Problem::critical_viscosity).
 #[derive(Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct CriticalRequest {
     bloch: [f64; 2],
 }

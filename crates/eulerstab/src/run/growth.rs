@@ -7,7 +7,7 @@ use super::perturbation::spread;
 use super::picture::{Chart, Panels, map, norm_label, pictured};
 use super::settings::{serialise_name, serialise_norm, setters};
 use super::{Folder, Monitor, Outcome, Perturbation, Request, Session, Solved};
-use crate::Error;
+use crate::Result;
 use crate::euler::{
     Diagnostics, EvolutionOptions, Growth, GrowthMethod, GrowthOptions, GrowthProgress,
     Measurement, Problem,
@@ -27,7 +27,6 @@ const NONLINEAR_MODES: usize = 16;
 /// norm and growth rate over time as `rate.csv`, and the figures `growth.png` and `optimal.png`.
 /// An interrupted search leaves the first two, and can go on from its field.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct GrowthRequest {
     #[serde(flatten, serialize_with = "serialise_norm")]
     norm: Norm,
@@ -110,42 +109,37 @@ impl GrowthRequest {
         given.into_iter().fold(options, begin)
     }
 
-    fn report<V>(
-        &self,
-        found: Growth<V>,
-        rows: impl Fn(V) -> Slab,
-    ) -> (GrowthSummary, GrowthFields) {
-        let Growth { gain, iterations, residual, converged, interrupted, history, .. } = found;
-        let optimal = rows(found.optimal);
+    fn report(&self, found: &Growth<impl Rows>, optimal: Slab) -> (GrowthSummary, GrowthFields) {
+        let Growth { gain, iterations, residual, converged, interrupted, .. } = *found;
         let mean_rate = (self.time > 0.0).then(|| gain.ln() / (2.0 * self.time));
         let modes = optimal.modes();
         let summary =
             GrowthSummary { gain, mean_rate, iterations, residual, modes, converged, interrupted };
-        (summary, GrowthFields { optimal, history, evolved: None })
+        (summary, GrowthFields { optimal, history: found.history.clone(), evolved: None })
     }
 
     /// Evolves the optimum, unless the monitor breaks.
     fn follow(
         &self,
         problem: &Problem,
-        fields: &mut GrowthFields,
+        found: &mut GrowthFields,
         monitor: &mut dyn Monitor,
-    ) -> Result<(), Error> {
+    ) -> Result {
         let options = EvolutionOptions::default().linear(self.amplitude.is_none());
-        let mut evolution = problem.evolution(&fields.optimal, options)?;
-        let mut diagnostics = Diagnostics::new(problem, self.norm, &fields.optimal)?;
+        let mut evolution = problem.evolution(&found.optimal, options)?;
+        let mut diagnostics = Diagnostics::new(problem, self.norm, &found.optimal)?;
         let mut measured = Vec::new();
         let intervals = if self.time > 0.0 { INTERVALS } else { 0 };
         for share in (0..=intervals).map(|index| f64::from(index) / f64::from(INTERVALS)) {
             let verdict = monitor.progress(&"following the optimum", Some(share));
-            if fields.optimal.ranks().any([verdict.is_break()]) == [true] {
+            if found.optimal.ranks().any([verdict.is_break()]) == [true] {
                 monitor.note(&"stopped before the growth rate and the figures were written");
                 return Ok(());
             }
             evolution.advance_to(share * self.time)?;
             measured.push(diagnostics.measure(&mut evolution)?);
         }
-        fields.evolved = Some((measured, evolution.vector().clone()));
+        found.evolved = Some((measured, evolution.vector().clone()));
         Ok(())
     }
 }
@@ -192,16 +186,6 @@ pub struct GrowthFields {
     pub evolved: Option<(Vec<Measurement>, Slab)>,
 }
 
-impl GrowthFields {
-    fn save(&self, folder: &mut Folder) -> Result<(), Error> {
-        folder.save_field("optimal.npy", &self.optimal)?;
-        folder.save_table("history.csv", &["iteration", "gain"], &self.history)?;
-        let Some((measured, _)) = &self.evolved else { return Ok(()) };
-        let rows = measured.iter().map(|at| [at.time, at.norm, at.growth_rate]);
-        folder.save_table("rate.csv", &["time", "norm", "growth_rate"], rows)
-    }
-}
-
 impl Request for GrowthRequest {
     type Summary = GrowthSummary;
     type Fields = GrowthFields;
@@ -211,44 +195,45 @@ impl Request for GrowthRequest {
 
     fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
         let Self { norm, time, amplitude, .. } = *self;
-        let choose = |least: &Problem| match amplitude {
-            Some(_) => NONLINEAR_MODES,
-            None => least.growth_modes(time),
-        };
-        let problem = session.pose(self, choose)?;
-        let (setup, monitor) = (session.setup, &mut *session.monitor);
+        let choose =
+            |least: &Problem| amplitude.map_or(least.growth_modes(time), |_| NONLINEAR_MODES);
+        let (problem, ranks) = (session.pose(self, choose)?, &session.setup.ranks);
         if problem.filter() != Filter::None && !self.taper {
             let note = "the filter freezes the highest modes, which inflates the gain; see `taper`";
-            monitor.note(&note);
+            session.monitor.note(&note);
         }
         let given = self.start.as_ref().or(self.guess.as_ref());
-        let given = given.map_or(Ok(None), |given| given.read(setup, problem.torus(), monitor))?;
+        let given = given.map_or(Ok(None), |given| given.read(problem.torus(), session))?;
         let show = |GrowthProgress { iteration, gain, residual, .. }: &GrowthProgress| {
             let status = format!("iteration {iteration}: gain {gain:.9}, residual {residual:.1e}");
-            monitor.progress(&status, None)
+            session.monitor.progress(&status, None)
         };
-        let (summary, mut fields) = if setup.ranks.size() > 1 {
-            let found = problem.on(&setup.ranks).growth_with(norm, time, self.options(given), show);
-            self.report(found?, |optimal| optimal)
+        let (summary, mut fields) = if ranks.size() > 1 {
+            let found = problem.on(ranks).growth_with(norm, time, self.options(given), show)?;
+            self.report(&found, found.optimal.clone())
         } else {
             let options = self.options(given.and_then(|slab| slab.gathered(slab.modes())));
-            let found = problem.growth_with(norm, time, options, show);
-            self.report(found?, |optimal| spread(&optimal, &setup.ranks))
+            let found = problem.growth_with(norm, time, options, show)?;
+            self.report(&found, spread(&found.optimal, ranks))
         };
         if session.needs_fields && !summary.interrupted {
             // The search was dear, and must outlast a failure in what follows.
-            session.folder.iter_mut().try_for_each(|folder| fields.save(folder))?;
-            self.follow(&problem, &mut fields, monitor)?;
+            session.folder.iter_mut().try_for_each(|folder| Self::save(&fields, folder))?;
+            self.follow(&problem, &mut fields, session.monitor)?;
         }
         Ok((problem, summary, fields))
     }
 
-    fn save(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
-        outcome.fields.save(folder)
+    fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
+        folder.save_field("optimal.npy", &fields.optimal)?;
+        folder.save_table("history.csv", &["iteration", "gain"], &fields.history)?;
+        let Some((measured, _)) = &fields.evolved else { return Ok(()) };
+        let rows = measured.iter().map(|at| [at.time, at.norm, at.growth_rate]);
+        folder.save_table("rate.csv", &["time", "norm", "growth_rate"], rows)
     }
 
     #[cfg(feature = "plot")]
-    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
         let Outcome { summary, fields, request, problem, .. } = outcome;
         let Some((measured, end)) = &fields.evolved else { return Ok(()) };
         let [Some(start), Some(end)] = [&fields.optimal, end].map(pictured) else { return Ok(()) };

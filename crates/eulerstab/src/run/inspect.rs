@@ -14,7 +14,6 @@ use crate::torus::{Filter, Norm};
 ///
 /// Its file is `streamlines.png`.
 #[derive(Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct InspectRequest {
     sobolev: Vec<f64>,
     eigenvalue: Option<[f64; 2]>,
@@ -62,11 +61,8 @@ pub struct InspectSummary {
     pub least_modes: usize,
 }
 
-fn serialise_proof<S: Serializer>(
-    proof: &Option<StabilityProof>,
-    out: S,
-) -> Result<S::Ok, S::Error> {
-    proof.map(StabilityProof::name).serialize(out)
+fn serialise_proof<S: Serializer>(by: &Option<StabilityProof>, out: S) -> Result<S::Ok, S::Error> {
+    by.map(StabilityProof::name).serialize(out)
 }
 
 /// A [`StagnationPoint`].
@@ -152,10 +148,7 @@ impl Request for InspectRequest {
     }
 
     #[cfg(feature = "plot")]
-    fn draw(
-        outcome: &super::Outcome<Self>,
-        folder: &mut super::Folder,
-    ) -> Result<(), crate::Error> {
+    fn draw(outcome: &super::Outcome<Self>, folder: &mut super::Folder) -> crate::Result {
         use euler::StagnationKind::{Centre, Saddle};
 
         let flow = outcome.problem.flow();

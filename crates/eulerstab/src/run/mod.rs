@@ -37,27 +37,17 @@ mod spectrum;
 mod streamline;
 mod typed;
 
-pub use bloch::{BlochRequest, BlochSummary};
-pub use critical::{CriticalRequest, CriticalSummary};
-pub use evolve::{EvolveFields, EvolveRequest, EvolveSummary, HistoryRow};
-pub use growth::{GrowthFields, GrowthRequest, GrowthSummary};
-pub use inspect::{
-    InspectRequest, InspectSummary, RegularitySummary, StagnationSummary, StripSummary,
-};
 pub use monitor::Monitor;
 pub use output::{Folder, Output};
 pub use perturbation::Perturbation;
 pub use request::{Outcome, Request};
 use request::{Session, Solved};
-pub use resolvent::{
-    PseudospectrumRequest, PseudospectrumSummary, ResolventRequest, ResolventSummary,
-};
 pub use setup::{Setup, Source};
-pub use spectrum::{EigenvalueSummary, Mode, SpectrumRequest, SpectrumSummary};
-pub use streamline::{LimitSummary, StreamlineFields, StreamlineRequest, StreamlineSummary};
 pub use typed::Typed;
 
-use crate::Error;
+pub use self::{bloch::*, critical::*, evolve::*, growth::*, inspect::*};
+pub use self::{resolvent::*, spectrum::*, streamline::*};
+use crate::Result;
 
 macro_rules! commands {
     ($($name:ident: $request:ty => $summary:ty,)*) => {$(
@@ -70,7 +60,7 @@ macro_rules! commands {
             request: &$request,
             output: Option<&Output>,
             monitor: &mut impl Monitor,
-        ) -> Result<$summary, Error> {
+        ) -> Result<$summary> {
             Ok(request.run(setup, output, monitor)?.summary)
         }
     )*};
@@ -95,6 +85,6 @@ pub fn streamline(
     setup: &Setup,
     output: Option<&Output>,
     monitor: &mut impl Monitor,
-) -> Result<StreamlineSummary, Error> {
+) -> Result<StreamlineSummary> {
     Ok(StreamlineRequest::default().run(setup, output, monitor)?.summary)
 }

@@ -6,14 +6,13 @@ use ndarray::{Array2, Zip};
 use serde::Serialize;
 
 use super::settings::setters;
-use crate::Error;
+use crate::Result;
 use crate::io::{self, Existing, NpyEntry, NpyWriter, RunFolder};
 use crate::space::{Complex64, Complexified};
 use crate::torus::slab::{Ranks, Rows, Slab};
 
 /// Where a command writes its files.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Output {
     pub(super) folder: PathBuf,
     existing: Existing,
@@ -36,7 +35,7 @@ impl Output {
         ranks: &Ranks,
         (command, files): (&str, &[&str]),
         inputs: &impl Serialize,
-    ) -> Result<Folder, Error> {
+    ) -> Result<Folder> {
         let open = || RunFolder::open(&self.folder, self.existing, command, inputs, files);
         Ok(Folder { on_first: ranks.is_first().then(open).transpose()?, ranks: ranks.clone() })
     }
@@ -55,11 +54,11 @@ impl Folder {
         &mut self,
         name: &str,
         write: impl FnOnce(PathBuf) -> Result<T, io::Error>,
-    ) -> Result<Option<T>, Error> {
+    ) -> Result<Option<T>> {
         Ok(self.on_first.as_mut().map(|folder| write(folder.file(name)?)).transpose()?)
     }
 
-    pub(super) fn save_results(&mut self, summary: &impl Serialize) -> Result<(), Error> {
+    pub(super) fn save_results(&mut self, summary: &impl Serialize) -> Result {
         Ok(self.on_first.iter_mut().try_for_each(|folder| folder.write_results(summary))?)
     }
 
@@ -68,30 +67,22 @@ impl Folder {
         name: &str,
         columns: &[&str],
         rows: impl IntoIterator<Item: Serialize>,
-    ) -> Result<(), Error> {
+    ) -> Result {
         self.write(name, |path| io::write_csv(path, columns, rows)).map(drop)
     }
 
     #[cfg(feature = "plot")]
-    pub(super) fn draw(
-        &mut self,
-        name: &str,
-        figure: impl crate::plot::Figure,
-    ) -> Result<(), Error> {
+    pub(super) fn draw(&mut self, name: &str, figure: impl crate::plot::Figure) -> Result {
         let png = self.on_first.as_ref().map(|_| figure.png()).transpose()?;
         self.write(name, |path| io::write_bytes(path, &png.unwrap_or_default())).map(drop)
     }
 
     /// Saves a field on the smallest even grid that holds all its modes, indexed [y, x]. Collective.
-    pub(super) fn save_field(&mut self, name: &str, field: &Slab) -> Result<(), Error> {
+    pub(super) fn save_field(&mut self, name: &str, field: &Slab) -> Result {
         self.save_array(name, &samples(field))
     }
 
-    pub(super) fn save_complex(
-        &mut self,
-        name: &str,
-        field: &Complexified<Slab>,
-    ) -> Result<(), Error> {
+    pub(super) fn save_complex(&mut self, name: &str, field: &Complexified<Slab>) -> Result {
         let [re, im] = [&field.re, &field.im].map(samples);
         self.save_array(name, &Zip::from(&re).and(&im).map_collect(|&x, &y| Complex64::new(x, y)))
     }
@@ -101,7 +92,7 @@ impl Folder {
         &mut self,
         name: &str,
         held: &Array2<T>,
-    ) -> Result<(), Error> {
+    ) -> Result {
         let shape = [self.ranks.sum(held.nrows() as f64) as usize, held.ncols()];
         let mut writer = self.write(name, |path| NpyWriter::create(path, shape))?;
         let held = held.as_standard_layout();

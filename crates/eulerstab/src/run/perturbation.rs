@@ -5,12 +5,12 @@ use std::path::Path;
 use ndarray::{Array2, s};
 use serde::Serialize;
 
-use super::{Monitor, Setup, Typed};
-use crate::Error;
+use super::{Session, Typed};
 use crate::io::{Axes, Formula, NpyReader, Role};
 use crate::space::Complexified;
 use crate::torus::slab::{Ranks, Rows, Slab};
 use crate::torus::{Field, Torus};
+use crate::{Error, Result};
 
 /// Every rank reads a file of up to this many bytes whole.
 const SMALL_FILE: u64 = 8 << 20;
@@ -36,16 +36,11 @@ impl From<Field> for Perturbation {
 
 impl Perturbation {
     /// The field, at a truncation that holds it; nothing for an eigenmode. Collective.
-    pub(super) fn read(
-        &self,
-        setup: &Setup,
-        torus: Torus,
-        monitor: &mut dyn Monitor,
-    ) -> Result<Option<Slab>, Error> {
+    pub(super) fn read(&self, torus: Torus, session: &mut Session<'_>) -> Result<Option<Slab>> {
         match self {
-            Self::Field(text) => read_text(setup, text, torus, monitor).map(Some),
+            Self::Field(text) => read_text(text, torus, session).map(Some),
             Self::Eigenmode => Ok(None),
-            Self::Typed(field) => Ok(Some(spread(&field.value, &setup.ranks))),
+            Self::Typed(field) => Ok(Some(spread(&field.value, &session.setup.ranks))),
         }
     }
 }
@@ -59,13 +54,8 @@ pub(super) fn spread_complex(field: &Complexified<Field>, ranks: &Ranks) -> Comp
     Complexified { re: spread(&field.re, ranks), im: spread(&field.im, ranks) }
 }
 
-fn read_text(
-    setup: &Setup,
-    text: &str,
-    torus: Torus,
-    monitor: &mut dyn Monitor,
-) -> Result<Slab, Error> {
-    let ranks = &setup.ranks;
+fn read_text(text: &str, torus: Torus, session: &mut Session<'_>) -> Result<Slab> {
+    let (setup, ranks, monitor) = (session.setup, &session.setup.ranks, &mut *session.monitor);
     let is_large = Path::new(text).metadata().is_ok_and(|file| file.len() > SMALL_FILE);
     if ranks.size() == 1 || !is_large || text.parse::<Formula>().is_ok() {
         return Ok(spread(&setup.read(text, torus, Role::Perturbation, monitor)?.field, ranks));
@@ -80,7 +70,7 @@ fn read_text(
     }
     let [rows, columns] = reader.shape();
     let grid = if setup.axes == Axes::Yx { [columns, rows] } else { [rows, columns] };
-    let mut read = |ys: std::ops::Range<usize>| -> Result<Array2<f64>, Error> {
+    let mut read = |ys: std::ops::Range<usize>| -> Result<Array2<f64>> {
         if setup.axes == Axes::Yx {
             return Ok(reader.read_rows(ys)?);
         }

@@ -24,11 +24,7 @@ pub(super) fn smooth_samples(field: &Field) -> ndarray::Array2<f64> {
 }
 
 pub(super) fn sampled_map(samples: &ndarray::Array2<f64>, size: [f64; 2], title: String) -> Map {
-    Map::field(samples.view(), size)
-        .title(title)
-        .x_label("x")
-        .y_label("y")
-        .colour_label("vorticity")
+    Map::field(samples.view(), size).title(title).colour_label("vorticity")
 }
 
 /// A picture of the real part of a field, or of its imaginary part if that is much larger.

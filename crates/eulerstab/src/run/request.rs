@@ -3,11 +3,11 @@
 use serde::Serialize;
 
 use super::{Folder, Monitor, Output, Setup};
-use crate::Error;
 use crate::euler::Problem;
+use crate::{Error, Result};
 
 /// What a command is asked to do. Only this crate implements it.
-pub trait Request: Clone + Serialize {
+pub trait Request: Clone + Serialize + Send + Sync {
     /// The numbers that it finds, which serialise to the command's JSON.
     type Summary: Serialize;
     /// The fields and arrays that it finds.
@@ -17,7 +17,7 @@ pub trait Request: Clone + Serialize {
     ///
     /// # Errors
     /// Bad input, or a failed solver.
-    fn compute(&self, setup: &Setup, monitor: &mut dyn Monitor) -> Result<Outcome<Self>, Error> {
+    fn compute(&self, setup: &Setup, monitor: &mut dyn Monitor) -> Result<Outcome<Self>> {
         Session { setup, output: None, folder: None, monitor, needs_fields: true }.solve(self)
     }
 
@@ -30,7 +30,7 @@ pub trait Request: Clone + Serialize {
         setup: &Setup,
         output: Option<&Output>,
         monitor: &mut dyn Monitor,
-    ) -> Result<Outcome<Self>, Error> {
+    ) -> Result<Outcome<Self>> {
         let (needs_fields, output) = (output.is_some(), output.cloned());
         Session { setup, output, folder: None, monitor, needs_fields }.solve(self)
     }
@@ -46,19 +46,18 @@ pub trait Request: Clone + Serialize {
     fn solve(&self, session: &mut Session<'_>) -> Solved<Self>;
 
     #[doc(hidden)]
-    fn save(_: &Outcome<Self>, _: &mut Folder) -> Result<(), Error> {
+    fn save(_: &Self::Fields, _: &mut Folder) -> Result {
         Ok(())
     }
 
     #[doc(hidden)]
     #[cfg(feature = "plot")]
-    fn draw(_: &Outcome<Self>, _: &mut Folder) -> Result<(), Error> {
+    fn draw(_: &Outcome<Self>, _: &mut Folder) -> Result {
         Ok(())
     }
 }
 
-pub(super) type Solved<R> =
-    Result<(Problem, <R as Request>::Summary, <R as Request>::Fields), Error>;
+pub(super) type Solved<R> = Result<(Problem, <R as Request>::Summary, <R as Request>::Fields)>;
 
 /// What a [`Request`] found. On several ranks, every method is collective.
 #[derive(Clone, Debug)]
@@ -79,7 +78,7 @@ impl<R: Request> Outcome<R> {
     ///
     /// # Errors
     /// If it cannot be written, or holds files that may not be overwritten.
-    pub fn folder(&self, output: &Output) -> Result<Folder, Error> {
+    pub fn folder(&self, output: &Output) -> Result<Folder> {
         output.open(&self.setup.ranks, R::RECORD, &self.setup.inputs(&self.problem, &self.request))
     }
 
@@ -87,8 +86,8 @@ impl<R: Request> Outcome<R> {
     ///
     /// # Errors
     /// If a file cannot be written.
-    pub fn save(&self, folder: &mut Folder) -> Result<(), Error> {
-        R::save(self, folder)?;
+    pub fn save(&self, folder: &mut Folder) -> Result {
+        R::save(&self.fields, folder)?;
         folder.save_results(&self.summary)
     }
 
@@ -97,7 +96,7 @@ impl<R: Request> Outcome<R> {
     /// # Errors
     /// If a figure cannot be drawn or written.
     #[cfg(feature = "plot")]
-    pub fn draw(&self, folder: &mut Folder) -> Result<(), Error> {
+    pub fn draw(&self, folder: &mut Folder) -> Result {
         R::draw(self, folder)
     }
 }
@@ -119,13 +118,13 @@ impl Session<'_> {
         &mut self,
         request: &impl Request,
         choose: impl FnOnce(&Problem) -> usize,
-    ) -> Result<Problem, Error> {
+    ) -> Result<Problem> {
         let problem = self.setup.problem(choose, self.monitor)?;
         self.open(request, &problem).map(|()| problem)
     }
 
     /// Checks the output folder, if there is one.
-    pub(super) fn open<R: Request>(&mut self, request: &R, problem: &Problem) -> Result<(), Error> {
+    pub(super) fn open<R: Request>(&mut self, request: &R, problem: &Problem) -> Result {
         if let Some(output) = &self.output {
             let inputs = self.setup.inputs(problem, request);
             self.folder = Some(output.open(&self.setup.ranks, R::RECORD, &inputs)?);
@@ -133,10 +132,10 @@ impl Session<'_> {
         Ok(())
     }
 
-    fn solve<R: Request>(mut self, request: &R) -> Result<Outcome<R>, Error> {
-        let reason =
-            "only evolve, growth and spectrum can be spread over ranks; run this command on one";
-        Error::refuse_if(self.setup.ranks.size() > 1 && !R::IS_DISTRIBUTED, reason)?;
+    fn solve<R: Request>(mut self, request: &R) -> Result<Outcome<R>> {
+        let scope = "only evolve, growth and spectrum can be spread over ranks";
+        let is_refused = self.setup.ranks.size() > 1 && !R::IS_DISTRIBUTED;
+        Error::refuse_if(is_refused, format_args!("{scope}; run this command on one"))?;
         let (problem, summary, fields) = request.solve(&mut self)?;
         let (request, setup) = (request.clone(), self.setup.clone());
         let outcome = Outcome { summary, fields, problem, request, setup };

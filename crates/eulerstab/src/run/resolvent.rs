@@ -9,7 +9,7 @@ use super::perturbation::spread_complex;
 use super::picture::{Map, Panels, complex_map, norm_label};
 use super::settings::{serialise_norm, setters};
 use super::{Folder, Outcome, Request, Session, Solved};
-use crate::Error;
+use crate::Result;
 use crate::euler::{Pseudospectrum, Resolvent};
 use crate::space::Complex64;
 use crate::torus::Norm;
@@ -19,7 +19,6 @@ use crate::torus::slab::Ranks;
 ///
 /// Its files are `forcing.npy`, `response.npy` and `resolvent.png`.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct ResolventRequest {
     #[serde(flatten, serialize_with = "serialise_norm")]
     norm: Norm,
@@ -42,7 +41,6 @@ impl ResolventRequest {
 ///
 /// Its files are `pseudospectrum.npy`, indexed [Im z, Re z], and `pseudospectrum.png`.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct PseudospectrumRequest {
     #[serde(flatten, serialize_with = "serialise_norm")]
     norm: Norm,
@@ -107,14 +105,14 @@ impl Request for ResolventRequest {
         Ok((problem, summary, found))
     }
 
-    fn save(Outcome { fields, .. }: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+    fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
         let whole = |field| spread_complex(field, &Ranks::alone());
         folder.save_complex("forcing.npy", &whole(&fields.forcing))?;
         folder.save_complex("response.npy", &whole(&fields.response))
     }
 
     #[cfg(feature = "plot")]
-    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
         let (Self { norm, at: [re, im] }, fields) = (outcome.request.clone(), &outcome.fields);
         let forcing = format!("the forcing, in the {}", norm_label(norm));
         let response = format!("the response at z = {}", Complex64::new(re, im));
@@ -145,12 +143,12 @@ impl Request for PseudospectrumRequest {
         Ok((problem, summary, found))
     }
 
-    fn save(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
-        folder.save_array("pseudospectrum.npy", &outcome.fields.norms)
+    fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
+        folder.save_array("pseudospectrum.npy", &fields.norms)
     }
 
     #[cfg(feature = "plot")]
-    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
         let Self { norm, region: [re0, re1, im0, im1], .. } = outcome.request;
         let (norm, modes) = (norm_label(norm), outcome.problem.modes());
         let figure = Map::grid(outcome.fields.norms.view(), re0..=re1, im0..=im1).log_colours();

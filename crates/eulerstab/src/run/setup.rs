@@ -7,7 +7,7 @@ use crate::euler::{Flow, Problem};
 use crate::io::{Axes, FieldInput, Role, read_field};
 use crate::torus::slab::Ranks;
 use crate::torus::{Field, Filter, Torus};
-use crate::{Error, catalogue};
+use crate::{Error, Result, catalogue};
 
 const MOST_UNASKED_MODES: usize = 256;
 
@@ -34,7 +34,6 @@ impl From<Flow> for Source {
 
 /// A base flow and its discretisation, as a user gives them.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Setup {
     source: Source,
     modes: Option<usize>,
@@ -84,7 +83,7 @@ impl Setup {
     ///
     /// # Errors
     /// If its name, formula or file is at fault.
-    pub fn flow(&self, monitor: &mut (impl Monitor + ?Sized)) -> Result<Flow, Error> {
+    pub fn flow(&self, monitor: &mut (impl Monitor + ?Sized)) -> Result<Flow> {
         let (text, convert): (_, fn(Field) -> _) = match &self.source {
             Source::Catalogue(name) => return catalogue::flow(name, self.torus),
             Source::Typed(Typed { value: flow, .. }) => {
@@ -110,7 +109,7 @@ impl Setup {
         &self,
         choose: impl FnOnce(&Problem) -> usize,
         monitor: &mut (impl Monitor + ?Sized),
-    ) -> Result<Problem, Error> {
+    ) -> Result<Problem> {
         let problem = self.pose(&self.flow(monitor)?)?;
         if self.modes.is_some() {
             return Ok(problem);
@@ -125,14 +124,14 @@ impl Setup {
     }
 
     /// The problem of `flow` at the K asked for, or else at the least one possible.
-    pub(super) fn pose(&self, flow: &Flow) -> Result<Problem, Error> {
+    pub(super) fn pose(&self, flow: &Flow) -> Result<Problem> {
         let pose = if self.allow_unsteady { Problem::allowing_unsteady } else { Problem::new };
         let problem = pose(flow, self.modes.unwrap_or_else(|| flow.least_modes()))?;
         Ok(problem.with_viscosity(self.viscosity)?.with_filter(self.filter))
     }
 
     /// The box that the flow will have.
-    pub(super) fn settled_torus(&self) -> Result<Torus, Error> {
+    pub(super) fn settled_torus(&self) -> Result<Torus> {
         match &self.source {
             Source::Psi(_) | Source::Vorticity(_) => Ok(self.torus.unwrap_or_default()),
             Source::Catalogue(_) | Source::Typed(_) => Ok(self.flow(&mut ())?.torus()),
@@ -146,7 +145,7 @@ impl Setup {
         torus: Torus,
         role: Role,
         monitor: &mut (impl Monitor + ?Sized),
-    ) -> Result<FieldInput, Error> {
+    ) -> Result<FieldInput> {
         let input = read_field(text, torus, self.axes, role)?;
         input.notes.iter().for_each(|note| monitor.note(&format_args!("`{text}`: {note}")));
         Ok(input)

@@ -1,13 +1,14 @@
 //! The `spectrum` command.
 
 use serde::{Serialize, Serializer};
+use serde_json::json;
 
 use super::perturbation::spread_complex;
 #[cfg(feature = "plot")]
 use super::picture::{Chart, complex_map, convergence_panels, pictured};
 use super::settings::{serialise_name, setters};
 use super::{Folder, Outcome, Request, Session, Solved};
-use crate::Error;
+use crate::Result;
 use crate::euler::{
     Coverage, Eigenvalue, Problem, SlabEigenvalue, SpectrumOptions, SpectrumProgress, Status,
     memory,
@@ -22,7 +23,6 @@ use crate::torus::slab::{Ranks, Slab};
 /// Its files are each eigenfunction as `mode-0.npy`, `mode-1.npy`, …, and the figures
 /// `spectrum.png`, `mode.png` and `convergence.png`.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct SpectrumRequest {
     count: Option<usize>,
     near: Option<[f64; 2]>,
@@ -85,21 +85,18 @@ pub struct EigenvalueSummary {
     pub status: Status,
 }
 
-pub(super) fn serialise_coverage<S: Serializer>(
-    coverage: &Coverage,
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    let value = match *coverage {
-        Coverage::Complete => serde_json::json!({ "kind": "complete" }),
+pub(super) fn serialise_coverage<S: Serializer>(of: &Coverage, out: S) -> Result<S::Ok, S::Error> {
+    let value = match *of {
+        Coverage::Complete => json!({ "kind": "complete" }),
         Coverage::Coarse { dense, arnoldi, .. } => {
-            serde_json::json!({ "kind": "coarse", "dense": dense, "arnoldi": arnoldi })
+            json!({ "kind": "coarse", "dense": dense, "arnoldi": arnoldi })
         }
         Coverage::Propagator { exhausted, .. } => {
-            serde_json::json!({ "kind": "propagator", "exhausted": exhausted })
+            json!({ "kind": "propagator", "exhausted": exhausted })
         }
-        _ => serde_json::json!({ "kind": "local" }),
+        _ => json!({ "kind": "local" }),
     };
-    value.serialize(serializer)
+    value.serialize(out)
 }
 
 /// One eigenvalue with its eigenfunction, as either search gives it.
@@ -117,7 +114,7 @@ impl Mode {
     ///
     /// # Errors
     /// If the field would not fit in memory.
-    pub fn eigenfunction(&self) -> Result<Complexified<Slab>, Error> {
+    pub fn eigenfunction(&self) -> Result<Complexified<Slab>> {
         match self {
             Self::Whole(mode) => Ok(spread_complex(&mode.eigenfunction()?, &Ranks::alone())),
             Self::Spread(mode) => Ok(mode.eigenfunction.clone()),
@@ -137,7 +134,7 @@ pub(super) fn search(
     options: SpectrumOptions,
     task: &str,
     Session { setup, monitor, .. }: &mut Session<'_>,
-) -> Result<(SpectrumSummary, Vec<Mode>), Error> {
+) -> Result<(SpectrumSummary, Vec<Mode>)> {
     let observer = |&SpectrumProgress { modes, leading, .. }: &SpectrumProgress| {
         let so_far = leading.map(|value| format!(", leading so far {value:.5}"));
         monitor.progress(&format_args!("{task}K = {modes}{}", so_far.unwrap_or_default()), None)
@@ -179,14 +176,14 @@ impl Request for SpectrumRequest {
         Ok((problem, summary, modes))
     }
 
-    fn save(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
-        outcome.fields.iter().enumerate().try_for_each(|(index, mode)| {
+    fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
+        fields.iter().enumerate().try_for_each(|(index, mode)| {
             folder.save_complex(&format!("mode-{index}.npy"), &mode.eigenfunction()?)
         })
     }
 
     #[cfg(feature = "plot")]
-    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
         let Outcome { summary, fields, .. } = outcome;
         let mut chart = Chart::new().title(format!("Eigenvalues at K = {}", summary.modes));
         for status in [Status::Resolved, Status::Converging, Status::Spurious] {

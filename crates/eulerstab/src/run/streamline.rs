@@ -1,8 +1,5 @@
 //! `spectrum --method streamline`.
 
-use std::sync::OnceLock;
-
-use eulerstab_search::Verdict;
 use ndarray::Array2;
 use serde::Serialize;
 
@@ -10,11 +7,11 @@ use serde::Serialize;
 use super::picture::{convergence_panels, sampled_map};
 use super::spectrum::serialise_coverage;
 use super::{EigenvalueSummary, Folder, Outcome, Request, Session, Solved};
-use crate::Error;
-use crate::euler::{Coverage, Equilibrium, Problem};
+use crate::euler::{Coverage, Equilibrium, Problem, Status};
 use crate::space::{Complex64, Vector};
 use crate::taylor_green::{Extrapolation, StreamlineMode, TaylorGreen};
 use crate::torus::{Filter, Norm};
+use crate::{Error, Result};
 
 /// The unstable eigenvalue of the inviscid Taylor-Green vortex, by a [`StreamlineMode`]. Any other
 /// flow or equation, a viscosity, a filter, and a truncation with two sizes are refused.
@@ -59,17 +56,12 @@ pub struct LimitSummary {
 
 /// The eigenfunction that a [`StreamlineRequest`] found.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct StreamlineFields {
     /// The mode with Im λ > 0.
     pub mode: StreamlineMode,
-    samples: OnceLock<Array2<Complex64>>,
-}
-
-impl StreamlineFields {
-    /// Each sample is an integral along a streamline, so saving and drawing share them.
-    fn samples(&self) -> &Array2<Complex64> {
-        self.samples.get_or_init(|| self.mode.to_grid(64))
-    }
+    /// Its vorticity on 256² points, indexed [y, x]. A [run](Request::run) with no output has none.
+    pub samples: Array2<Complex64>,
 }
 
 impl Request for StreamlineRequest {
@@ -95,24 +87,25 @@ impl Request for StreamlineRequest {
             coverage: Coverage::Local,
             converged,
         };
-        Ok((problem, summary, StreamlineFields { mode, samples: OnceLock::new() }))
+        let samples = if session.needs_fields { mode.to_grid(64) } else { Array2::zeros((0, 0)) };
+        Ok((problem, summary, StreamlineFields { mode, samples }))
     }
 
-    fn save(Outcome { fields, .. }: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
-        folder.save_array("mode-0.npy", fields.samples())?;
-        folder.save_array("mode-1.npy", &fields.samples().mapv(|w| w.conj()))
+    fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
+        folder.save_array("mode-0.npy", &fields.samples)?;
+        folder.save_array("mode-1.npy", &fields.samples.mapv(|w| w.conj()))
     }
 
     #[cfg(feature = "plot")]
-    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
-        let (mode, samples) = (&outcome.fields.mode, outcome.fields.samples().mapv(|w| w.re));
+    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
+        let (mode, samples) = (&outcome.fields.mode, outcome.fields.samples.mapv(|w| w.re));
         let title = format!("Real part of the mode with λ = {:.6}", mode.value);
         folder.draw("mode.png", sampled_map(&samples, outcome.problem.torus().size(), title))?;
         folder.draw("convergence.png", convergence_panels(&mode.history))
     }
 }
 
-fn check_scope(problem: &Problem) -> Result<(), Error> {
+fn check_scope(problem: &Problem) -> Result {
     let mut difference = TaylorGreen.fourier_series()?.resampled(problem.flow().modes().max(1));
     let is_vortex = problem.torus() == difference.torus() && {
         difference.add_scaled(-1.0, &problem.flow().psi().resampled(difference.modes()));

@@ -5,15 +5,15 @@ use serde_json::Value;
 
 use super::schedule::Schedule;
 use super::{EvolveRequest, HistoryRow};
-use crate::Error;
 use crate::euler::Problem;
 use crate::io::{self, CheckpointReader, CheckpointWriter, Damage, RunRecord};
 use crate::run::typed::{fingerprint, fingerprints_agree, is_same_input};
 use crate::run::{Folder, Output, Perturbation, Setup, Source};
 use crate::semigroup::Clock;
 use crate::torus::slab::{Ranks, Rows, Slab};
+use crate::{Error, Result};
 
-pub(super) const NAME: &str = "checkpoint.bin";
+pub(super) const CHECKPOINT: &str = "checkpoint.bin";
 /// A program that reads only version 1 would overlook the settings that it does not know.
 const VERSION: u64 = 2;
 
@@ -45,9 +45,10 @@ impl Header {
     }
 }
 
-pub(super) fn write(folder: &mut Folder, header: &Header, fields: [&Slab; 2]) -> Result<(), Error> {
+pub(super) fn write(folder: &mut Folder, header: &Header, fields: [&Slab; 2]) -> Result {
     let shape = shape(fields[0].modes());
-    let mut writer = folder.write(NAME, |path| CheckpointWriter::create(path, header, shape))?;
+    let mut writer =
+        folder.write(CHECKPOINT, |path| CheckpointWriter::create(path, header, shape))?;
     for field in fields {
         field.ranks().for_each_row(field.as_slice(), [shape[0] / 2, shape[1]], |row| {
             writer.iter_mut().try_for_each(|writer| writer.write_row(row))
@@ -68,10 +69,10 @@ pub(super) struct Saved {
 
 impl Saved {
     /// The folder's checkpoint, or nothing if its run was killed before it wrote the first.
-    pub(super) fn open(output: &Output) -> Result<Option<Self>, Error> {
+    pub(super) fn open(output: &Output) -> Result<Option<Self>> {
         // Every rank reads the checkpoint, so each checks that there is a run to resume.
         output.open(&Ranks::alone(), ("evolve", &[]), &())?;
-        let path = output.folder.join(NAME);
+        let path = output.folder.join(CHECKPOINT);
         if !path.exists()
             && !output.folder.join("history.csv").exists()
             && RunRecord::read(&output.folder)?.results.is_null()
@@ -103,7 +104,7 @@ impl Saved {
         inputs: Value,
         problem: &Problem,
         end: f64,
-    ) -> Result<(Header, [Slab; 2]), Error> {
+    ) -> Result<(Header, [Slab; 2])> {
         // Every setting at its default, which is what a checkpoint older than the setting had.
         let plain = Setup::new(Source::Catalogue("taylor-green".into())).modes(self.modes());
         let request = EvolveRequest::new(Perturbation::Eigenmode, end);
@@ -131,7 +132,7 @@ impl Saved {
 }
 
 /// Names the first setting of either run that differs, unless it leaves the solution as it is.
-fn compare(name: &str, before: &Value, now: &Value, default: &Value) -> Result<(), Error> {
+fn compare(name: &str, before: &Value, now: &Value, default: &Value) -> Result {
     if let ("" | "request", Some(old), Some(new)) = (name, before.as_object(), now.as_object()) {
         return new.keys().chain(old.keys()).try_for_each(|key| {
             compare(key, old.get(key).unwrap_or(&default[key]), &now[key], &default[key])

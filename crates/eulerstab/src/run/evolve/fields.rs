@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Error;
+use crate::Result;
 use crate::run::Folder;
 use crate::space::Vector;
 use crate::torus::slab::{Rows, Slab};
@@ -31,7 +31,7 @@ pub struct HistoryRow {
     pub enstrophy: f64,
 }
 
-pub(super) fn save_history(folder: &mut Folder, history: &[HistoryRow]) -> Result<(), Error> {
+pub(super) fn save_history(folder: &mut Folder, history: &[HistoryRow]) -> Result {
     let columns = ["time", "norm", "growth_rate", "autocorrelation", "energy", "enstrophy"];
     folder.save_table("history.csv", &columns, history)
 }
@@ -45,13 +45,5 @@ impl EvolveFields {
             energies.scale(0.5);
             energies
         })
-    }
-
-    pub(super) fn save(&self, folder: &mut Folder) -> Result<(), Error> {
-        save_history(folder, &self.history)?;
-        folder.save_field("perturbation.npy", &self.perturbation)?;
-        let [circles, diamonds] = self.spectra();
-        let rows = (1..circles.len()).map(|shell| (shell, circles[shell], diamonds[shell]));
-        folder.save_table("spectrum.csv", &["shell", "energy_circles", "energy_diamonds"], rows)
     }
 }

@@ -1,12 +1,12 @@
 //! The figures of an evolution.
 
 use super::{EvolveRequest, HistoryRow};
-use crate::Error;
+use crate::Result;
 use crate::run::picture::{Chart, Panels, map, norm_label, pictured};
 use crate::run::{Folder, Outcome};
 use crate::space::Vector;
 
-pub(super) fn draw(outcome: &Outcome<EvolveRequest>, folder: &mut Folder) -> Result<(), Error> {
+pub(super) fn draw(outcome: &Outcome<EvolveRequest>, folder: &mut Folder) -> Result {
     let Outcome { summary, fields, problem, request, .. } = outcome;
     let (at, spectra) = (format!("at t = {}", summary.time), fields.spectra());
     let Some(end) = pictured(&fields.perturbation) else { return Ok(()) };

@@ -12,17 +12,16 @@ use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
-use self::checkpoint::{Header, Saved};
+use self::checkpoint::{CHECKPOINT, Header, Saved};
 pub use self::fields::{EvolveFields, HistoryRow};
 pub use self::request::EvolveRequest;
 use self::schedule::Schedule;
 use super::{Folder, Monitor, Outcome, Request, Session, Solved};
-use crate::Error;
 use crate::euler::{Diagnostics, Evolution, Measurement, Problem, memory};
 use crate::io::Existing;
-use crate::semigroup;
 use crate::torus::slab::{Rows, Slab};
 use crate::torus::{Field, Norm};
+use crate::{Error, Result, semigroup};
 
 /// Checkpoints come no more often than this, unless an interval is asked for.
 const SHORTEST_INTERVAL: Duration = Duration::from_secs(5);
@@ -61,10 +60,8 @@ pub struct EvolveSummary {
 impl Request for EvolveRequest {
     type Summary = EvolveSummary;
     type Fields = EvolveFields;
-    const RECORD: (&str, &[&str]) = (
-        "evolve",
-        &[checkpoint::NAME, "history.*", "perturbation.*", "spectrum.*", "vorticity.png"],
-    );
+    const RECORD: (&str, &[&str]) =
+        ("evolve", &[CHECKPOINT, "history.*", "perturbation.*", "spectrum.*", "vorticity.png"]);
     const IS_DISTRIBUTED: bool = true;
 
     fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
@@ -77,7 +74,7 @@ impl Request for EvolveRequest {
             saved = Saved::open(session.output.insert(output.existing(Existing::Resume)))?;
         }
         if saved.is_none() {
-            given = self.perturbation.read(setup, setup.settled_torus()?, session.monitor)?;
+            given = self.perturbation.read(setup.settled_torus()?, session)?;
         }
         let problem = session.pose(self, |least| {
             saved.as_ref().map_or_else(|| start::modes(least, given.as_ref()), Saved::modes)
@@ -111,12 +108,16 @@ impl Request for EvolveRequest {
         Ok((problem, summary, EvolveFields { perturbation, history: run.header.history }))
     }
 
-    fn save(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
-        outcome.fields.save(folder)
+    fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
+        fields::save_history(folder, &fields.history)?;
+        folder.save_field("perturbation.npy", &fields.perturbation)?;
+        let [circles, diamonds] = fields.spectra();
+        let rows = (1..circles.len()).map(|shell| (shell, circles[shell], diamonds[shell]));
+        folder.save_table("spectrum.csv", &["shell", "energy_circles", "energy_diamonds"], rows)
     }
 
     #[cfg(feature = "plot")]
-    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result<(), Error> {
+    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
         figures::draw(outcome, folder)
     }
 }
@@ -131,7 +132,7 @@ struct Run<'a> {
 
 impl Run<'_> {
     /// Steps until the end or until the monitor breaks, and leaves a checkpoint there.
-    fn advance(&mut self, monitor: &mut dyn Monitor) -> Result<(), Error> {
+    fn advance(&mut self, monitor: &mut dyn Monitor) -> Result {
         if self.header.history.is_empty() {
             self.record()?;
         }
@@ -159,7 +160,7 @@ impl Run<'_> {
         self.save().map(drop)
     }
 
-    fn measure(&mut self) -> Result<HistoryRow, Error> {
+    fn measure(&mut self) -> Result<HistoryRow> {
         let Measurement { time, norm, growth_rate, autocorrelation, energy, enstrophy, .. } =
             self.diagnostics.measure(&mut self.evolution)?;
         if !(norm + growth_rate + autocorrelation + energy + enstrophy).is_finite() {
@@ -168,12 +169,12 @@ impl Run<'_> {
         Ok(HistoryRow { time, norm, growth_rate, autocorrelation, energy, enstrophy })
     }
 
-    fn record(&mut self) -> Result<(), Error> {
+    fn record(&mut self) -> Result {
         self.measure().map(|row| self.header.history.push(row))
     }
 
     /// Writes the checkpoint and the history, and returns when the next ones are due.
-    fn save(&mut self) -> Result<Option<Instant>, Error> {
+    fn save(&mut self) -> Result<Option<Instant>> {
         let Some(folder) = &mut self.folder else { return Ok(None) };
         let began = Instant::now();
         self.evolution.check_sound()?;
@@ -187,7 +188,7 @@ impl Run<'_> {
         Ok(Instant::now().checked_add(interval).filter(|_| vector.ranks().is_first()))
     }
 
-    fn summary(&mut self, problem: &Problem) -> Result<EvolveSummary, Error> {
+    fn summary(&mut self, problem: &Problem) -> Result<EvolveSummary> {
         let HistoryRow { time, norm, growth_rate, autocorrelation, energy, enstrophy } =
             self.measure()?;
         let end = self.evolution.vector();

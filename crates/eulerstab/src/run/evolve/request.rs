@@ -16,7 +16,6 @@ use crate::torus::Norm;
 /// at the end are `perturbation.npy`, `spectrum.csv` and figures. They do not depend on the number
 /// of ranks, beyond rounding, and a checkpoint resumes on any.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct EvolveRequest {
     pub(super) time: f64,
     pub(super) perturbation: Perturbation,

@@ -6,7 +6,7 @@ use crate::run::{Session, spectrum};
 use crate::space::{Complex64, Vector};
 use crate::torus::Norm;
 use crate::torus::slab::Slab;
-use crate::{Error, operator};
+use crate::{Error, Result, operator};
 
 /// A K that holds the flow and the perturbation, with room for finer scales if that is cheap.
 pub(super) fn modes(least: &Problem, given: Option<&Slab>) -> usize {
@@ -23,7 +23,7 @@ pub(super) fn field(
     request: &EvolveRequest,
     given: Option<Slab>,
     session: &mut Session<'_>,
-) -> Result<Slab, Error> {
+) -> Result<Slab> {
     let mut start =
         problem.perturbation(&given.map_or_else(|| eigenmode(problem, session), Ok)?)?;
     if let Some(amplitude) = request.amplitude {
@@ -35,7 +35,7 @@ pub(super) fn field(
     Ok(start)
 }
 
-fn eigenmode(problem: &Problem, session: &mut Session<'_>) -> Result<Slab, Error> {
+fn eigenmode(problem: &Problem, session: &mut Session<'_>) -> Result<Slab> {
     let options = SpectrumOptions::default().count(1);
     let (found, modes) = spectrum::search(problem, options, "finding the eigenmode, ", session)?;
     if !found.converged {

@@ -1,0 +1,255 @@
+//! The commands: the arguments of each, and the request that they make.
+
+use std::error::Error;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::{ArgGroup, Args, Subcommand, ValueEnum};
+use eulerstab::euler::GrowthMethod;
+use eulerstab::io::{parse_complex, parse_constant, parse_tuple};
+use eulerstab::run::{
+    BlochRequest, CriticalRequest, EvolveRequest, GrowthRequest, InspectRequest, Perturbation,
+    PseudospectrumRequest, ResolventRequest, SpectrumRequest, StreamlineRequest,
+};
+use eulerstab::space::Complex64;
+
+use crate::common::{Common, one_of};
+use crate::job::refuse;
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// List the unstable eigenvalues, and how far each is from converged
+    Spectrum(Spectrum),
+    /// Follow a perturbation in time, with the nonlinear or the linear equation
+    Evolve(Evolve),
+    /// Find the perturbation that grows most over a given time
+    Growth(Growth),
+    /// Measure the response to harmonic forcing, or map the pseudospectrum
+    Resolvent(Resolvent),
+    /// Describe a flow: steadiness, stagnation points, essential spectrum, stability criteria
+    Inspect(Inspect),
+    /// Map the growth rate over all Bloch shifts
+    Bloch {
+        /// The number of shifts along each side of the Brillouin zone
+        #[arg(long, value_name = "N", default_value_t = 17)]
+        points: usize,
+    },
+    /// Find the viscosity at which the flow turns stable
+    Critical(Shift),
+}
+
+impl Command {
+    pub(crate) fn run(self, common: &Common) -> ExitCode {
+        match self {
+            Self::Spectrum(arguments) => arguments.run(common),
+            Self::Evolve(arguments) => common.run(&arguments.request(common)),
+            Self::Growth(arguments) => arguments.run(common),
+            Self::Resolvent(arguments) => arguments.run(common),
+            Self::Inspect(Inspect { sobolev, eigenvalue }) => {
+                let request = InspectRequest::default().sobolev(sobolev).eigenvalue(eigenvalue);
+                common.run(&common.norm.into_iter().fold(request, InspectRequest::norm))
+            }
+            Self::Bloch { points } => common.run_without_norm(&BlochRequest::new(points)),
+            Self::Critical(Shift { bloch }) => common
+                .run_without_norm(&CriticalRequest::default().bloch(bloch.unwrap_or_default())),
+        }
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct Shift {
+    /// Shift every mode j to j + b, for perturbations longer than the box
+    #[arg(long, value_name = "B1,B2", value_parser = parse_tuple::<2>)]
+    bloch: Option<[f64; 2]>,
+}
+
+#[derive(Args)]
+pub(crate) struct Spectrum {
+    /// List the eigenvalues nearest to this point, such as 0.5+0.3i, stable or not
+    #[arg(long, value_name = "Z", value_parser = parse_complex)]
+    near: Option<Complex64>,
+    /// The most eigenvalues to list [default: 50, or 6 with --near]
+    #[arg(long, value_name = "C")]
+    count: Option<usize>,
+    #[command(flatten)]
+    shift: Shift,
+    /// How to discretise
+    #[arg(long, value_enum, default_value_t = Method::Galerkin)]
+    method: Method,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Method {
+    /// Truncate the vorticity
+    Galerkin,
+    /// Integrate along streamlines, and truncate only the stream function (taylor-green alone)
+    Streamline,
+}
+
+impl Spectrum {
+    fn run(self, common: &Common) -> ExitCode {
+        let Self { near, count, shift: Shift { bloch }, method } = self;
+        let request =
+            SpectrumRequest::default().near(near).count(count).bloch(bloch.unwrap_or_default());
+        match (method, near.is_some() || count.is_some() || bloch.is_some()) {
+            (Method::Galerkin, _) => common.run_without_norm(&request),
+            (Method::Streamline, false) => common.run_without_norm(&StreamlineRequest::default()),
+            _ => refuse("the streamline method finds one pair; drop --near, --count and --bloch"),
+        }
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct Evolve {
+    /// The final time
+    #[arg(long, value_name = "T", value_parser = parse_constant)]
+    time: f64,
+    /// The vorticity added at t = 0: a formula in x and y, a file of samples, or `eigenmode`
+    #[arg(long, value_name = "FIELD")]
+    perturbation: String,
+    /// Rescale the perturbation to this L² norm
+    #[arg(long, value_name = "D", value_parser = parse_constant)]
+    amplitude: Option<f64>,
+    /// Solve the linearised equation
+    #[arg(long)]
+    linear: bool,
+    /// A fixed step of RK4 [default: steps chosen for accuracy]
+    #[arg(long, value_name = "DT", value_parser = parse_constant)]
+    dt: Option<f64>,
+    /// The relative error allowed per unit of time [default: in proportion to the rms vorticity]
+    #[arg(long, value_name = "E", value_parser = parse_constant)]
+    #[arg(conflicts_with_all = ["dt", "linear"])]
+    tolerance: Option<f64>,
+    /// The order m of the Sobolev norm in which the perturbation is measured
+    #[arg(long, value_name = "M", default_value = "0")]
+    #[arg(value_parser = parse_constant, conflicts_with = "norm")]
+    sobolev: f64,
+    /// The time between rows of history.csv [default: short at first, then longer]
+    #[arg(long, value_name = "DT", value_parser = parse_constant)]
+    sample_every: Option<f64>,
+    /// The time between checkpoints [default: 5, or more if writing one is slow]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    checkpoint_every: Option<Duration>,
+    /// Go on from the checkpoint in --out, with the same settings and the same or a later time
+    #[arg(long, conflicts_with = "force")]
+    resume: bool,
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, Box<dyn Error + Send + Sync>> {
+    Ok(Duration::try_from_secs_f64(parse_constant(text)?)?)
+}
+
+impl Evolve {
+    fn request(self, common: &Common) -> EvolveRequest {
+        let perturbation = match self.perturbation.as_str() {
+            "eigenmode" => Perturbation::Eigenmode,
+            _ => Perturbation::Field(self.perturbation),
+        };
+        EvolveRequest::new(perturbation, self.time)
+            .amplitude(self.amplitude)
+            .linear(self.linear)
+            .dt(self.dt)
+            .tolerance(self.tolerance)
+            .norm(common.norm.unwrap_or(self.sobolev.into()))
+            .sample_every(self.sample_every)
+            .checkpoint_every(self.checkpoint_every)
+            .resume(self.resume)
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct Growth {
+    /// The order m of the Sobolev norm
+    #[arg(long, value_name = "M", value_parser = parse_constant)]
+    #[arg(required_unless_present = "norm", conflicts_with = "norm")]
+    sobolev: Option<f64>,
+    /// The time T at which the gain is measured
+    #[arg(long, value_name = "T", value_parser = parse_constant)]
+    time: f64,
+    /// The method for the linear problem [default: lanczos, or rcg with --amplitude]
+    #[arg(long, value_parser = one_of(&[
+        ("lanczos", GrowthMethod::Lanczos, "Lanczos' method, which takes the fewer iterations"),
+        ("rcg", GrowthMethod::ConjugateGradient, "Riemannian conjugate gradients"),
+    ]))]
+    method: Option<GrowthMethod>,
+    /// Follow the full equations, from perturbations with this L² norm
+    #[arg(long, value_name = "D", value_parser = parse_constant)]
+    amplitude: Option<f64>,
+    /// Climb from exactly this vorticity, and keep its symmetries
+    #[arg(long, value_name = "FIELD")]
+    start: Option<String>,
+    /// Begin near this vorticity, such as an earlier optimal.npy, and still search everywhere
+    #[arg(long, value_name = "FIELD", conflicts_with = "start")]
+    guess: Option<String>,
+    /// Pass the perturbation through the filter first, which keeps it off the frozen modes
+    #[arg(long, conflicts_with = "amplitude")]
+    taper: bool,
+    /// The relative residual for lanczos [default: 1e-6], or change of the gain for rcg [1e-10]
+    #[arg(long, value_name = "TOL", value_parser = parse_constant)]
+    tolerance: Option<f64>,
+    /// The cap on iterations [default: 5000]
+    #[arg(long, value_name = "N")]
+    max_iterations: Option<usize>,
+}
+
+impl Growth {
+    fn run(self, common: &Common) -> ExitCode {
+        let (order, is_nonlinear) = (self.sobolev.unwrap_or_default(), self.amplitude.is_some());
+        if is_nonlinear && self.method == Some(GrowthMethod::Lanczos) {
+            return refuse("lanczos is for the linear problem; with --amplitude use rcg");
+        }
+        let method = is_nonlinear.then_some(GrowthMethod::ConjugateGradient).or(self.method);
+        let request = GrowthRequest::new(order, self.time)
+            .method(method.unwrap_or_default())
+            .amplitude(self.amplitude)
+            .start(self.start)
+            .guess(self.guess)
+            .taper(self.taper)
+            .tolerance(self.tolerance)
+            .max_iterations(self.max_iterations);
+        common.run(&request.norm(common.norm.unwrap_or(order.into())))
+    }
+}
+
+#[derive(Args)]
+#[command(group(ArgGroup::new("place").required(true)))]
+pub(crate) struct Resolvent {
+    /// The order m of the Sobolev norm
+    #[arg(long, value_name = "M", value_parser = parse_constant)]
+    #[arg(required_unless_present = "norm", conflicts_with = "norm")]
+    sobolev: Option<f64>,
+    /// The point z, such as 0.5+0.3i
+    #[arg(long, value_name = "Z", value_parser = parse_complex)]
+    #[arg(group = "place", conflicts_with = "points")]
+    at: Option<Complex64>,
+    /// The part of the complex plane over which to map the norm
+    #[arg(long, value_name = "RE0,RE1,IM0,IM1", group = "place", value_parser = parse_tuple::<4>)]
+    region: Option<[f64; 4]>,
+    /// The number of points along each side of the region
+    #[arg(long, value_name = "N", default_value_t = 32)]
+    points: usize,
+}
+
+impl Resolvent {
+    fn run(self, common: &Common) -> ExitCode {
+        let order = self.sobolev.unwrap_or_default();
+        let norm = common.norm.unwrap_or(order.into());
+        let Some([re0, re1, im0, im1]) = self.region else {
+            return common
+                .run(&ResolventRequest::new(order, self.at.unwrap_or_default()).norm(norm));
+        };
+        let region = [re0..=re1, im0..=im1];
+        common.run(&PseudospectrumRequest::new(order, region, self.points).norm(norm))
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct Inspect {
+    /// The orders m for which to give the essential spectrum in H^m
+    #[arg(long, value_name = "M,...", value_parser = parse_constant)]
+    #[arg(value_delimiter = ',', default_value = "-1,0,1", conflicts_with = "norm")]
+    sobolev: Vec<f64>,
+    /// An unstable eigenvalue, for the regularity of its eigenfunction
+    #[arg(long, value_name = "Z", value_parser = parse_complex)]
+    eigenvalue: Option<Complex64>,
+}

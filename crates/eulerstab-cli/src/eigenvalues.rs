@@ -1,0 +1,110 @@
+//! The tables of eigenvalues, which show only the digits that can be trusted.
+
+use std::fmt::{self, Formatter};
+
+use eulerstab::euler::{Coverage, Status};
+use eulerstab::run::{EigenvalueSummary, LimitSummary, SpectrumSummary, StreamlineSummary};
+
+use crate::report::Report;
+
+/// The decimals to which the eigenvalues of a truncation are computed.
+const DECIMALS: usize = 11;
+
+impl Report for SpectrumSummary {
+    fn table(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        // Values that were asked for by their place are shown whatever their status.
+        let is_local = self.coverage == Coverage::Local;
+        let (rows, spurious): (Vec<&EigenvalueSummary>, Vec<_>) =
+            self.eigenvalues.iter().partition(|e| is_local || e.status != Status::Spurious);
+        if self.eigenvalues.is_empty() && !is_local {
+            writeln!(out, "No unstable eigenvalue at K = {}.", self.modes)?;
+        }
+        if !rows.is_empty() {
+            write_rows(out, &rows, self.modes)?;
+        }
+        if let Some(largest) = spurious.first() {
+            let (count, re) = (spurious.len(), largest.re);
+            let cause = "artefacts, or K is too low (--json lists them)";
+            writeln!(out, "{count} spurious, with Re λ up to {re:.1e}: {cause}.")?;
+        }
+        if self.omitted > 0 {
+            writeln!(out, "{} more unstable eigenvalues left out: raise --count.", self.omitted)?;
+        }
+        match self.coverage {
+            Coverage::Propagator { exhausted: true, .. } => {
+                writeln!(out, "Growth rates below 2 % of the rms vorticity were not looked for.")
+            }
+            Coverage::Propagator { .. } => {
+                writeln!(out, "There may be more: the search stopped early, or at --count.")
+            }
+            Coverage::Coarse { dense, arnoldi, .. } => {
+                let further = (arnoldi > dense).then(|| format!(", Arnoldi to K = {arnoldi}"));
+                let search = format!("dense to K = {dense}{}", further.unwrap_or_default());
+                writeln!(out, "That there are no others rests on a coarse search ({search}).")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn shortfall(&self) -> Option<String> {
+        let advice = "the eigenvalue iteration did not converge, so the list may be incomplete";
+        (!self.converged).then(|| advice.into())
+    }
+}
+
+impl Report for StreamlineSummary {
+    fn table(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        write_rows(out, &self.eigenvalues.each_ref(), self.modes)?;
+        let Some(LimitSummary { re, im, error, .. }) = self.extrapolated else { return Ok(()) };
+        let decimals = supported_decimals(error) + 1;
+        let value = format!("{re:.decimals$} ± {im:.decimals$}i");
+        writeln!(out, "Extrapolated to K = ∞: {value}, with an error below about {error:.0e}.")
+    }
+
+    fn shortfall(&self) -> Option<String> {
+        (!self.converged).then(|| "the streamline iteration did not converge".into())
+    }
+}
+
+/// The decimals whose last unit is at least twice the error.
+fn supported_decimals(error: f64) -> usize {
+    (-(2.0 * error).log10()).clamp(0.0, DECIMALS as f64) as usize
+}
+
+fn write_rows(out: &mut Formatter<'_>, rows: &[&EigenvalueSummary], modes: usize) -> fmt::Result {
+    // A flow in physical units can have rates that no fixed number of decimals suits.
+    let largest = rows.iter().map(|row| row.re.hypot(row.im)).fold(0.0, f64::max);
+    let is_plain = largest == 0.0 || (1e-3..1e4).contains(&largest);
+    let unit = if is_plain { 1.0 } else { 10_f64.powf(largest.log10().floor()) };
+    if !is_plain {
+        writeln!(out, "The eigenvalues are in units of {unit:.0e}.")?;
+    }
+    let supported = |row: &EigenvalueSummary| {
+        // Rounding away the growth rate, or nearly all of it, would misstate it.
+        let (sound, size) = (supported_decimals(row.drift / unit), (row.re / unit).abs());
+        let needed =
+            if size > 0.0 { (-size.log10()).ceil().min(DECIMALS as f64) as usize } else { 0 };
+        format!(
+            "{}{}",
+            if needed > sound { "~" } else { "" },
+            complex(row, unit, sound.max(needed))
+        )
+    };
+    let width = rows.iter().map(|row| supported(row).len()).fold("eigenvalue".len(), usize::max);
+    writeln!(out, "{:width$}  drift    status      residual  [at K = {modes}]", "eigenvalue")?;
+    for row @ EigenvalueSummary { drift, status, residual, .. } in rows {
+        let (value, all) = (supported(row), complex(row, unit, DECIMALS));
+        writeln!(out, "{value:width$}  {drift:<7.1e}  {status:10}  {residual:<8.1e}  [{all}]")?;
+    }
+    let caveat = "Digits below it, in [ ] or after ~, are not converged";
+    writeln!(out, "The drift is the change from half this K. {caveat}.")
+}
+
+fn complex(row: &EigenvalueSummary, unit: f64, decimals: usize) -> String {
+    let (re, im) = (row.re / unit, row.im.abs() / unit);
+    match row.im {
+        0.0 => format!("{re:.decimals$}"),
+        ..0.0 => format!("{re:.decimals$} - {im:.decimals$}i"),
+        _ => format!("{re:.decimals$} + {im:.decimals$}i"),
+    }
+}
