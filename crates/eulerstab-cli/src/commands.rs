@@ -235,11 +235,11 @@ impl Resolvent {
         let order = self.sobolev.unwrap_or_default();
         let norm = common.norm.unwrap_or(order.into());
         let Some([re0, re1, im0, im1]) = self.region else {
-            return common
-                .run(&ResolventRequest::new(order, self.at.unwrap_or_default()).norm(norm));
+            let request = ResolventRequest::new(order, self.at.unwrap_or_default());
+            return common.run(&request.norm(norm));
         };
-        let region = [re0..=re1, im0..=im1];
-        common.run(&PseudospectrumRequest::new(order, region, self.points).norm(norm))
+        let request = PseudospectrumRequest::new(order, [re0..=re1, im0..=im1], self.points);
+        common.run(&request.norm(norm))
     }
 }
 

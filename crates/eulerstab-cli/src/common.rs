@@ -9,7 +9,7 @@ use eulerstab::Error;
 use eulerstab::catalogue::{ENTRIES, Entry};
 use eulerstab::io::{self, Axes, Existing, parse_constant, parse_tuple};
 use eulerstab::run::{Output, Request, Setup, Source};
-use eulerstab::torus::{Filter, Norm, Torus};
+use eulerstab::torus::{Filter, Norm, Torus, Truncation};
 
 use crate::report::{self, Report};
 use crate::terminal::Terminal;
@@ -34,12 +34,16 @@ struct FlowArguments {
 pub(crate) struct Common {
     #[command(flatten)]
     flow: FlowArguments,
-    /// Keep the Fourier modes with |j1|, |j2| ≤ K [default: a K that answers in seconds]
-    #[arg(long, value_name = "K")]
-    modes: Option<usize>,
+    /// Keep the Fourier modes with |j1|, |j2| ≤ K, or with |j1| ≤ K1 and |j2| ≤ K2 [default: a K
+    /// that answers in seconds]
+    #[arg(long = "modes", value_name = "K|K1,K2", value_parser = parse_truncation)]
+    truncation: Option<Truncation>,
     /// The periodic box, such as 4pi,2pi [default: the flow's own, or 2pi,2pi]
     #[arg(long, value_name = "L1,L2", value_parser = parse_torus)]
     size: Option<Torus>,
+    /// A uniform velocity, added to that of the periodic stream function [default: 0,0]
+    #[arg(long, value_name = "U,V", value_parser = parse_tuple::<2>)]
+    mean_velocity: Option<[f64; 2]>,
     /// The kinematic viscosity; a body force holds the flow steady
     #[arg(long, value_name = "NU", default_value = "0", value_parser = parse_constant)]
     viscosity: f64,
@@ -80,15 +84,20 @@ pub(crate) fn one_of<T: Copy + Send + Sync>(
     choices: &'static [(&str, T, &str)],
 ) -> impl TypedValueParser<Value = T> {
     let names = choices.iter().map(|&(name, _, help)| PossibleValue::new(name).help(help));
-    let chosen =
-        |name: String| choices.iter().find(|choice| choice.0 == name).ok_or("no such name");
-    PossibleValuesParser::new(names).try_map(chosen).map(|choice| choice.1)
+    let find = |name: String| choices.iter().find(|choice| choice.0 == name).ok_or("no such name");
+    PossibleValuesParser::new(names).try_map(find).map(|choice| choice.1)
 }
 
 fn catalogue_help() -> String {
     let line = |entry: &Entry| format!("\n  {:26}{}", entry.usage(), entry.description);
     let lines: String = ENTRIES.iter().map(line).collect();
     format!("A flow from the catalogue. Any parameter can be left at the default shown:\n{lines}")
+}
+
+fn parse_truncation(text: &str) -> Result<Truncation, &'static str> {
+    let (first, second) = text.split_once(',').unwrap_or((text, text));
+    let size = |text: &str| text.trim().parse().or(Err("give a whole number, or two as in 40,12"));
+    Ok(Truncation([size(first)?, size(second)?]))
 }
 
 fn parse_torus(text: &str) -> Result<Torus, Error> {
@@ -136,7 +145,8 @@ impl Common {
         let FlowArguments { flow, psi, vorticity } = &self.flow;
         let field = psi.clone().map(Source::Psi).or(vorticity.clone().map(Source::Vorticity));
         Setup::new(field.unwrap_or_else(|| Source::Catalogue(flow.clone().unwrap_or_default())))
-            .modes(self.modes)
+            .truncation(self.truncation)
+            .mean_velocity(self.mean_velocity)
             .torus(self.size)
             .viscosity(self.viscosity)
             .allow_unsteady(self.allow_unsteady)

@@ -4,6 +4,7 @@ use std::fmt::{self, Formatter};
 
 use eulerstab::euler::{Coverage, Status};
 use eulerstab::run::{EigenvalueSummary, LimitSummary, SpectrumSummary, StreamlineSummary};
+use eulerstab::torus::Truncation;
 
 use crate::report::Report;
 
@@ -17,10 +18,10 @@ impl Report for SpectrumSummary {
         let (rows, spurious): (Vec<&EigenvalueSummary>, Vec<_>) =
             self.eigenvalues.iter().partition(|e| is_local || e.status != Status::Spurious);
         if self.eigenvalues.is_empty() && !is_local {
-            writeln!(out, "No unstable eigenvalue at K = {}.", self.modes)?;
+            writeln!(out, "No unstable eigenvalue at K = {}.", Truncation(self.truncation))?;
         }
         if !rows.is_empty() {
-            write_rows(out, &rows, self.modes)?;
+            write_rows(out, &rows, Truncation(self.truncation))?;
         }
         if let Some(largest) = spurious.first() {
             let (count, re) = (spurious.len(), largest.re);
@@ -54,7 +55,7 @@ impl Report for SpectrumSummary {
 
 impl Report for StreamlineSummary {
     fn table(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        write_rows(out, &self.eigenvalues.each_ref(), self.modes)?;
+        write_rows(out, &self.eigenvalues.each_ref(), Truncation(self.truncation))?;
         let Some(LimitSummary { re, im, error, .. }) = self.extrapolated else { return Ok(()) };
         let decimals = supported_decimals(error) + 1;
         let value = format!("{re:.decimals$} ± {im:.decimals$}i");
@@ -71,7 +72,7 @@ fn supported_decimals(error: f64) -> usize {
     (-(2.0 * error).log10()).clamp(0.0, DECIMALS as f64) as usize
 }
 
-fn write_rows(out: &mut Formatter<'_>, rows: &[&EigenvalueSummary], modes: usize) -> fmt::Result {
+fn write_rows(out: &mut Formatter<'_>, rows: &[&EigenvalueSummary], k: Truncation) -> fmt::Result {
     // A flow in physical units can have rates that no fixed number of decimals suits.
     let largest = rows.iter().map(|row| row.re.hypot(row.im)).fold(0.0, f64::max);
     let is_plain = largest == 0.0 || (1e-3..1e4).contains(&largest);
@@ -91,7 +92,7 @@ fn write_rows(out: &mut Formatter<'_>, rows: &[&EigenvalueSummary], modes: usize
         )
     };
     let width = rows.iter().map(|row| supported(row).len()).fold("eigenvalue".len(), usize::max);
-    writeln!(out, "{:width$}  drift    status      residual  [at K = {modes}]", "eigenvalue")?;
+    writeln!(out, "{:width$}  drift    status      residual  [at K = {k}]", "eigenvalue")?;
     for row @ EigenvalueSummary { drift, status, residual, .. } in rows {
         let (value, all) = (supported(row), complex(row, unit, DECIMALS));
         writeln!(out, "{value:width$}  {drift:<7.1e}  {status:10}  {residual:<8.1e}  [{all}]")?;

@@ -47,7 +47,6 @@ fn parse_and_run() -> Result<ExitCode, clap::Error> {
 /// Numbers and formulas may start with a minus. In a name or a folder it is a forgotten value.
 fn allow_minus(argument: Arg) -> Arg {
     let is_name = argument.is_positional() || !argument.get_possible_values().is_empty();
-    let is_allowed =
-        argument.get_action().takes_values() && !is_name && argument.get_id() != "output";
-    argument.allow_hyphen_values(is_allowed)
+    let takes_number = argument.get_action().takes_values() && argument.get_id() != "output";
+    argument.allow_hyphen_values(takes_number && !is_name)
 }

@@ -6,6 +6,7 @@ use eulerstab::run::{
     BlochSummary, CriticalSummary, EvolveSummary, GrowthSummary, InspectSummary,
     PseudospectrumSummary, ResolventSummary, StagnationSummary, StripSummary,
 };
+use eulerstab::torus::Truncation;
 
 use crate::report::Report;
 
@@ -19,8 +20,8 @@ impl Report for EvolveSummary {
     const CAN_GO_ON: bool = true;
 
     fn table(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { time, steps, modes, norm, initial_norm, tail, .. } = *self;
-        writeln!(out, "t = {time} after {steps} steps at K = {modes}")?;
+        let Self { time, steps, truncation, norm, initial_norm, tail, .. } = *self;
+        writeln!(out, "t = {time} after {steps} steps at K = {}", Truncation(truncation))?;
         writeln!(out, "whole flow    energy           {:.9e}", self.energy)?;
         writeln!(out, "              enstrophy        {:.9e}", self.enstrophy)?;
         writeln!(out, "perturbation  norm             {norm:.6e}, from {initial_norm:.6e}")?;
@@ -40,10 +41,10 @@ impl Report for GrowthSummary {
     const CAN_GO_ON: bool = true;
 
     fn table(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { gain, iterations, residual, modes, .. } = self;
+        let Self { gain, iterations, residual, .. } = self;
         let is_plain = (0.01..1e7).contains(gain);
         let gain = if is_plain { format!("{gain:.7}") } else { format!("{gain:.7e}") };
-        writeln!(out, "gain        {gain} at K = {modes}")?;
+        writeln!(out, "gain        {gain} at K = {}", Truncation(self.truncation))?;
         if let Some(rate) = self.mean_rate {
             writeln!(out, "mean rate   {rate:.7}")?;
         }
@@ -60,7 +61,7 @@ impl Report for GrowthSummary {
 
 impl Report for ResolventSummary {
     fn table(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(out, "‖(z − L)⁻¹‖ = {:.9} at K = {}", self.norm, self.modes)
+        writeln!(out, "‖(z − L)⁻¹‖ = {:.9} at K = {}", self.norm, Truncation(self.truncation))
     }
 
     fn shortfall(&self) -> Option<String> {
@@ -72,7 +73,7 @@ impl Report for PseudospectrumSummary {
     fn table(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let norms = || self.norms.iter().flatten().copied();
         let (least, most) = (norms().fold(f64::INFINITY, f64::min), norms().fold(0.0, f64::max));
-        let (points, modes) = (self.re.len(), self.modes);
+        let (points, modes) = (self.re.len(), Truncation(self.truncation));
         writeln!(out, "‖(z − L)⁻¹‖ runs from {least:.2e} to {most:.2e} at K = {modes}.")?;
         writeln!(out, "--json lists all {points} × {points} values, and --out draws them.")
     }
@@ -114,7 +115,8 @@ impl Report for InspectSummary {
 
 impl Report for BlochSummary {
     fn table(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { growth_rate, bloch: [b1, b2], modes, .. } = *self;
+        let (growth_rate, [b1, b2], modes) =
+            (self.growth_rate, self.bloch, Truncation(self.truncation));
         if growth_rate == 0.0 {
             return writeln!(out, "No unstable eigenvalue for any of the shifts at K = {modes}.");
         }
@@ -129,7 +131,7 @@ impl Report for BlochSummary {
 
 impl Report for CriticalSummary {
     fn table(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let modes = self.modes;
+        let modes = Truncation(self.truncation);
         let found = self.viscosity.zip(self.frequency).zip(self.drift);
         let Some(((viscosity, frequency), drift)) = found else {
             let searched = "up to Reynolds number 10⁶";

@@ -29,6 +29,7 @@ pub use eulerstab_mpi as mpi;
 pub use eulerstab_operator as operator;
 #[cfg(feature = "plot")]
 pub use eulerstab_plot as plot;
+pub use eulerstab_search as search;
 pub use eulerstab_semigroup as semigroup;
 pub use eulerstab_space as space;
 pub use eulerstab_sparse as sparse;
@@ -41,11 +42,11 @@ pub use ndarray;
 pub mod prelude {
     pub use crate::Error;
     pub use crate::euler::{
-        Diagnostics, Equilibrium, EvolutionOptions, Flow, GrowthMethod, GrowthOptions, Problem,
-        SpectrumOptions, Status,
+        Diagnostics, Equation, Equilibrium, EvolutionOptions, Flow, GrowthMethod, GrowthOptions,
+        Problem, SpectrumOptions, Status,
     };
     pub use crate::operator::{Adjoint, LinearOperator};
     pub use crate::space::{Complex64, InnerProductSpace, Vector};
     pub use crate::taylor_green::TaylorGreen;
-    pub use crate::torus::{Field, Filter, Norm, Torus};
+    pub use crate::torus::{Field, Filter, Norm, Torus, Truncation};
 }

@@ -1,9 +1,7 @@
 //! The `bloch` command.
 
-use serde::Serialize;
-
-use super::{Folder, Outcome, Request, Session, Solved};
-use crate::Result;
+use super::prelude::*;
+use super::{Folder, Request, Session, Solved};
 use crate::euler::{BlochSweep, SweepProgress};
 
 /// The growth rate on a grid of Bloch shifts, by
@@ -35,8 +33,10 @@ pub struct BlochSummary {
     pub shifts: Vec<f64>,
     /// The growth rates, with a row for each b₂.
     pub growth_rates: Vec<Vec<f64>>,
-    /// The truncation K.
+    /// The truncation K, or the larger of its two sizes.
     pub modes: usize,
+    /// Its sizes K₁ and K₂.
+    pub truncation: [usize; 2],
     /// Whether every search converged.
     pub converged: bool,
 }
@@ -61,6 +61,7 @@ impl Request for BlochRequest {
             shifts: sweep.shifts.to_vec(),
             growth_rates: sweep.growth_rates.rows().into_iter().map(|row| row.to_vec()).collect(),
             modes: problem.modes(),
+            truncation: problem.truncation().0,
             converged: sweep.converged,
         };
         Ok((problem, summary, sweep))
@@ -71,10 +72,10 @@ impl Request for BlochRequest {
     }
 
     #[cfg(feature = "plot")]
-    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
-        let Outcome { problem, fields, .. } = outcome;
-        let figure = crate::plot::Map::grid(fields.growth_rates.view(), -0.5..=0.5, -0.5..=0.5)
-            .title(format!("Growth rate over the Brillouin zone at K = {}", problem.modes()));
+    fn draw(outcome: &super::Outcome<Self>, folder: &mut Folder) -> Result {
+        let (rates, modes) = (outcome.fields.growth_rates.view(), outcome.problem.truncation());
+        let figure = Map::grid(rates, -0.5..=0.5, -0.5..=0.5)
+            .title(format!("Growth rate over the Brillouin zone at K = {modes}"));
         folder.draw("bloch.png", figure.x_label("b₁").y_label("b₂").colour_label("Re λ"))
     }
 }

@@ -1,10 +1,7 @@
 //! The `critical` command.
 
-use serde::Serialize;
-
-use super::settings::setters;
+use super::prelude::*;
 use super::{Request, Session, Solved};
-use crate::Error;
 
 /// The viscosity at which the flow turns stable, by
 /// [`Problem::critical_viscosity`](crate::euler::Problem::critical_viscosity).
@@ -30,8 +27,10 @@ pub struct CriticalSummary {
     pub frequency: Option<f64>,
     /// The change in ν from about half the resolution.
     pub drift: Option<f64>,
-    /// The truncation K.
+    /// The truncation K, or the larger of its two sizes.
     pub modes: usize,
+    /// Its sizes K₁ and K₂.
+    pub truncation: [usize; 2],
 }
 
 impl Request for CriticalRequest {
@@ -49,6 +48,7 @@ impl Request for CriticalRequest {
             frequency: found.map(|critical| critical.frequency),
             drift: found.map(|critical| critical.drift),
             modes: problem.modes(),
+            truncation: problem.truncation().0,
         };
         Ok((problem, summary, ()))
     }

@@ -1,19 +1,9 @@
 //! The `growth` command.
 
-use serde::{Serialize, Serializer};
-
 use super::perturbation::spread;
-#[cfg(feature = "plot")]
-use super::picture::{Chart, Panels, map, norm_label, pictured};
-use super::settings::{serialise_name, serialise_norm, setters};
-use super::{Folder, Monitor, Outcome, Perturbation, Request, Session, Solved};
-use crate::Result;
-use crate::euler::{
-    Diagnostics, EvolutionOptions, Growth, GrowthMethod, GrowthOptions, GrowthProgress,
-    Measurement, Problem,
-};
-use crate::torus::slab::{Rows, Slab};
-use crate::torus::{Field, Filter, Norm};
+use super::prelude::*;
+use super::{Folder, Monitor, Perturbation, Request, Session, Solved};
+use crate::euler::{Growth, GrowthProgress, Measurement};
 
 /// The intervals into which `rate.csv` divides the time.
 const INTERVALS: u32 = 40;
@@ -111,10 +101,16 @@ impl GrowthRequest {
 
     fn report(&self, found: &Growth<impl Rows>, optimal: Slab) -> (GrowthSummary, GrowthFields) {
         let Growth { gain, iterations, residual, converged, interrupted, .. } = *found;
-        let mean_rate = (self.time > 0.0).then(|| gain.ln() / (2.0 * self.time));
-        let modes = optimal.modes();
-        let summary =
-            GrowthSummary { gain, mean_rate, iterations, residual, modes, converged, interrupted };
+        let summary = GrowthSummary {
+            gain,
+            mean_rate: (self.time > 0.0).then(|| gain.ln() / (2.0 * self.time)),
+            iterations,
+            residual,
+            modes: optimal.modes(),
+            truncation: optimal.truncation().0,
+            converged,
+            interrupted,
+        };
         (summary, GrowthFields { optimal, history: found.history.clone(), evolved: None })
     }
 
@@ -165,8 +161,10 @@ pub struct GrowthSummary {
     pub iterations: usize,
     /// Its [residual](Growth::residual).
     pub residual: f64,
-    /// The truncation K.
+    /// The truncation K, or the larger of its two sizes.
     pub modes: usize,
+    /// Its sizes K₁ and K₂.
+    pub truncation: [usize; 2],
     /// Whether the search met its tolerance. If not, `gain` is a lower bound.
     pub converged: bool,
     /// Whether the monitor stopped the search.
@@ -212,7 +210,7 @@ impl Request for GrowthRequest {
             let found = problem.on(ranks).growth_with(norm, time, self.options(given), show)?;
             self.report(&found, found.optimal.clone())
         } else {
-            let options = self.options(given.and_then(|slab| slab.gathered(slab.modes())));
+            let options = self.options(given.and_then(|slab| slab.gathered_in(slab.truncation())));
             let found = problem.growth_with(norm, time, options, show)?;
             self.report(&found, spread(&found.optimal, ranks))
         };
@@ -233,8 +231,8 @@ impl Request for GrowthRequest {
     }
 
     #[cfg(feature = "plot")]
-    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
-        let Outcome { summary, fields, request, problem, .. } = outcome;
+    fn draw(outcome: &super::Outcome<Self>, folder: &mut Folder) -> Result {
+        let super::Outcome { summary, fields, request, problem, .. } = outcome;
         let Some((measured, end)) = &fields.evolved else { return Ok(()) };
         let [Some(start), Some(end)] = [&fields.optimal, end].map(pictured) else { return Ok(()) };
         let (history, norm) = (fields.history.iter(), norm_label(request.norm));
@@ -248,7 +246,7 @@ impl Request for GrowthRequest {
         folder.draw("growth.png", charts.with(rate.x_label("t").y_label("d ln‖w‖/dt")))?;
 
         let maps = Panels::new(2)
-            .with(map(&start, format!("The optimum at K = {}", problem.modes())))
+            .with(map(&start, format!("The optimum at K = {}", problem.truncation())))
             .with(map(&end, format!("What it has become at t = {}", request.time)));
         folder.draw("optimal.png", maps)
     }

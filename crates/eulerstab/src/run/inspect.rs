@@ -1,13 +1,8 @@
 //! The `inspect` command.
 
-use serde::{Serialize, Serializer};
-
-use super::settings::setters;
+use super::prelude::*;
 use super::{Request, Session, Solved};
-use crate::euler::StagnationKind::{Degenerate, DegenerateLine};
-use crate::euler::{self, Inspection, Problem, StabilityProof, StagnationPoint};
-use crate::space::Complex64;
-use crate::torus::{Filter, Norm};
+use crate::euler::{self, Inspection, StabilityProof, StagnationKind, StagnationPoint};
 
 /// A description of a flow by [`Flow::inspect`](euler::Flow::inspect), with what the settings add.
 /// A flow that is not steady is described, not refused.
@@ -103,8 +98,9 @@ pub struct RegularitySummary {
 
 impl StagnationSummary {
     fn new(&StagnationPoint { position: [x, y], kind, rate, .. }: &StagnationPoint) -> Self {
-        let line = kind == DegenerateLine;
-        Self { x, y, kind: if line { Degenerate } else { kind }.to_string(), line, rate }
+        let line = kind == StagnationKind::DegenerateLine;
+        let kind = if line { StagnationKind::Degenerate } else { kind }.to_string();
+        Self { x, y, kind, line, rate }
     }
 }
 
@@ -122,15 +118,13 @@ impl Request for InspectRequest {
         let flow = session.setup.flow(session.monitor)?;
         let problem = session.setup.clone().allow_unsteady(true).pose(&flow)?;
         if problem.viscosity() > 0.0 || problem.filter() != Filter::None {
-            let note =
-                "this describes the inviscid flow, so `viscosity` and `filter` have no effect";
-            session.monitor.note(&note);
+            let cause = "this describes the inviscid flow";
+            session.monitor.note(&format!("{cause}, so `viscosity` and `filter` have no effect"));
         }
         session.open(self, &problem)?;
 
         let found = flow.inspect();
-        let strip =
-            |&sobolev| StripSummary { sobolev, half_width: found.essential_half_width(sobolev) };
+        let strip = |&m| StripSummary { sobolev: m, half_width: found.essential_half_width(m) };
         let summary = InspectSummary {
             steadiness: flow.steadiness(),
             steady: Problem::new(&flow, problem.modes()).is_ok(),
@@ -148,13 +142,21 @@ impl Request for InspectRequest {
     }
 
     #[cfg(feature = "plot")]
-    fn draw(outcome: &super::Outcome<Self>, folder: &mut super::Folder) -> crate::Result {
-        use euler::StagnationKind::{Centre, Saddle};
+    fn draw(outcome: &super::Outcome<Self>, folder: &mut super::Folder) -> Result {
+        use StagnationKind::{Centre, Degenerate, DegenerateLine, Saddle};
 
         let flow = outcome.problem.flow();
-        let (psi, size) = (super::picture::smooth_samples(flow.psi()), flow.torus().size());
-        let figure = super::picture::sampled_map(&psi, size, "Streamlines".into());
-        let mut figure = figure.colour_label("ψ").contours(15);
+        let (mut psi, [l1, l2]) = (smooth_samples(flow.psi()), flow.torus().size());
+        let (dx, dy) = (l1 / psi.ncols() as f64, l2 / psi.nrows() as f64);
+        let [u, v] = flow.mean_velocity();
+        let linear = |(j, i)| v * dx * i as f64 - u * dy * j as f64;
+        psi += &Array2::from_shape_fn(psi.dim(), linear);
+        let figure = match [u, v] {
+            [0.0, 0.0] => Map::field(psi.view(), [l1, l2]),
+            // The whole ψ is not periodic.
+            _ => Map::grid(psi.view(), 0.0..=l1 - dx, 0.0..=l2 - dy),
+        };
+        let mut figure = figure.title("Streamlines").colour_label("ψ").contours(15);
         for kind in [Saddle, Centre, Degenerate, DegenerateLine] {
             let points = outcome.fields.stagnation.iter().filter(|point| point.kind == kind);
             let positions: Vec<_> = points.map(|point| point.position).collect();

@@ -29,6 +29,7 @@ mod output;
 mod perturbation;
 #[cfg(feature = "plot")]
 mod picture;
+mod prelude;
 mod request;
 mod resolvent;
 mod settings;
@@ -37,16 +38,10 @@ mod spectrum;
 mod streamline;
 mod typed;
 
-pub use monitor::Monitor;
-pub use output::{Folder, Output};
-pub use perturbation::Perturbation;
-pub use request::{Outcome, Request};
-use request::{Session, Solved};
-pub use setup::{Setup, Source};
-pub use typed::Typed;
-
-pub use self::{bloch::*, critical::*, evolve::*, growth::*, inspect::*};
-pub use self::{resolvent::*, spectrum::*, streamline::*};
+pub use self::request::{Outcome, Request};
+use self::request::{Session, Solved};
+pub use self::{bloch::*, critical::*, evolve::*, growth::*, inspect::*, monitor::*, output::*};
+pub use self::{perturbation::*, resolvent::*, setup::*, spectrum::*, streamline::*, typed::*};
 use crate::Result;
 
 macro_rules! commands {

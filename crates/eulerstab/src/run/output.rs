@@ -2,14 +2,10 @@
 
 use std::path::PathBuf;
 
-use ndarray::{Array2, Zip};
-use serde::Serialize;
+use ndarray::Zip;
 
-use super::settings::setters;
-use crate::Result;
+use super::prelude::*;
 use crate::io::{self, Existing, NpyEntry, NpyWriter, RunFolder};
-use crate::space::{Complex64, Complexified};
-use crate::torus::slab::{Ranks, Rows, Slab};
 
 /// Where a command writes its files.
 #[derive(Clone, Debug)]
@@ -44,7 +40,7 @@ impl Output {
 /// An [`Output`] that has been checked for one run, from [`Outcome::folder`](super::Outcome::folder).
 #[derive(Debug)]
 pub struct Folder {
-    on_first: Option<RunFolder>,
+    pub(super) on_first: Option<RunFolder>,
     ranks: Ranks,
 }
 
@@ -56,10 +52,6 @@ impl Folder {
         write: impl FnOnce(PathBuf) -> Result<T, io::Error>,
     ) -> Result<Option<T>> {
         Ok(self.on_first.as_mut().map(|folder| write(folder.file(name)?)).transpose()?)
-    }
-
-    pub(super) fn save_results(&mut self, summary: &impl Serialize) -> Result {
-        Ok(self.on_first.iter_mut().try_for_each(|folder| folder.write_results(summary))?)
     }
 
     pub(super) fn save_table(
@@ -104,5 +96,5 @@ impl Folder {
 }
 
 fn samples(field: &Slab) -> Array2<f64> {
-    field.to_grid([2 * field.modes() + 2; 2])
+    field.to_grid(field.truncation().0.map(|modes| 2 * modes + 2))
 }

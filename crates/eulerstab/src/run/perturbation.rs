@@ -2,15 +2,11 @@
 
 use std::path::Path;
 
-use ndarray::{Array2, s};
-use serde::Serialize;
+use ndarray::s;
 
+use super::prelude::*;
 use super::{Session, Typed};
 use crate::io::{Axes, Formula, NpyReader, Role};
-use crate::space::Complexified;
-use crate::torus::slab::{Ranks, Rows, Slab};
-use crate::torus::{Field, Torus};
-use crate::{Error, Result};
 
 /// Every rank reads a file of up to this many bytes whole.
 const SMALL_FILE: u64 = 8 << 20;
@@ -47,7 +43,7 @@ impl Perturbation {
 
 /// This rank's rows of a field that every rank has.
 pub(super) fn spread(field: &Field, ranks: &Ranks) -> Slab {
-    Slab::from_field(field, Rows::modes(field), ranks)
+    Slab::from_field_in(field, field.truncation(), ranks)
 }
 
 pub(super) fn spread_complex(field: &Complexified<Field>, ranks: &Ranks) -> Complexified<Slab> {
@@ -60,11 +56,9 @@ fn read_text(text: &str, torus: Torus, session: &mut Session<'_>) -> Result<Slab
     if ranks.size() == 1 || !is_large || text.parse::<Formula>().is_ok() {
         return Ok(spread(&setup.read(text, torus, Role::Perturbation, monitor)?.field, ranks));
     }
-    let mut reader = NpyReader::open(text).map_err(|cause| {
-        Error::Refused(format!(
-            "on several ranks, a perturbation of over 8 MiB must be an intact .npy file ({cause})"
-        ))
-    })?;
+    let rule = "on several ranks, a perturbation of over 8 MiB must be an intact .npy file";
+    let refused = |cause| Error::Refused(format!("{rule} ({cause})"));
+    let mut reader = NpyReader::open(text).map_err(refused)?;
     if reader.is_complex() {
         monitor.note(&format_args!("`{text}`: {}", crate::io::Note::RealPartTaken));
     }

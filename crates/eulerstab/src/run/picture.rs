@@ -11,20 +11,18 @@ const PICTURED_MODES: usize = 255;
 /// As much of a field as a picture can show on rank 0, and nothing elsewhere. Collective.
 pub(super) fn pictured(slab: &Slab) -> Option<Field> {
     let most = if slab.ranks().size() == 1 { usize::MAX } else { PICTURED_MODES };
-    slab.gathered(slab.modes().min(most))
+    slab.gathered_in(slab.truncation().map(|modes| modes.min(most)))
 }
 
-/// A picture of a vorticity, sampled finely enough to look smooth.
+/// A picture of a vorticity.
 pub(super) fn map(field: &Field, title: String) -> Map {
-    sampled_map(&smooth_samples(field), field.torus().size(), title)
+    let figure = Map::field(smooth_samples(field).view(), field.torus().size());
+    figure.title(title).colour_label("vorticity")
 }
 
+/// A field on a grid that is fine enough to look smooth.
 pub(super) fn smooth_samples(field: &Field) -> ndarray::Array2<f64> {
-    field.to_grid([(2 * field.modes() + 2).max(512); 2])
-}
-
-pub(super) fn sampled_map(samples: &ndarray::Array2<f64>, size: [f64; 2], title: String) -> Map {
-    Map::field(samples.view(), size).title(title).colour_label("vorticity")
+    field.to_grid(field.truncation().0.map(|modes| (2 * modes + 2).max(512)))
 }
 
 /// A picture of the real part of a field, or of its imaginary part if that is much larger.

@@ -1,10 +1,7 @@
 //! The frame of every command: pose the problem, check the folder, solve, save and draw.
 
-use serde::Serialize;
-
+use super::prelude::*;
 use super::{Folder, Monitor, Output, Setup};
-use crate::euler::Problem;
-use crate::{Error, Result};
 
 /// What a command is asked to do. Only this crate implements it.
 pub trait Request: Clone + Serialize + Send + Sync {
@@ -88,7 +85,7 @@ impl<R: Request> Outcome<R> {
     /// If a file cannot be written.
     pub fn save(&self, folder: &mut Folder) -> Result {
         R::save(&self.fields, folder)?;
-        folder.save_results(&self.summary)
+        Ok(folder.on_first.iter_mut().try_for_each(|folder| folder.write_results(&self.summary))?)
     }
 
     /// Writes the figures.

@@ -2,18 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use serde::Serialize;
-
 use super::perturbation::spread_complex;
-#[cfg(feature = "plot")]
-use super::picture::{Map, Panels, complex_map, norm_label};
-use super::settings::{serialise_norm, setters};
-use super::{Folder, Outcome, Request, Session, Solved};
-use crate::Result;
+use super::prelude::*;
+use super::{Folder, Request, Session, Solved};
 use crate::euler::{Pseudospectrum, Resolvent};
-use crate::space::Complex64;
-use crate::torus::Norm;
-use crate::torus::slab::Ranks;
 
 /// The resolvent norm at one point, by [`Problem::resolvent`](crate::euler::Problem::resolvent).
 ///
@@ -68,8 +60,10 @@ impl PseudospectrumRequest {
 pub struct ResolventSummary {
     /// ‖(z − L)⁻¹‖.
     pub norm: f64,
-    /// The truncation K.
+    /// The truncation K, or the larger of its two sizes.
     pub modes: usize,
+    /// Its sizes K₁ and K₂.
+    pub truncation: [usize; 2],
     /// Whether the iteration met its tolerance. If not, `norm` is a lower bound.
     pub converged: bool,
 }
@@ -85,8 +79,10 @@ pub struct PseudospectrumSummary {
     pub im: Vec<f64>,
     /// ‖(z − L)⁻¹‖, with a row for each Im z. On an eigenvalue it is infinite: `null` in JSON.
     pub norms: Vec<Vec<f64>>,
-    /// The truncation K.
+    /// The truncation K, or the larger of its two sizes.
     pub modes: usize,
+    /// Its sizes K₁ and K₂.
+    pub truncation: [usize; 2],
     /// Whether the iteration met its tolerance at every point.
     pub converged: bool,
 }
@@ -101,8 +97,8 @@ impl Request for ResolventRequest {
         let problem = session.pose(self, |least| least.spectrum_modes().min(64))?;
         let found = problem.resolvent(self.norm, Complex64::new(self.at[0], self.at[1]))?;
         let Resolvent { norm, converged, .. } = found;
-        let summary = ResolventSummary { norm, modes: problem.modes(), converged };
-        Ok((problem, summary, found))
+        let (modes, truncation) = (problem.modes(), problem.truncation().0);
+        Ok((problem, ResolventSummary { norm, modes, truncation, converged }, found))
     }
 
     fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
@@ -112,7 +108,7 @@ impl Request for ResolventRequest {
     }
 
     #[cfg(feature = "plot")]
-    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
+    fn draw(outcome: &super::Outcome<Self>, folder: &mut Folder) -> Result {
         let (Self { norm, at: [re, im] }, fields) = (outcome.request.clone(), &outcome.fields);
         let forcing = format!("the forcing, in the {}", norm_label(norm));
         let response = format!("the response at z = {}", Complex64::new(re, im));
@@ -138,6 +134,7 @@ impl Request for PseudospectrumRequest {
             im: found.im.to_vec(),
             norms: found.norms.rows().into_iter().map(|row| row.to_vec()).collect(),
             modes: problem.modes(),
+            truncation: problem.truncation().0,
             converged: found.converged,
         };
         Ok((problem, summary, found))
@@ -148,9 +145,9 @@ impl Request for PseudospectrumRequest {
     }
 
     #[cfg(feature = "plot")]
-    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
+    fn draw(outcome: &super::Outcome<Self>, folder: &mut Folder) -> Result {
         let Self { norm, region: [re0, re1, im0, im1], .. } = outcome.request;
-        let (norm, modes) = (norm_label(norm), outcome.problem.modes());
+        let (norm, modes) = (norm_label(norm), outcome.problem.truncation());
         let figure = Map::grid(outcome.fields.norms.view(), re0..=re1, im0..=im1).log_colours();
         let figure = figure.contours(8).title(format!("The resolvent's {norm} at K = {modes}"));
         folder.draw("pseudospectrum.png", figure.x_label("Re z").y_label("Im z"))

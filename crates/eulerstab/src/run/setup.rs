@@ -1,13 +1,9 @@
-use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::settings::setters;
+use super::prelude::*;
 use super::{Monitor, Typed};
-use crate::euler::{Flow, Problem};
+use crate::catalogue;
 use crate::io::{Axes, FieldInput, Role, read_field};
-use crate::torus::slab::Ranks;
-use crate::torus::{Field, Filter, Torus};
-use crate::{Error, Result, catalogue};
 
 const MOST_UNASKED_MODES: usize = 256;
 
@@ -36,8 +32,9 @@ impl From<Flow> for Source {
 #[derive(Clone, Debug)]
 pub struct Setup {
     source: Source,
-    modes: Option<usize>,
+    pub(super) truncation: Option<Truncation>,
     torus: Option<Torus>,
+    mean_velocity: Option<[f64; 2]>,
     viscosity: f64,
     filter: Filter,
     pub(super) axes: Axes,
@@ -50,8 +47,9 @@ impl Setup {
     pub fn new(source: Source) -> Self {
         Self {
             source,
-            modes: None,
+            truncation: None,
             torus: None,
+            mean_velocity: None,
             viscosity: 0.0,
             filter: Filter::None,
             axes: Axes::Yx,
@@ -60,9 +58,17 @@ impl Setup {
         }
     }
 
+    /// The truncation K, in both directions.
+    #[must_use]
+    pub fn modes(self, modes: impl Into<Option<usize>>) -> Self {
+        self.truncation(modes.into().map(Truncation::from))
+    }
+
     setters! {
-        /// The truncation K.
-        modes: impl Into<Option<usize>>,
+        /// The truncation K₁, K₂.
+        truncation: impl Into<Option<Truncation>>,
+        /// The uniform velocity beside that of the periodic ψ. It replaces that of a [`Flow`].
+        mean_velocity: impl Into<Option<[f64; 2]>>,
         /// The periodic box. The default is the flow's own, or for a formula or a file 2π × 2π.
         torus: impl Into<Option<Torus>>,
         /// The kinematic viscosity ν.
@@ -84,21 +90,23 @@ impl Setup {
     /// # Errors
     /// If its name, formula or file is at fault.
     pub fn flow(&self, monitor: &mut (impl Monitor + ?Sized)) -> Result<Flow> {
-        let (text, convert): (_, fn(Field) -> _) = match &self.source {
-            Source::Catalogue(name) => return catalogue::flow(name, self.torus),
-            Source::Typed(Typed { value: flow, .. }) => {
-                let differs = self.torus.is_some_and(|torus| torus != flow.torus());
-                Error::refuse_if(differs, "a `Flow` has its own box; leave out `torus`")?;
-                return Ok(Flow::clone(flow));
-            }
-            Source::Psi(text) => (text, Flow::from_stream_function),
-            Source::Vorticity(text) => (text, Flow::from_vorticity),
+        let mut read = |text: &str, convert: fn(Field) -> Result<Flow, _>| -> Result<_> {
+            let input = self.read(text, self.torus.unwrap_or_default(), Role::Flow, monitor)?;
+            // The error of a coefficient is a mean of the errors of the samples, so it is no larger.
+            let waves = input.field.nonzero_modes().filter(|(mode, _)| *mode != [0, 0]);
+            let largest = waves.map(|(_, value)| value.norm()).fold(f64::MIN_POSITIVE, f64::max);
+            Ok(convert(input.field)?.with_precision((input.noise / largest).min(1e-5)))
         };
-        let input = self.read(text, self.torus.unwrap_or_default(), Role::Flow, monitor)?;
-        // The error of a coefficient is a mean of the errors of the samples, so it is no larger.
-        let waves = input.field.nonzero_modes().filter(|(mode, _)| *mode != [0, 0]);
-        let largest = waves.map(|(_, value)| value.norm()).fold(f64::MIN_POSITIVE, f64::max);
-        Ok(convert(input.field)?.with_precision((input.noise / largest).min(1e-5)))
+        let flow = match &self.source {
+            Source::Catalogue(name) => catalogue::flow(name, self.torus)?,
+            Source::Psi(text) => read(text, Flow::from_stream_function)?,
+            Source::Vorticity(text) => read(text, Flow::from_vorticity)?,
+            Source::Typed(flow) => Flow::clone(&flow.value),
+        };
+        let differs = self.torus.is_some_and(|torus| torus != flow.torus());
+        Error::refuse_if(differs, "a `Flow` has its own box; leave out `torus`")?;
+        let Some(mean_velocity) = self.mean_velocity else { return Ok(flow) };
+        Ok(flow.with_mean_velocity(mean_velocity)?)
     }
 
     /// The problem. Without a truncation it takes `choose` of the problem at the least K possible.
@@ -111,7 +119,7 @@ impl Setup {
         monitor: &mut (impl Monitor + ?Sized),
     ) -> Result<Problem> {
         let problem = self.pose(&self.flow(monitor)?)?;
-        if self.modes.is_some() {
+        if self.truncation.is_some() {
             return Ok(problem);
         }
         // So rough a flow takes minutes or hours, which the user should ask for knowingly.
@@ -126,7 +134,8 @@ impl Setup {
     /// The problem of `flow` at the K asked for, or else at the least one possible.
     pub(super) fn pose(&self, flow: &Flow) -> Result<Problem> {
         let pose = if self.allow_unsteady { Problem::allowing_unsteady } else { Problem::new };
-        let problem = pose(flow, self.modes.unwrap_or_else(|| flow.least_modes()))?;
+        let least = pose(flow, flow.least_modes())?;
+        let problem = least.with_truncation(self.truncation.unwrap_or(least.truncation()))?;
         Ok(problem.with_viscosity(self.viscosity)?.with_filter(self.filter))
     }
 
@@ -154,11 +163,18 @@ impl Setup {
     /// The `inputs` of `run.json`: this setup as `problem` settled it, and a command's `request`.
     pub(super) fn inputs(&self, problem: &Problem, request: &impl Serialize) -> Value {
         // With no `..`, a new setting does not compile until it is recorded here.
-        let Self { source, viscosity, filter, axes, allow_unsteady, modes: _, torus: _, ranks: _ } =
-            self;
+        #[rustfmt::skip]
+        let Self {
+            source, viscosity, filter, axes, allow_unsteady,
+            truncation: _, torus: _, mean_velocity: _, ranks: _,
+        } = self;
+        let flow = problem.flow();
         json!({
             "flow": source,
+            "equation": (!flow.is_euler()).then(|| format!("{:?}", flow.equation())),
+            "mean_velocity": flow.mean_velocity(),
             "modes": problem.modes(),
+            "truncation": problem.truncation().0,
             "size": problem.torus().size(),
             "viscosity": viscosity,
             "filter": filter.to_string(),

@@ -1,21 +1,12 @@
 //! The `spectrum` command.
 
-use serde::{Serialize, Serializer};
 use serde_json::json;
 
 use super::perturbation::spread_complex;
-#[cfg(feature = "plot")]
-use super::picture::{Chart, complex_map, convergence_panels, pictured};
-use super::settings::{serialise_name, setters};
-use super::{Folder, Outcome, Request, Session, Solved};
-use crate::Result;
-use crate::euler::{
-    Coverage, Eigenvalue, Problem, SlabEigenvalue, SpectrumOptions, SpectrumProgress, Status,
-    memory,
-};
-use crate::space::{Complex64, Complexified};
-use crate::torus::Field;
-use crate::torus::slab::{Ranks, Slab};
+use super::prelude::*;
+use super::{Folder, Request, Session, Solved};
+use crate::euler::{Coverage, Eigenvalue, SlabEigenvalue, SpectrumProgress, memory};
+use crate::search::{Spectrum, half};
 
 /// Eigenvalues by [`Problem::spectrum`], or on several ranks from
 /// [the propagator](crate::euler::Distributed::spectrum_with), with the settings of [`SpectrumOptions`].
@@ -57,8 +48,10 @@ impl SpectrumRequest {
 pub struct SpectrumSummary {
     /// The eigenvalues, largest real part first, or nearest first.
     pub eigenvalues: Vec<EigenvalueSummary>,
-    /// The truncation K.
+    /// The truncation K, or the larger of its two sizes.
     pub modes: usize,
+    /// Its sizes K₁ and K₂.
+    pub truncation: [usize; 2],
     /// How many more unstable eigenvalues were seen than are listed.
     pub omitted: usize,
     /// What the claim that nothing was missed rests on.
@@ -128,34 +121,33 @@ impl Mode {
     }
 }
 
+type Found = (SpectrumSummary, Vec<Mode>);
+
 /// The search that suits the ranks. Its reports of progress begin with `task`.
 pub(super) fn search(
     problem: &Problem,
     options: SpectrumOptions,
     task: &str,
     Session { setup, monitor, .. }: &mut Session<'_>,
-) -> Result<(SpectrumSummary, Vec<Mode>)> {
+) -> Result<Found> {
     let observer = |&SpectrumProgress { modes, leading, .. }: &SpectrumProgress| {
         let so_far = leading.map(|value| format!(", leading so far {value:.5}"));
         monitor.progress(&format_args!("{task}K = {modes}{}", so_far.unwrap_or_default()), None)
     };
-    let (found, modes, omitted, coverage, converged): (Vec<_>, _, _, _, _) = if setup.ranks.size()
-        > 1
-    {
-        let s = problem.on(&setup.ranks).spectrum_with(options, observer)?;
-        (s.eigenvalues.into_iter().map(Mode::Spread).collect(), s.modes, 0, s.coverage, s.converged)
-    } else {
-        let s = problem.spectrum_with(options, observer)?;
-        (
-            s.eigenvalues.into_iter().map(Mode::Whole).collect(),
-            s.modes,
-            s.omitted,
-            s.coverage,
-            s.converged,
-        )
-    };
+    if setup.ranks.size() == 1 {
+        return Ok(report(problem, problem.spectrum_with(options, observer)?, Mode::Whole));
+    }
+    Ok(report(problem, problem.on(&setup.ranks).spectrum_with(options, observer)?, Mode::Spread))
+}
+
+fn report<E>(of: &Problem, found: Spectrum<E>, mode: fn(E) -> Mode) -> Found {
+    let Spectrum { modes, omitted, coverage, converged, .. } = found;
+    let found: Vec<_> = found.eigenvalues.into_iter().map(mode).collect();
+    // A search that was stopped ends on a lower rung of its ladder.
+    let mut rungs = std::iter::successors(Some(of.truncation()), |rung| Some(rung.map(half)));
+    let truncation = rungs.find(|rung| rung.largest() <= modes.max(1)).map_or([modes; 2], |k| k.0);
     let eigenvalues = found.iter().map(Mode::summary).collect();
-    Ok((SpectrumSummary { eigenvalues, modes, omitted, coverage, converged }, found))
+    (SpectrumSummary { eigenvalues, modes, truncation, omitted, coverage, converged }, found)
 }
 
 impl Request for SpectrumRequest {
@@ -170,7 +162,7 @@ impl Request for SpectrumRequest {
         let most = if ranks.size() > 1 { 64 } else { usize::MAX };
         let problem = session.pose(self, |least| least.spectrum_modes().min(most))?;
         if session.folder.is_some() {
-            memory::check_on(ranks, 8.0 * Field::bytes(problem.modes()))?;
+            memory::check_on(ranks, 8.0 * problem.truncation().bytes())?;
         }
         let (summary, modes) = search(&problem, self.options(), "", session)?;
         Ok((problem, summary, modes))
@@ -183,9 +175,9 @@ impl Request for SpectrumRequest {
     }
 
     #[cfg(feature = "plot")]
-    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
-        let Outcome { summary, fields, .. } = outcome;
-        let mut chart = Chart::new().title(format!("Eigenvalues at K = {}", summary.modes));
+    fn draw(outcome: &super::Outcome<Self>, folder: &mut Folder) -> Result {
+        let (summary, modes) = (&outcome.summary, Truncation(outcome.summary.truncation));
+        let mut chart = Chart::new().title(format!("Eigenvalues at K = {modes}"));
         for status in [Status::Resolved, Status::Converging, Status::Spurious] {
             let values = summary.eigenvalues.iter().filter(|value| value.status == status);
             let (re, im): (Vec<_>, Vec<_>) = values.map(|value| (value.re, value.im)).unzip();
@@ -195,7 +187,7 @@ impl Request for SpectrumRequest {
         }
         folder.draw("spectrum.png", chart.vertical("", 0.0).x_label("Re λ").y_label("Im λ"))?;
 
-        let Some(leading) = fields.first() else { return Ok(()) };
+        let Some(leading) = outcome.fields.first() else { return Ok(()) };
         let (Mode::Whole(Eigenvalue { value, history, .. })
         | Mode::Spread(SlabEigenvalue { value, history, .. })) = leading;
         let Complexified { re, im } = leading.eigenfunction()?;

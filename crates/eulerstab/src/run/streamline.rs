@@ -1,20 +1,14 @@
 //! `spectrum --method streamline`.
 
-use ndarray::Array2;
-use serde::Serialize;
-
-#[cfg(feature = "plot")]
-use super::picture::{convergence_panels, sampled_map};
+use super::prelude::*;
 use super::spectrum::serialise_coverage;
-use super::{EigenvalueSummary, Folder, Outcome, Request, Session, Solved};
-use crate::euler::{Coverage, Equilibrium, Problem, Status};
-use crate::space::{Complex64, Vector};
-use crate::taylor_green::{Extrapolation, StreamlineMode, TaylorGreen};
-use crate::torus::{Filter, Norm};
-use crate::{Error, Result};
+use super::{EigenvalueSummary, Folder, Request, Session, Solved};
+use crate::euler::Coverage;
+use crate::search::Verdict;
+use crate::taylor_green::{Extrapolation, StreamlineMode};
 
 /// The unstable eigenvalue of the inviscid Taylor-Green vortex, by a [`StreamlineMode`]. Any other
-/// flow or equation, a viscosity, a filter, and a truncation with two sizes are refused.
+/// flow or equation, a mean velocity, a viscosity, a filter, and K₁ ≠ K₂ are refused.
 ///
 /// Its files are `mode-0.npy` and `mode-1.npy` on 256² points, `mode.png` and `convergence.png`.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -31,8 +25,10 @@ pub struct StreamlineSummary {
     pub eigenvalues: [EigenvalueSummary; 2],
     /// The limit of λ as K → ∞. It takes K ≥ 32.
     pub extrapolated: Option<LimitSummary>,
-    /// The truncation K.
+    /// The truncation K, or the larger of its two sizes.
     pub modes: usize,
+    /// Its sizes K₁ and K₂.
+    pub truncation: [usize; 2],
     /// Always 0, as for [`SpectrumSummary::omitted`](super::SpectrumSummary::omitted) near a point.
     pub omitted: usize,
     /// Always [`Coverage::Local`], since the method follows one pair.
@@ -83,6 +79,7 @@ impl Request for StreamlineRequest {
             eigenvalues: [value.im, -value.im].map(eigenvalue),
             extrapolated: mode.extrapolate().map(limit),
             modes: problem.modes(),
+            truncation: problem.truncation().0,
             omitted: 0,
             coverage: Coverage::Local,
             converged,
@@ -97,10 +94,11 @@ impl Request for StreamlineRequest {
     }
 
     #[cfg(feature = "plot")]
-    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
+    fn draw(outcome: &super::Outcome<Self>, folder: &mut Folder) -> Result {
         let (mode, samples) = (&outcome.fields.mode, outcome.fields.samples.mapv(|w| w.re));
         let title = format!("Real part of the mode with λ = {:.6}", mode.value);
-        folder.draw("mode.png", sampled_map(&samples, outcome.problem.torus().size(), title))?;
+        let figure = Map::field(samples.view(), outcome.problem.torus().size()).title(title);
+        folder.draw("mode.png", figure.colour_label("vorticity"))?;
         folder.draw("convergence.png", convergence_panels(&mode.history))
     }
 }
@@ -112,6 +110,14 @@ fn check_scope(problem: &Problem) -> Result {
         Norm::L2.of(&difference) < 1e-12
     };
     let is_plain = problem.viscosity() == 0.0 && problem.filter() == Filter::None;
-    let scope = "the streamline method is for `taylor-green` with no viscosity and no filter";
-    Error::refuse_if(!(is_vortex && is_plain), format_args!("{scope}; use `method` galerkin"))
+    let scopes = [
+        (is_vortex && is_plain, "`taylor-green` with no viscosity and no filter"),
+        (problem.flow().mean_velocity() == [0.0; 2], "a flow with no `mean_velocity`"),
+        (problem.flow().is_euler(), "Euler's equation"),
+        (problem.truncation().is_square(), "`modes` of one size, which keep the vortex's symmetry"),
+    ];
+    scopes.into_iter().try_for_each(|(holds, scope)| {
+        let reason = format_args!("the streamline method is for {scope}; use `method` galerkin");
+        Error::refuse_if(!holds, reason)
+    })
 }

@@ -1,9 +1,8 @@
 use std::sync::Arc;
 
 use serde::Serialize;
-use serde_json::Value;
 
-use crate::torus::{Field, Norm, random_coefficient};
+use crate::torus::{Field, random_coefficient};
 
 /// A flow or a field that a program gave, as opposed to a formula or a path. It equals only its
 /// clones, and `run.json` and checkpoints know it by a fingerprint.
@@ -11,15 +10,13 @@ use crate::torus::{Field, Norm, random_coefficient};
 pub struct Typed<T> {
     #[serde(skip)]
     pub(super) value: Arc<T>,
-    fingerprint: f64,
-    rms: f64,
+    fingerprint: String,
 }
 
 impl<T> Typed<T> {
-    pub(super) fn new(value: T, vorticity: fn(&T) -> &Field) -> Self {
-        let field = vorticity(&value);
-        let rms = Norm::L2.of(field) / field.torus().area().sqrt();
-        Self { fingerprint: fingerprint(field), rms, value: Arc::new(value) }
+    pub(super) fn new(value: T, field: fn(&T) -> &Field) -> Self {
+        // Ten digits, so that the rounding of another machine does not make it another field.
+        Self { fingerprint: format!("{:.9e}", fingerprint(field(&value))), value: Arc::new(value) }
     }
 }
 
@@ -34,15 +31,4 @@ impl<T> Eq for Typed<T> {}
 /// A generic projection of a field. Unlike a hash, it is stable under rounding.
 pub(super) fn fingerprint(field: &Field) -> f64 {
     field.nonzero_modes().map(|(mode, value)| (value * random_coefficient(0, mode)).re).sum()
-}
-
-/// Whether two fingerprints are those of one field with this root mean square.
-pub(super) fn fingerprints_agree([first, second]: [f64; 2], rms: f64) -> bool {
-    (first - second).abs() <= 1e-11 * rms
-}
-
-/// Whether two settings in JSON are one typed input.
-pub(super) fn is_same_input(before: &Value, now: &Value) -> bool {
-    let number = |input: &Value, key| input["typed"][key].as_f64().unwrap_or(f64::NAN);
-    fingerprints_agree([before, now].map(|input| number(input, "fingerprint")), number(now, "rms"))
 }

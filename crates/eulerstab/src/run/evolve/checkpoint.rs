@@ -1,17 +1,15 @@
 //! All that a run needs to go on: a header, the perturbation now, and the perturbation at t = 0.
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use serde::{Deserialize, Deserializer, de};
 use serde_json::Value;
 
 use super::schedule::Schedule;
 use super::{EvolveRequest, HistoryRow};
-use crate::euler::Problem;
 use crate::io::{self, CheckpointReader, CheckpointWriter, Damage, RunRecord};
-use crate::run::typed::{fingerprint, fingerprints_agree, is_same_input};
+use crate::run::prelude::*;
+use crate::run::typed::fingerprint;
 use crate::run::{Folder, Output, Perturbation, Setup, Source};
 use crate::semigroup::Clock;
-use crate::torus::slab::{Ranks, Rows, Slab};
-use crate::{Error, Result};
 
 pub(super) const CHECKPOINT: &str = "checkpoint.bin";
 /// A program that reads only version 1 would overlook the settings that it does not know.
@@ -46,7 +44,7 @@ impl Header {
 }
 
 pub(super) fn write(folder: &mut Folder, header: &Header, fields: [&Slab; 2]) -> Result {
-    let shape = shape(fields[0].modes());
+    let shape = shape(fields[0].truncation());
     let mut writer =
         folder.write(CHECKPOINT, |path| CheckpointWriter::create(path, header, shape))?;
     for field in fields {
@@ -57,14 +55,15 @@ pub(super) fn write(folder: &mut Folder, header: &Header, fields: [&Slab; 2]) ->
     Ok(writer.map_or(Ok(()), CheckpointWriter::finish)?)
 }
 
-fn shape(modes: usize) -> [usize; 2] {
-    [2 * (modes + 1), 2 * modes + 1]
+fn shape(truncation: Truncation) -> [usize; 2] {
+    [2 * truncation.rows(), truncation.width()]
 }
 
 /// A checkpoint whose header has been read.
 pub(super) struct Saved {
     reader: CheckpointReader,
     header: Header,
+    pub(super) truncation: Truncation,
 }
 
 impl Saved {
@@ -80,21 +79,18 @@ impl Saved {
             return Ok(None);
         }
         let reader = CheckpointReader::open(&path)?;
-        let saved = Self { header: reader.header()?, reader };
-        let damage = if !(1..=VERSION).contains(&saved.header.version) {
-            Damage::UnknownVersion(saved.header.version)
-        } else if saved.reader.shape() != shape(saved.modes())
-            || saved.header.inputs["modes"] != saved.modes()
-        {
-            Damage::OtherHeader("its fields do not have the shape of its settings".into())
-        } else {
-            return Ok(Some(saved));
+        let header: Header = reader.header()?;
+        let Header { version, ref inputs, .. } = header;
+        let square = u32::deserialize(&inputs["modes"]).map(|modes| [modes; 2]);
+        let sizes = <[u32; 2]>::deserialize(&inputs["truncation"]).or(square);
+        let damage = match sizes.map(|sizes| Truncation(sizes.map(|modes| modes as usize))) {
+            _ if !(1..=VERSION).contains(&version) => Damage::UnknownVersion(version),
+            Ok(truncation) if reader.shape() == shape(truncation) => {
+                return Ok(Some(Self { reader, header, truncation }));
+            }
+            _ => Damage::OtherHeader("its fields do not have the shape of its settings".into()),
         };
         Err(io::Error::Checkpoint(path, damage).into())
-    }
-
-    pub(super) fn modes(&self) -> usize {
-        self.reader.shape()[1] / 2
     }
 
     /// The header and both fields, if the run can go on to `end` with these `inputs`.
@@ -106,20 +102,20 @@ impl Saved {
         end: f64,
     ) -> Result<(Header, [Slab; 2])> {
         // Every setting at its default, which is what a checkpoint older than the setting had.
-        let plain = Setup::new(Source::Catalogue("taylor-green".into())).modes(self.modes());
+        let plain = Setup::new(Source::Catalogue("taylor-green".into())).modes(problem.modes());
         let request = EvolveRequest::new(Perturbation::Eigenmode, end);
         let defaults = plain.inputs(&plain.pose(&plain.flow(&mut ())?)?, &request);
         compare("", &self.header.inputs, &inputs, &defaults)?;
 
         let (flow, reached) = (problem.flow(), self.header.clock.time());
-        let fingerprints = [fingerprint(flow.vorticity()), self.header.fingerprint];
+        let change = (fingerprint(flow.vorticity()) - self.header.fingerprint).abs();
         let reason = "cannot resume: the `flow` has changed since the run began";
-        Error::refuse_if(!fingerprints_agree(fingerprints, flow.rms_vorticity()), reason)?;
-        let reason =
-            format!("cannot resume: the run has reached t = {reached}; give a `time` beyond that");
-        Error::refuse_if(end * reached < 0.0 || end.abs() < reached.abs(), reason)?;
+        Error::refuse_if(change > 1e-11 * flow.rms_vorticity(), reason)?;
+        let cause = format!("cannot resume: the run has reached t = {reached}");
+        let is_past = end * reached < 0.0 || end.abs() < reached.abs();
+        Error::refuse_if(is_past, cause + "; give a `time` beyond that")?;
 
-        let mut fields = [(); 2].map(|()| Slab::zeros(problem.torus(), problem.modes(), ranks));
+        let mut fields = [(); 2].map(|()| Slab::zeros_in(problem.torus(), self.truncation, ranks));
         let [rows, width] = self.reader.shape();
         for (field, first) in fields.iter_mut().zip([0, rows / 2]) {
             for (j1, row) in field.row_range().zip(field.as_mut_slice().chunks_mut(width)) {
@@ -138,7 +134,7 @@ fn compare(name: &str, before: &Value, now: &Value, default: &Value) -> Result {
             compare(key, old.get(key).unwrap_or(&default[key]), &now[key], &default[key])
         });
     }
-    if matches!(name, "time" | "allow_unsteady") || before == now || is_same_input(before, now) {
+    if matches!(name, "time" | "allow_unsteady") || before == now {
         return Ok(());
     }
     let show = |value: &Value| if value.is_null() { "not given".into() } else { value.to_string() };

@@ -1,12 +1,10 @@
 //! What an evolution leaves: its history and its last field.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
-use crate::Result;
 use crate::run::Folder;
-use crate::space::Vector;
-use crate::torus::slab::{Rows, Slab};
-use crate::torus::{Norm, Shells};
+use crate::run::prelude::*;
+use crate::torus::Shells;
 
 /// The perturbation at the time reached, and its history.
 #[derive(Clone, Debug)]
@@ -16,6 +14,8 @@ pub struct EvolveFields {
     pub perturbation: Slab,
     /// The lines of `history.csv`.
     pub history: Vec<HistoryRow>,
+    /// Its energy by circular shell, and by diamond.
+    pub spectra: [Vec<f64>; 2],
 }
 
 /// The numbers of a [`Measurement`](crate::euler::Measurement), as files hold them.
@@ -36,14 +36,15 @@ pub(super) fn save_history(folder: &mut Folder, history: &[HistoryRow]) -> Resul
     folder.save_table("history.csv", &columns, history)
 }
 
-impl EvolveFields {
-    /// The kinetic energy by circular shell, and by diamond. Collective.
-    pub(super) fn spectra(&self) -> [Vec<f64>; 2] {
-        [Shells::Circles, Shells::Diamonds].map(|shells| {
-            let mut energies = self.perturbation.shell_spectrum(Norm::Energy, shells);
-            energies.resize(2 * self.perturbation.modes() + 1, 0.0);
-            energies.scale(0.5);
-            energies
-        })
-    }
+/// The energy of a field by circular shell, and by diamond. Collective.
+pub(super) fn spectra(problem: &Problem, field: &Slab) -> [Vec<f64>; 2] {
+    // The energy of a mode is |ψₖ qₖ|/2, in any equation.
+    let (equation, torus, mut roots) = (problem.flow().equation(), field.torus(), field.clone());
+    let weight = |mode: [i32; 2]| equation.inversion(torus.wavevector(mode.map(f64::from))).abs();
+    roots.update_modes(|j, q| if j == [0, 0] { q } else { q * (weight(j) / 2.0).sqrt() });
+    [Shells::Circles, Shells::Diamonds].map(|shells| {
+        let mut energies = roots.shell_spectrum(Norm::L2, shells);
+        energies.resize(field.truncation().0.iter().sum::<usize>() + 1, 0.0);
+        energies
+    })
 }

@@ -10,18 +10,15 @@ mod start;
 
 use std::time::{Duration, Instant};
 
-use serde::Serialize;
-
 use self::checkpoint::{CHECKPOINT, Header, Saved};
 pub use self::fields::{EvolveFields, HistoryRow};
 pub use self::request::EvolveRequest;
 use self::schedule::Schedule;
-use super::{Folder, Monitor, Outcome, Request, Session, Solved};
-use crate::euler::{Diagnostics, Evolution, Measurement, Problem, memory};
+use super::prelude::*;
+use super::{Folder, Monitor, Request, Session, Solved};
+use crate::euler::{Evolution, Measurement, memory};
 use crate::io::Existing;
-use crate::torus::slab::{Rows, Slab};
-use crate::torus::{Field, Norm};
-use crate::{Error, Result, semigroup};
+use crate::semigroup;
 
 /// Checkpoints come no more often than this, unless an interval is asked for.
 const SHORTEST_INTERVAL: Duration = Duration::from_secs(5);
@@ -49,8 +46,10 @@ pub struct EvolveSummary {
     pub autocorrelation: f64,
     /// The part of the perturbation's L² norm that lies beyond 2K/3: small if it is resolved.
     pub tail: f64,
-    /// The truncation K.
+    /// The truncation K, or the larger of its two sizes.
     pub modes: usize,
+    /// Its sizes K₁ and K₂.
+    pub truncation: [usize; 2],
     /// The number of steps since t = 0.
     pub steps: u64,
     /// Whether the monitor stopped the run before its time.
@@ -76,12 +75,13 @@ impl Request for EvolveRequest {
         if saved.is_none() {
             given = self.perturbation.read(setup.settled_torus()?, session)?;
         }
-        let problem = session.pose(self, |least| {
-            saved.as_ref().map_or_else(|| start::modes(least, given.as_ref()), Saved::modes)
-        })?;
+        let truncation = setup.truncation.or(saved.as_ref().map(|saved| saved.truncation));
+        let choose = |least: &Problem| start::modes(least, given.as_ref());
+        let problem = setup.clone().truncation(truncation).problem(choose, session.monitor)?;
+        session.open(self, &problem)?;
         problem.check_evolution_fits(ranks, self.options(1.0))?;
         if session.folder.is_some() {
-            memory::check_on(ranks, 6.0 * Field::bytes(problem.modes()))?;
+            memory::check_on(ranks, 6.0 * problem.truncation().bytes())?;
         }
 
         let inputs = setup.inputs(&problem, self);
@@ -98,26 +98,29 @@ impl Request for EvolveRequest {
         let diagnostics = Diagnostics::new(&problem, self.norm, &start)?;
         drop(start);
         evolution.check_reachable(self.time)?;
-        let mut run =
-            Run { request: self, evolution, diagnostics, header, folder: session.folder.take() };
+        let folder = session.folder.take();
+        let mut run = Run { request: self, evolution, diagnostics, header, folder };
         run.advance(session.monitor)?;
         let summary = run.summary(&problem)?;
         // An interrupted run leaves only its checkpoint and its history.
         session.folder = run.folder.filter(|_| !summary.interrupted);
-        let perturbation = run.evolution.vector().clone();
-        Ok((problem, summary, EvolveFields { perturbation, history: run.header.history }))
+        let (perturbation, history) = (run.evolution.vector().clone(), run.header.history);
+        // The solver's arrays make room for those of the output.
+        drop((run.evolution, run.diagnostics));
+        let spectra = fields::spectra(&problem, &perturbation);
+        Ok((problem, summary, EvolveFields { perturbation, history, spectra }))
     }
 
     fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
         fields::save_history(folder, &fields.history)?;
         folder.save_field("perturbation.npy", &fields.perturbation)?;
-        let [circles, diamonds] = fields.spectra();
+        let [circles, diamonds] = &fields.spectra;
         let rows = (1..circles.len()).map(|shell| (shell, circles[shell], diamonds[shell]));
         folder.save_table("spectrum.csv", &["shell", "energy_circles", "energy_diamonds"], rows)
     }
 
     #[cfg(feature = "plot")]
-    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
+    fn draw(outcome: &super::Outcome<Self>, folder: &mut Folder) -> Result {
         figures::draw(outcome, folder)
     }
 }
@@ -192,7 +195,7 @@ impl Run<'_> {
         let HistoryRow { time, norm, growth_rate, autocorrelation, energy, enstrophy } =
             self.measure()?;
         let end = self.evolution.vector();
-        let high = end.beyond(2 * end.modes() / 3);
+        let high = end.beyond_in(end.truncation().map(|modes| 2 * modes / 3));
         Ok(EvolveSummary {
             time,
             energy,
@@ -203,6 +206,7 @@ impl Run<'_> {
             autocorrelation,
             tail: Norm::L2.of(&high) / Norm::L2.of(end).max(f64::MIN_POSITIVE),
             modes: problem.modes(),
+            truncation: problem.truncation().0,
             steps: self.evolution.clock().steps(),
             interrupted: time != self.request.time,
         })

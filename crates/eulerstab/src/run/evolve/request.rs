@@ -1,12 +1,9 @@
 use std::time::Duration;
 
-use serde::Serialize;
-
-use crate::euler::{self, EvolutionOptions};
+use crate::euler;
 use crate::run::Perturbation;
-use crate::run::settings::{serialise_norm, setters};
+use crate::run::prelude::*;
 use crate::semigroup::StepSize;
-use crate::torus::Norm;
 
 /// A perturbation followed in time, by [`Problem::evolution`](euler::Problem::evolution). By
 /// default it obeys the nonlinear equation, takes automatic steps, and is measured in L².
@@ -90,10 +87,8 @@ impl EvolveRequest {
             positive("tolerance", self.tolerance),
             ("sample_every", self.sample_every, finest_history, not_too_fine),
         ] {
-            if let Some(value) = value {
-                let is_usable = (least..=f64::MAX).contains(&value);
-                euler::Error::check_option(is_usable, name, requirement, value)?;
-            }
+            let is_usable = value.is_none_or(|value| (least..=f64::MAX).contains(&value));
+            euler::Error::check_option(is_usable, name, requirement, value.unwrap_or_default())?;
         }
         Ok(())
     }

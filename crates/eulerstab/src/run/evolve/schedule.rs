@@ -1,9 +1,7 @@
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::EvolveRequest;
-use crate::euler::{EvolutionOptions, Problem};
-use crate::torus::Norm;
-use crate::torus::slab::Slab;
+use crate::run::prelude::*;
 
 /// When a run is sampled, and how accurately it steps.
 ///

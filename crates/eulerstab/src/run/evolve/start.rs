@@ -1,12 +1,9 @@
 //! The perturbation at t = 0.
 
 use super::EvolveRequest;
-use crate::euler::{self, Problem, SpectrumOptions};
+use crate::run::prelude::*;
 use crate::run::{Session, spectrum};
-use crate::space::{Complex64, Vector};
-use crate::torus::Norm;
-use crate::torus::slab::Slab;
-use crate::{Error, Result, operator};
+use crate::{euler, operator};
 
 /// A K that holds the flow and the perturbation, with room for finer scales if that is cheap.
 pub(super) fn modes(least: &Problem, given: Option<&Slab>) -> usize {
@@ -24,8 +21,8 @@ pub(super) fn field(
     given: Option<Slab>,
     session: &mut Session<'_>,
 ) -> Result<Slab> {
-    let mut start =
-        problem.perturbation(&given.map_or_else(|| eigenmode(problem, session), Ok)?)?;
+    let given = given.map_or_else(|| eigenmode(problem, session), Ok)?;
+    let mut start = problem.perturbation(&given)?;
     if let Some(amplitude) = request.amplitude {
         let norm = Norm::L2.of(&start);
         let reason = "the perturbation is zero, so no `amplitude` can rescale it";
@@ -43,10 +40,8 @@ fn eigenmode(problem: &Problem, session: &mut Session<'_>) -> Result<Slab> {
         return Err(operator::Error::Other(cause.into()).into());
     }
     let Some(leading) = found.eigenvalues.first() else {
-        let cause = format!("the flow has no unstable eigenmode at K = {}", problem.modes());
-        return Err(Error::Refused(format!(
-            "{cause}; give a formula or a file as the perturbation"
-        )));
+        let cause = format!("the flow has no unstable eigenmode at K = {}", problem.truncation());
+        return Err(Error::Refused(cause + "; give a formula or a file as the perturbation"));
     };
     let (value, status) = (Complex64::new(leading.re, leading.im), leading.status);
     session.monitor.note(&format_args!("the eigenmode has λ = {value:.9} ({status})"));
