@@ -3,6 +3,7 @@
 mod equilibria;
 mod growth;
 mod response;
+mod runs;
 mod spectrum;
 
 use eulerstab::io::parse_tuple;

@@ -7,11 +7,13 @@ use std::time::Duration;
 
 use eulerstab::io::{Axes, Role, read_field};
 use eulerstab::torus::{Field, Torus};
-use tempfile::tempdir;
+use tempfile::{TempDir, tempdir};
 
 use crate::{assert_refused, command, json, stdout};
 
 const SMOOTH: &str = "taylor-green --perturbation 0.3*sin(x)+0.2*cos(x+2*y)";
+const DRIFTING: &str =
+    "kolmogorov --perturbation sin(x+2*y) --modes 1,3 --mean-velocity 0.3,0 --norm energy";
 
 fn evolve(arguments: &str, out: &Path) -> Command {
     let mut command = command(&format!("evolve {arguments}"));
@@ -108,18 +110,51 @@ fn a_run_resumes_to_the_same_bits_after_each_signal() {
     assert_same_results(whole.path(), broken.path());
 }
 
-#[test]
-fn a_checkpoint_of_format_1_still_resumes() {
-    let out = tempdir().unwrap();
-    fs::write(out.path().join("checkpoint.bin"), include_bytes!("samples/evolve-1/checkpoint.bin"))
-        .unwrap();
-    fs::write(out.path().join("run.json"), include_bytes!("samples/evolve-1/run.json")).unwrap();
-    let run = format!("{SMOOTH} --modes 2 --time 0.5");
-    let resumed = json(&mut evolve(&format!("{run} --resume"), out.path()));
-    let fresh = json(&mut command(&format!("evolve {run}")));
-    for key in ["norm", "autocorrelation", "steps"] {
-        assert!((resumed[key].as_f64().unwrap() - fresh[key].as_f64().unwrap()).abs() < 1e-9);
+/// A copy of a folder in `samples`.
+fn sample(name: &str) -> TempDir {
+    let (out, samples) =
+        (tempdir().unwrap(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/samples"));
+    for file in ["checkpoint.bin", "run.json"] {
+        fs::copy(Path::new(samples).join(name).join(file), out.path().join(file)).unwrap();
     }
+    out
+}
+
+#[test]
+fn checkpoints_of_every_format_still_resume() {
+    for (name, settings) in [("evolve-1", &*format!("{SMOOTH} --modes 2")), ("evolve-2", DRIFTING)]
+    {
+        let (out, run) = (sample(name), format!("{settings} --time 0.5"));
+        let resumed = json(&mut evolve(&format!("{run} --resume"), out.path()));
+        let fresh = json(&mut command(&format!("evolve {run}")));
+        for key in ["norm", "autocorrelation", "steps"] {
+            assert!((resumed[key].as_f64().unwrap() - fresh[key].as_f64().unwrap()).abs() < 1e-9);
+        }
+    }
+}
+
+#[test]
+fn a_setting_that_a_checkpoint_lacks_counts_as_its_default() {
+    let out = sample("evolve-1");
+    let resume = |rest: &str| evolve(&format!("{SMOOTH} --time 0.1 --resume {rest}"), out.path());
+    assert_refused(&mut resume("--mean-velocity 1,0 --allow-unsteady"), &["--mean-velocity was"]);
+    assert_refused(&mut resume("--norm energy"), &["--norm was not given"]);
+    assert_refused(&mut resume("--modes 2,1"), &["--modes was [2,2]"]);
+    assert_eq!(json(&mut resume("--modes 2,2 --mean-velocity 0,0"))["time"], 0.1);
+}
+
+#[test]
+fn a_setting_that_is_left_out_is_missed_unless_it_is_the_truncation() {
+    let out = sample("evolve-2");
+    let resume_without = |setting: &str| {
+        evolve(&format!("{} --time 0.1 --resume", DRIFTING.replace(setting, "")), out.path())
+    };
+    assert_refused(
+        &mut resume_without("--mean-velocity 0.3,0"),
+        &["--mean-velocity was [0.3,0.0]"],
+    );
+    assert_refused(&mut resume_without("--norm energy"), &["--norm was \"energy\""]);
+    assert_eq!(json(&mut resume_without("--modes 1,3"))["truncation"], serde_json::json!([1, 3]));
 }
 
 #[test]

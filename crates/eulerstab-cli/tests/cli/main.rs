@@ -1,5 +1,6 @@
 //! The binary, run as a user runs it.
 
+mod boxes;
 mod evolve;
 mod flows;
 mod growth;

@@ -54,3 +54,25 @@ fn options_that_a_command_cannot_honour_are_refused() {
         assert_refused(&mut command(arguments), &[phrase]);
     }
 }
+
+#[test]
+fn arguments_are_shown_as_flags_and_the_users_words_as_they_are() {
+    let evolve = "evolve taylor-green --perturbation sin(x) --time 1";
+    for (arguments, phrase) in [
+        (&*format!("{evolve} --sample-every 0"), "--sample-every must be positive"),
+        (&format!("{evolve} --resume"), "--resume needs the run's folder in --out"),
+        ("growth taylor-green --sobolev 0 --time 1 --max-iterations 0", "--max-iterations must"),
+        ("spectrum --psi cos(x+y) --method streamline", "use --method galerkin"),
+        ("spectrum count", "there is no flow `count`"),
+        ("spectrum count", "give --psi or --vorticity"),
+        ("spectrum --psi cos(size)", "`size`"),
+    ] {
+        assert_refused(&mut command(arguments), &[phrase]);
+    }
+}
+
+#[test]
+fn an_unknown_flow_is_answered_with_the_whole_catalogue() {
+    let names: Vec<_> = eulerstab::catalogue::ENTRIES.iter().map(|entry| entry.name).collect();
+    assert_refused(&mut command("inspect vortex"), &[&format!("one of {}, or", names.join(", "))]);
+}

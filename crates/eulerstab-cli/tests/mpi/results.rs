@@ -78,3 +78,26 @@ fn gains_agree() {
         }
     }
 }
+
+#[test]
+fn two_sizes_and_a_mean_velocity_agree() {
+    let shear = "--psi cos(y) --size 4pi,2pi --mean-velocity 0.3,0 --force";
+    // K₁ = 2 has three rows, which is fewer than the ranks.
+    for (modes, ranks) in [("2,14", 4), ("14,9", 3)] {
+        let [serial, out] = [(); 2].map(|()| tempdir().unwrap());
+        let both = |task: &str| {
+            let arguments = format!("{task} {shear} --modes {modes}");
+            (run(ranks, &arguments, out.path()), run(0, &arguments, serial.path()))
+        };
+        let (found, expected) = both("evolve --perturbation sin(x/2)+cos(x+2*y) --time 0.2");
+        assert_close(&found, &expected, &["energy", "norm", "autocorrelation", "tail"], 1e-12);
+        assert_same_field("perturbation.npy", [out.path(), serial.path()]);
+
+        let (found, expected) = both("growth --norm energy --time 1");
+        assert_close(&found, &expected, &["gain"], 1e-8);
+
+        let (found, expected) = both("spectrum --count 2");
+        assert_eq!(found["truncation"], expected["truncation"]);
+        assert_close(&found["eigenvalues"][0], &expected["eigenvalues"][0], &["re", "im"], 1e-8);
+    }
+}
