@@ -3,16 +3,17 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use eulerstab::Error;
 use eulerstab::catalogue::{ENTRIES, Entry};
-use eulerstab::io::{Axes, Existing, parse_constant, parse_tuple};
-use eulerstab::run::{Output, Setup, Source};
-use eulerstab::torus::{Filter, Torus};
+use eulerstab::io::{self, Axes, Existing, parse_constant, parse_tuple};
+use eulerstab::run::{Output, Request, Setup, Source};
+use eulerstab::torus::{Filter, Norm, Torus, Truncation};
 
-use crate::job;
 use crate::report::{self, Report};
 use crate::terminal::Terminal;
+use crate::{flags, job};
 
 #[derive(Args)]
 #[group(required = true, multiple = false)]
@@ -21,10 +22,10 @@ struct FlowArguments {
     #[arg(long_help = catalogue_help())]
     flow: Option<String>,
     /// The stream function: a formula in x and y, or a file of samples
-    #[arg(long, value_name = "FIELD", allow_hyphen_values = true)]
+    #[arg(long, value_name = "FIELD")]
     psi: Option<String>,
     /// The vorticity: a formula in x and y, or a file of samples
-    #[arg(long, value_name = "FIELD", allow_hyphen_values = true)]
+    #[arg(long, value_name = "FIELD")]
     vorticity: Option<String>,
 }
 
@@ -33,54 +34,58 @@ struct FlowArguments {
 pub(crate) struct Common {
     #[command(flatten)]
     flow: FlowArguments,
-    /// Keep the Fourier modes with |j1|, |j2| ≤ K [default: a K that answers in seconds]
-    #[arg(long, value_name = "K", allow_hyphen_values = true)]
-    modes: Option<usize>,
+    /// Keep the Fourier modes with |j1|, |j2| ≤ K, or with |j1| ≤ K1 and |j2| ≤ K2 [default: a K
+    /// that answers in seconds]
+    #[arg(long = "modes", value_name = "K|K1,K2", value_parser = parse_truncation)]
+    truncation: Option<Truncation>,
     /// The periodic box, such as 4pi,2pi [default: the flow's own, or 2pi,2pi]
-    #[arg(long, value_name = "L1,L2", allow_hyphen_values = true, value_parser = parse_torus)]
+    #[arg(long, value_name = "L1,L2", value_parser = parse_torus)]
     size: Option<Torus>,
+    /// A uniform velocity, added to that of the periodic stream function [default: 0,0]
+    #[arg(long, value_name = "U,V", value_parser = parse_tuple::<2>)]
+    mean_velocity: Option<[f64; 2]>,
     /// The kinematic viscosity; a body force holds the flow steady
-    #[arg(long, value_name = "NU", default_value = "0", allow_hyphen_values = true)]
-    #[arg(value_parser = parse_constant)]
+    #[arg(long, value_name = "NU", default_value = "0", value_parser = parse_constant)]
     viscosity: f64,
     /// The filter on the right-hand side
-    #[arg(long, value_enum, default_value_t = FilterName::None)]
-    filter: FilterName,
+    #[arg(long, default_value = "none", value_parser = one_of(&[
+        ("none", Filter::None, "The exact Galerkin truncation"),
+        ("hou-li", Filter::HouLi, "Hou and Li's smooth filter, without dealiasing"),
+    ]))]
+    filter: Filter,
+    /// Measure growth or response in this norm, in place of --sobolev
+    #[arg(long, value_parser = one_of(&[("energy", Norm::Energy, "The L² norm of the velocity")]))]
+    pub(crate) norm: Option<Norm>,
     /// The order of the indices in input files
-    #[arg(long, value_enum, default_value_t = AxesName::Yx)]
-    axes: AxesName,
+    #[arg(long, default_value = "yx", value_parser = one_of(&[
+        ("yx", Axes::Yx, "[y, x]: a row runs along x"),
+        ("xy", Axes::Xy, "[x, y]: a row runs along y"),
+    ]))]
+    axes: Axes,
     /// Go on with a flow that is not steady
     #[arg(long)]
     allow_unsteady: bool,
     /// The number of threads [default: one for each core, or 1 on each of several MPI ranks]
-    #[arg(long, value_name = "N", allow_hyphen_values = true)]
-    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
     /// Print one JSON object in place of the table
     #[arg(long)]
     json: bool,
     /// Write run.json, fields and figures into this folder
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
+    #[arg(long = "out", value_name = "DIR")]
+    output: Option<PathBuf>,
     /// Overwrite an earlier run in the output folder
     #[arg(long)]
     force: bool,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum FilterName {
-    /// The exact Galerkin truncation
-    None,
-    /// Hou and Li's smooth filter, without dealiasing
-    HouLi,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum AxesName {
-    /// [y, x]: a row runs along x
-    Yx,
-    /// [x, y]: a row runs along y
-    Xy,
+/// Reads one of several values, each given with its name and its help.
+pub(crate) fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(&str, T, &str)],
+) -> impl TypedValueParser<Value = T> {
+    let names = choices.iter().map(|&(name, _, help)| PossibleValue::new(name).help(help));
+    let find = |name: String| choices.iter().find(|choice| choice.0 == name).ok_or("no such name");
+    PossibleValuesParser::new(names).try_map(find).map(|choice| choice.1)
 }
 
 fn catalogue_help() -> String {
@@ -89,17 +94,28 @@ fn catalogue_help() -> String {
     format!("A flow from the catalogue. Any parameter can be left at the default shown:\n{lines}")
 }
 
+fn parse_truncation(text: &str) -> Result<Truncation, &'static str> {
+    let (first, second) = text.split_once(',').unwrap_or((text, text));
+    let size = |text: &str| text.trim().parse().or(Err("give a whole number, or two as in 40,12"));
+    Ok(Truncation([size(first)?, size(second)?]))
+}
+
 fn parse_torus(text: &str) -> Result<Torus, Error> {
     let [l1, l2] = parse_tuple(text)?;
     Ok(Torus::new(l1, l2)?)
 }
 
 impl Common {
-    /// Runs one library call on the threads asked for, and reports its outcome.
-    pub(crate) fn run<R: Report>(
-        &self,
-        call: impl FnOnce(&Setup, Option<&Output>, &mut Terminal) -> Result<R, Error> + Send,
-    ) -> ExitCode {
+    /// [`Self::run`] for a request that finds eigenvalues.
+    pub(crate) fn run_without_norm(&self, request: &impl Request<Summary: Report>) -> ExitCode {
+        match self.norm {
+            Some(_) => job::refuse("eigenvalues are the same in every norm; drop --norm"),
+            None => self.run(request),
+        }
+    }
+
+    /// Runs a request on the threads asked for, and reports its outcome.
+    pub(crate) fn run<R: Request<Summary: Report>>(&self, request: &R) -> ExitCode {
         let ranks = job::ranks();
         // Zero asks for a thread on every core, which other ranks may be using.
         let threads = self.threads.map_or(usize::from(ranks.size() > 1), usize::from);
@@ -108,13 +124,20 @@ impl Common {
             return job::finish(true, || report::fail(&message, false));
         }
         // On a worker, parallel loops start without a hand-over from an outside thread.
-        let outcome = rayon::scope(|_| {
+        let outcome: Result<_, Error> = rayon::scope(|_| {
             let mut terminal = Terminal::new(!ranks.is_first());
-            call(&self.setup().ranks(ranks), self.output().as_ref(), &mut terminal)
+            if R::Summary::CAN_GO_ON && self.output.is_some() {
+                terminal.catch_interrupts();
+            }
+            let existing = if self.force { Existing::Force } else { Existing::Refuse };
+            let output = self.output.as_ref().map(|folder| Output::new(folder).existing(existing));
+            Ok(request.run(&self.setup().ranks(ranks), output.as_ref(), &mut terminal)?.summary)
         });
         job::finish(outcome.is_err(), || match &outcome {
             Ok(summary) => report::print(summary, self.json),
-            Err(error) => report::fail(error, error.is_bad_input()),
+            // These quote the words of a formula, which are not arguments.
+            Err(error @ Error::Io(io::Error::Formula(_))) => report::fail(error, true),
+            Err(error) => report::fail(&flags::rewrite(error), error.is_bad_input()),
         })
     }
 
@@ -122,22 +145,12 @@ impl Common {
         let FlowArguments { flow, psi, vorticity } = &self.flow;
         let field = psi.clone().map(Source::Psi).or(vorticity.clone().map(Source::Vorticity));
         Setup::new(field.unwrap_or_else(|| Source::Catalogue(flow.clone().unwrap_or_default())))
-            .modes(self.modes)
+            .truncation(self.truncation)
+            .mean_velocity(self.mean_velocity)
             .torus(self.size)
             .viscosity(self.viscosity)
             .allow_unsteady(self.allow_unsteady)
-            .filter(match self.filter {
-                FilterName::None => Filter::None,
-                FilterName::HouLi => Filter::HouLi,
-            })
-            .axes(match self.axes {
-                AxesName::Yx => Axes::Yx,
-                AxesName::Xy => Axes::Xy,
-            })
-    }
-
-    fn output(&self) -> Option<Output> {
-        let existing = if self.force { Existing::Force } else { Existing::Refuse };
-        self.out.as_ref().map(|folder| Output::new(folder).existing(existing))
+            .filter(self.filter)
+            .axes(self.axes)
     }
 }

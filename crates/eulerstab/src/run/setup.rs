@@ -1,12 +1,9 @@
-use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::Monitor;
-use crate::euler::{Flow, Problem};
+use super::prelude::*;
+use super::{Monitor, Typed};
+use crate::catalogue;
 use crate::io::{Axes, FieldInput, Role, read_field};
-use crate::torus::slab::Ranks;
-use crate::torus::{Field, Filter, Torus};
-use crate::{Error, catalogue};
 
 const MOST_UNASKED_MODES: usize = 256;
 
@@ -21,15 +18,23 @@ pub enum Source {
     Psi(String),
     /// The vorticity, likewise.
     Vorticity(String),
+    /// A [`Flow`] with all that it has, from `flow.into()`.
+    Typed(Typed<Flow>),
+}
+
+impl From<Flow> for Source {
+    fn from(flow: Flow) -> Self {
+        Self::Typed(Typed::new(flow, Flow::vorticity))
+    }
 }
 
 /// A base flow and its discretisation, as a user gives them.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Setup {
     source: Source,
-    modes: Option<usize>,
+    pub(super) truncation: Option<Truncation>,
     torus: Option<Torus>,
+    mean_velocity: Option<[f64; 2]>,
     viscosity: f64,
     filter: Filter,
     pub(super) axes: Axes,
@@ -42,8 +47,9 @@ impl Setup {
     pub fn new(source: Source) -> Self {
         Self {
             source,
-            modes: None,
+            truncation: None,
             torus: None,
+            mean_velocity: None,
             viscosity: 0.0,
             filter: Filter::None,
             axes: Axes::Yx,
@@ -52,65 +58,55 @@ impl Setup {
         }
     }
 
-    /// The truncation K.
+    /// The truncation K, in both directions.
     #[must_use]
     pub fn modes(self, modes: impl Into<Option<usize>>) -> Self {
-        Self { modes: modes.into(), ..self }
+        self.truncation(modes.into().map(Truncation::from))
     }
 
-    /// The periodic box. The default is a catalogue flow's own, or else 2π × 2π.
-    #[must_use]
-    pub fn torus(self, torus: impl Into<Option<Torus>>) -> Self {
-        Self { torus: torus.into(), ..self }
-    }
-
-    /// The kinematic viscosity ν.
-    #[must_use]
-    pub fn viscosity(self, viscosity: f64) -> Self {
-        Self { viscosity, ..self }
-    }
-
-    /// The filter on the right-hand side.
-    #[must_use]
-    pub fn filter(self, filter: Filter) -> Self {
-        Self { filter, ..self }
-    }
-
-    /// The order of the indices in input files.
-    #[must_use]
-    pub fn axes(self, axes: Axes) -> Self {
-        Self { axes, ..self }
-    }
-
-    /// Whether to go on with a flow that is not steady.
-    #[must_use]
-    pub fn allow_unsteady(self, allow_unsteady: bool) -> Self {
-        Self { allow_unsteady, ..self }
-    }
-
-    /// The ranks of a job, all of which then call the command with the same arguments. Only
-    /// [`evolve`](super::evolve), [`growth`](super::growth) and [`spectrum`](super::spectrum) take
-    /// more than one. An error may arise on one rank alone, which must then end the job.
-    #[must_use]
-    pub fn ranks(self, ranks: Ranks) -> Self {
-        Self { ranks, ..self }
+    setters! {
+        /// The truncation K₁, K₂.
+        truncation: impl Into<Option<Truncation>>,
+        /// The uniform velocity beside that of the periodic ψ. It replaces that of a [`Flow`].
+        mean_velocity: impl Into<Option<[f64; 2]>>,
+        /// The periodic box. The default is the flow's own, or for a formula or a file 2π × 2π.
+        torus: impl Into<Option<Torus>>,
+        /// The kinematic viscosity ν.
+        viscosity: f64,
+        /// The filter on the right-hand side.
+        filter: Filter,
+        /// The order of the indices in input files.
+        axes: Axes,
+        /// Whether to go on with a flow that is not steady.
+        allow_unsteady: bool,
+        /// The ranks of a job, all of which then call the command with the same arguments. Only
+        /// [`evolve`](super::evolve), [`growth`](super::growth) and [`spectrum`](super::spectrum)
+        /// take more than one. An error may arise on one rank alone, which must then end the job.
+        ranks: Ranks,
     }
 
     /// The base flow, steady or not.
     ///
     /// # Errors
     /// If its name, formula or file is at fault.
-    pub fn flow(&self, monitor: &mut impl Monitor) -> Result<Flow, Error> {
-        let (text, convert): (_, fn(Field) -> _) = match &self.source {
-            Source::Catalogue(name) => return catalogue::flow(name, self.torus),
-            Source::Psi(text) => (text, Flow::from_stream_function),
-            Source::Vorticity(text) => (text, Flow::from_vorticity),
+    pub fn flow(&self, monitor: &mut (impl Monitor + ?Sized)) -> Result<Flow> {
+        let mut read = |text: &str, convert: fn(Field) -> Result<Flow, _>| -> Result<_> {
+            let input = self.read(text, self.torus.unwrap_or_default(), Role::Flow, monitor)?;
+            // The error of a coefficient is a mean of the errors of the samples, so it is no larger.
+            let waves = input.field.nonzero_modes().filter(|(mode, _)| *mode != [0, 0]);
+            let largest = waves.map(|(_, value)| value.norm()).fold(f64::MIN_POSITIVE, f64::max);
+            Ok(convert(input.field)?.with_precision((input.noise / largest).min(1e-5)))
         };
-        let input = self.read(text, self.torus.unwrap_or_default(), Role::Flow, monitor)?;
-        // The error of a coefficient is a mean of the errors of the samples, so it is no larger.
-        let waves = input.field.nonzero_modes().filter(|(mode, _)| *mode != [0, 0]);
-        let largest = waves.map(|(_, value)| value.norm()).fold(f64::MIN_POSITIVE, f64::max);
-        Ok(convert(input.field)?.with_precision((input.noise / largest).min(1e-5)))
+        let flow = match &self.source {
+            Source::Catalogue(name) => catalogue::flow(name, self.torus)?,
+            Source::Psi(text) => read(text, Flow::from_stream_function)?,
+            Source::Vorticity(text) => read(text, Flow::from_vorticity)?,
+            Source::Typed(flow) => Flow::clone(&flow.value),
+        };
+        let differs = self.torus.is_some_and(|torus| torus != flow.torus());
+        Error::refuse_if(differs, "a `Flow` has its own box; leave out `torus`")?;
+        let Some(mean_velocity) = self.mean_velocity else { return Ok(flow) };
+        Ok(flow.with_mean_velocity(mean_velocity)?)
     }
 
     /// The problem. Without a truncation it takes `choose` of the problem at the least K possible.
@@ -120,46 +116,34 @@ impl Setup {
     pub fn problem(
         &self,
         choose: impl FnOnce(&Problem) -> usize,
-        monitor: &mut impl Monitor,
-    ) -> Result<Problem, Error> {
+        monitor: &mut (impl Monitor + ?Sized),
+    ) -> Result<Problem> {
         let problem = self.pose(&self.flow(monitor)?)?;
-        if self.modes.is_some() {
+        if self.truncation.is_some() {
             return Ok(problem);
         }
         // So rough a flow takes minutes or hours, which the user should ask for knowingly.
-        if problem.modes() > MOST_UNASKED_MODES {
-            let cause = format!("this flow needs K = {} or more, which is slow", problem.modes());
-            return Err(Error::Refused(format!(
-                "{cause}; smooth it, or ask for that with --modes"
-            )));
-        }
-        let modes = choose(&problem).max(problem.modes());
-        monitor.note(&format_args!("using K = {modes}; choose another with --modes"));
+        let (least, remedy) = (problem.modes(), "smooth it, or ask for that with `modes`");
+        let reason = format_args!("this flow needs K = {least} or more, which is slow; {remedy}");
+        Error::refuse_if(least > MOST_UNASKED_MODES, reason)?;
+        let modes = choose(&problem).max(least);
+        monitor.note(&format_args!("using K = {modes}; choose another with `modes`"));
         Ok(problem.with_modes(modes)?)
     }
 
     /// The problem of `flow` at the K asked for, or else at the least one possible.
-    pub(super) fn pose(&self, flow: &Flow) -> Result<Problem, Error> {
+    pub(super) fn pose(&self, flow: &Flow) -> Result<Problem> {
         let pose = if self.allow_unsteady { Problem::allowing_unsteady } else { Problem::new };
-        let problem = pose(flow, self.modes.unwrap_or_else(|| flow.least_modes()))?;
+        let least = pose(flow, flow.least_modes())?;
+        let problem = least.with_truncation(self.truncation.unwrap_or(least.truncation()))?;
         Ok(problem.with_viscosity(self.viscosity)?.with_filter(self.filter))
     }
 
-    /// Succeeds unless there are several ranks, over which the command cannot be spread.
-    pub(super) fn check_alone(&self) -> Result<(), Error> {
-        if self.ranks.size() > 1 {
-            let reason = "only evolve, growth and spectrum can be spread over ranks; \
-                          run this command on one";
-            return Err(Error::Refused(reason.into()));
-        }
-        Ok(())
-    }
-
     /// The box that the flow will have.
-    pub(super) fn settled_torus(&self) -> Result<Torus, Error> {
+    pub(super) fn settled_torus(&self) -> Result<Torus> {
         match &self.source {
-            Source::Catalogue(name) => Ok(catalogue::flow(name, self.torus)?.torus()),
             Source::Psi(_) | Source::Vorticity(_) => Ok(self.torus.unwrap_or_default()),
+            Source::Catalogue(_) | Source::Typed(_) => Ok(self.flow(&mut ())?.torus()),
         }
     }
 
@@ -169,8 +153,8 @@ impl Setup {
         text: &str,
         torus: Torus,
         role: Role,
-        monitor: &mut impl Monitor,
-    ) -> Result<FieldInput, Error> {
+        monitor: &mut (impl Monitor + ?Sized),
+    ) -> Result<FieldInput> {
         let input = read_field(text, torus, self.axes, role)?;
         input.notes.iter().for_each(|note| monitor.note(&format_args!("`{text}`: {note}")));
         Ok(input)
@@ -178,14 +162,24 @@ impl Setup {
 
     /// The `inputs` of `run.json`: this setup as `problem` settled it, and a command's `request`.
     pub(super) fn inputs(&self, problem: &Problem, request: &impl Serialize) -> Value {
+        // With no `..`, a new setting does not compile until it is recorded here.
+        #[rustfmt::skip]
+        let Self {
+            source, viscosity, filter, axes, allow_unsteady,
+            truncation: _, torus: _, mean_velocity: _, ranks: _,
+        } = self;
+        let flow = problem.flow();
         json!({
-            "flow": self.source,
+            "flow": source,
+            "equation": (!flow.is_euler()).then(|| format!("{:?}", flow.equation())),
+            "mean_velocity": flow.mean_velocity(),
             "modes": problem.modes(),
+            "truncation": problem.truncation().0,
             "size": problem.torus().size(),
-            "viscosity": self.viscosity,
-            "filter": self.filter.to_string(),
-            "axes": if self.axes == Axes::Yx { "yx" } else { "xy" },
-            "allow_unsteady": self.allow_unsteady,
+            "viscosity": viscosity,
+            "filter": filter.to_string(),
+            "axes": if *axes == Axes::Yx { "yx" } else { "xy" },
+            "allow_unsteady": allow_unsteady,
             "request": request,
         })
     }
