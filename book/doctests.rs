@@ -20,5 +20,6 @@ pages! {
     own_equation: "src/tutorial/own-equation.md",
     own_operator: "src/tutorial/own-operator.md",
     testing: "src/tutorial/testing.md",
+    command_line: "src/reference/command-line.md",
     growth_reference: "src/reference/growth.md",
 }

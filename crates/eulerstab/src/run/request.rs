@@ -110,13 +110,15 @@ pub struct Session<'a> {
 }
 
 impl Session<'_> {
-    /// [`Setup::problem`], and then [`Self::open`].
+    /// The problem, by default at the [fitted](Problem::fitted_truncation) form of the K that is chosen,
+    /// and then [`Self::open`].
     pub(super) fn pose(
         &mut self,
         request: &impl Request,
         choose: impl FnOnce(&Problem) -> usize,
     ) -> Result<Problem> {
-        let problem = self.setup.problem(choose, self.monitor)?;
+        let problem =
+            self.setup.problem_in(|least| least.fitted_truncation(choose(least)), self.monitor)?;
         self.open(request, &problem).map(|()| problem)
     }
 

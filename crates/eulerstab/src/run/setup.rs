@@ -2,8 +2,8 @@ use serde_json::{Value, json};
 
 use super::prelude::*;
 use super::{Monitor, Typed};
-use crate::catalogue;
 use crate::io::{Axes, FieldInput, Role, read_field};
+use crate::{catalogue, euler};
 
 const MOST_UNASKED_MODES: usize = 256;
 
@@ -118,23 +118,33 @@ impl Setup {
         choose: impl FnOnce(&Problem) -> usize,
         monitor: &mut (impl Monitor + ?Sized),
     ) -> Result<Problem> {
+        self.problem_in(|least| choose(least).max(least.modes()).into(), monitor)
+    }
+
+    /// [`Self::problem`] for a choice that may have two sizes.
+    pub(super) fn problem_in(
+        &self,
+        choose: impl FnOnce(&Problem) -> Truncation,
+        monitor: &mut (impl Monitor + ?Sized),
+    ) -> Result<Problem> {
         let problem = self.pose(&self.flow(monitor)?)?;
         if self.truncation.is_some() {
             return Ok(problem);
         }
         // So rough a flow takes minutes or hours, which the user should ask for knowingly.
-        let (least, remedy) = (problem.modes(), "smooth it, or ask for that with `modes`");
+        let (least, remedy) =
+            (problem.fitted_truncation(1), "smooth it, or ask for that with `modes`");
         let reason = format_args!("this flow needs K = {least} or more, which is slow; {remedy}");
-        Error::refuse_if(least > MOST_UNASKED_MODES, reason)?;
-        let modes = choose(&problem).max(least);
+        Error::refuse_if(least.bytes() > Field::bytes(MOST_UNASKED_MODES), reason)?;
+        let modes = choose(&problem);
         monitor.note(&format_args!("using K = {modes}; choose another with `modes`"));
-        Ok(problem.with_modes(modes)?)
+        Ok(problem.with_truncation(modes)?)
     }
 
     /// The problem of `flow` at the K asked for, or else at the least one possible.
     pub(super) fn pose(&self, flow: &Flow) -> Result<Problem> {
         let pose = if self.allow_unsteady { Problem::allowing_unsteady } else { Problem::new };
-        let least = pose(flow, flow.least_modes())?;
+        let least = pose(flow, flow.least_modes()).map_err(|error| with_frame(error, flow))?;
         let problem = least.with_truncation(self.truncation.unwrap_or(least.truncation()))?;
         Ok(problem.with_viscosity(self.viscosity)?.with_filter(self.filter))
     }
@@ -183,4 +193,26 @@ impl Setup {
             "request": request,
         })
     }
+}
+
+/// Adds to the refusal of an unsteady flow the frame in which it is steady, or nearly so.
+fn with_frame(error: euler::Error, flow: &Flow) -> Error {
+    let euler::Error::NotSteady { residual } = error else { return error.into() };
+    let best = flow.steadiest_mean_velocity();
+    let left = flow.with_mean_velocity(best).map_or(residual, |moving| moving.steadiness());
+    let verdict = match left {
+        _ if left <= flow.steadiness_tolerance() => "is steady".into(),
+        _ if left <= residual / 10.0 => {
+            format!("leaves only {left:.1e}, which `allow_unsteady` lets pass,")
+        }
+        _ => return error.into(),
+    };
+    // A component that is rounding beside the speeds at hand is shown as zero.
+    let speed = best.into_iter().chain(flow.mean_velocity()).fold(0.0, f64::hypot);
+    let [u, v] =
+        best.map(|part| if part.abs() > 1e-9 * speed { format!("{part:.6e}") } else { "0".into() });
+    Error::Refused(format!(
+        "the flow is not steady: u·∇ω has the relative residual {residual:.2e}; \
+         but it travels, and {verdict} with `mean_velocity` {u},{v}"
+    ))
 }
