@@ -18,7 +18,8 @@ fn main() -> Result {
     let sizes = Sizes { modes: [96, 144, 300], full_minutes: 0.1 };
     let mut run = Experiment::start("lamb_dipole", sizes)?;
     let mut rows = Vec::new();
-    for radius in [2.0, 1.4, 1.0] {
+    // In a smaller one, truncating the kink of the vorticity at r = R would outweigh the box.
+    for radius in [2.4, 2.0, 1.6] {
         let share = PI * radius * radius / Torus::default().area();
         let dipole = dipole(radius, run.modes)?;
         let [u, v] = dipole.steadiest_mean_velocity();
@@ -31,11 +32,15 @@ fn main() -> Result {
         run.report("  unsteadiness at rest", format!("{:.1e}", dipole.steadiness()))?;
         run.report("  unsteadiness in its own frame", format!("{residual:.1e}"))?;
         check_near("the velocity", Complex64::new(-u, -v), (1.0 - share).into(), share * share)?;
-        check_within("the unsteadiness in its own frame", residual, 0.0..=share * share)?;
+        check_within(
+            "the unsteadiness in its own frame",
+            residual,
+            0.1 * share * share..=share * share,
+        )?;
         rows.push([radius, -u, residual]);
     }
     run.csv("dipoles", ["radius", "speed", "unsteadiness"], rows)?;
-    let vorticity = dipole(1.0, run.modes)?.vorticity().to_grid([512; 2]);
+    let vorticity = dipole(1.6, run.modes)?.vorticity().to_grid([512; 2]);
     run.figure(
         "dipole",
         &Map::field(vorticity.view(), [TAU; 2])

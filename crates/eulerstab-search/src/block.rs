@@ -16,7 +16,8 @@ pub trait Block: Sync {
     /// If it cannot be assembled.
     fn matrix(&self, resolution: usize) -> Result<SparseMatrix<Complex64>, Error>;
 
-    /// About the dimension of that matrix, and 0 if it is empty.
+    /// About the dimension of that matrix; or 0 if it is empty, or not worth searching at so low a
+    /// resolution.
     fn dimension(&self, resolution: usize) -> f64;
 
     /// The scale of the operator's growth rates. Those below 10⁻⁷ of it count as rounding.

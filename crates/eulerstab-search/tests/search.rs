@@ -117,6 +117,26 @@ fn an_eigenvalue_that_grows_with_the_resolution_is_spurious() {
 }
 
 #[test]
+fn a_block_that_only_the_top_rung_searches_is_still_judged() {
+    struct Late(usize);
+
+    impl Block for Late {
+        fn matrix(&self, points: usize) -> Result<SparseMatrix<Complex64>, Error> {
+            PLAIN.matrix(points)
+        }
+        fn dimension(&self, points: usize) -> f64 {
+            if points >= self.0 { points as f64 } else { 0.0 }
+        }
+        fn rate(&self) -> f64 {
+            PLAIN.rate()
+        }
+    }
+    let found = EigenSearch::default().run(&[Late(2000)], 2000).unwrap().eigenvalues;
+    assert!(found.len() == 2 && found.iter().all(|e| e.status == Status::Resolved));
+    assert!((found[0].history[0].1 - PLAIN.eigenvalue(1000, 1)).norm() < 1e-8);
+}
+
+#[test]
 fn a_solver_that_fails_on_one_block_costs_the_others_nothing() {
     struct Brittle(Reaction, fn() -> Option<Error>);
 

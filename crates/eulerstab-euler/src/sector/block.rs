@@ -44,8 +44,15 @@ impl Block for SectorBlock {
             .and_then(|basis| basis.matrix())
             .map_err(Error::for_solver)
     }
+    /// A low rung leaves out a shear's short waves, which are many and seldom unstable.
     fn dimension(&self, resolution: usize) -> f64 {
-        let sector = self.sector.at(resolution);
+        let mut sector = self.sector.at(resolution);
+        if let Some(across) = sector.coupling.lattice.axis().map(|axis| 1 - axis) {
+            let share = resolution as f64 / self.sector.truncation.largest() as f64;
+            let size = &mut sector.truncation.0[across];
+            let likely = (share * *size as f64).max(2.0 * sector.coupling.bandwidths()[across]);
+            *size = (likely.round() as usize).min(*size);
+        }
         if sector.meets_truncation() { sector.size() } else { 0.0 }
     }
     fn rate(&self) -> f64 {
@@ -72,10 +79,7 @@ impl Block for SectorBlock {
     fn bandwidth(&self) -> f64 {
         let (widths, sizes) = (self.sector.coupling.bandwidths(), self.sector.truncation);
         let along = |axis: usize| widths[axis] * (sizes.largest() as f64 / sizes.0[axis] as f64);
-        match self.sector.coupling.lattice.axis() {
-            Some(axis) => along(axis),
-            None => along(0).max(along(1)),
-        }
+        along(0).max(along(1))
     }
     /// The instabilities of a flow on one shell all come from its few modes inside it.
     fn survey_dimension(&self) -> f64 {

@@ -58,7 +58,8 @@ pub(super) fn search(
 /// `most` unstable ones. Returns how many unstable ones are left without.
 fn search_densely(tracks: &mut [Track], modes: usize, most: usize) -> Result<usize, Error> {
     track::for_each(tracks, modes, &|track| {
-        for rung in [half(modes), modes] {
+        for rung in [half(modes), modes].into_iter().filter(|_| track.block.dimension(modes) > 0.0)
+        {
             track.rungs.push((rung, dense_eigenvalues(track.block, rung)?));
         }
         Ok(())
@@ -106,6 +107,14 @@ fn climb(track: &mut Track, modes: usize, survey: bool) -> Result<(), Error> {
             subspace.survey()?;
         }
         record(track, modes, subspace)?;
+    }
+    if !track.pairs.is_empty() && track.rungs.last().is_none_or(|below| below.1.is_empty()) {
+        // The rung below was not searched, or missed them, which is no evidence against them.
+        let mut below = UnstableSubspace::new(track.block, half(modes))?;
+        follow_all(&mut below, track.values().map(|value| (value, None)).collect())?;
+        track
+            .rungs
+            .push((half(modes), below.eigenpairs()?.iter().map(|pair| pair.value).collect()));
     }
     track.rungs.push((modes, track.values().collect()));
     Ok(())

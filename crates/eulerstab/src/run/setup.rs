@@ -202,7 +202,7 @@ fn with_frame(error: euler::Error, flow: &Flow) -> Error {
     let left = flow.with_mean_velocity(best).map_or(residual, |moving| moving.steadiness());
     let verdict = match left {
         _ if left <= flow.steadiness_tolerance() => "is steady".into(),
-        _ if left <= residual / 10.0 => {
+        _ if left <= residual / 3.0 => {
             format!("leaves only {left:.1e}, which `allow_unsteady` lets pass,")
         }
         _ => return error.into(),

@@ -76,8 +76,8 @@ impl Request for EvolveRequest {
             given = self.perturbation.read(setup.settled_torus()?, session)?;
         }
         let truncation = setup.truncation.or(saved.as_ref().map(|saved| saved.truncation));
-        let choose = |least: &Problem| start::modes(least, given.as_ref());
-        let problem = setup.clone().truncation(truncation).problem(choose, session.monitor)?;
+        let choose = |least: &Problem| start::truncation(least, given.as_ref());
+        let problem = setup.clone().truncation(truncation).problem_in(choose, session.monitor)?;
         session.open(self, &problem)?;
         problem.check_evolution_fits(ranks, self.options(1.0))?;
         if session.folder.is_some() {
