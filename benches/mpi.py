@@ -17,7 +17,7 @@ ROOT = Path(__file__).resolve().parent.parent
 MPIRUN = "mpirun --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo".split()
 # The paper's finest run: the Hou-Li filter on 4096² points.
 PAPER_MODES, PAPER_GRID, PAPER_STEPS = 2047, 4096, 1e5
-# Those of crates/eulerstab-euler/src/kernels/transpose.rs. `check_traffic` notices if they change.
+# Those of crates/eulerstab-kernels/src/pseudospectral/transpose.rs. `check_traffic` notices if they change.
 GROUP, ROUND_BYTES, MESSAGE_BYTES = 8, 1 << 20, 64 << 10
 TURNS = 9
 

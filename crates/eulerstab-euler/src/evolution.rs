@@ -145,8 +145,11 @@ impl Problem {
         ranks: &Ranks,
         options: EvolutionOptions,
     ) -> Result<(), Error> {
-        let transforms =
-            if options.linear { 0.0 } else { self.transform_bytes(self.nonlinear_grid()) };
+        let transforms = if options.linear {
+            self.truncation().bytes()
+        } else {
+            self.transform_bytes(self.nonlinear_grid())
+        };
         let fields = if self.viscosity() > 0.0 { 12.0 } else { 8.0 };
         memory::check_on(ranks, fields * self.truncation().bytes() + transforms)
     }

@@ -53,6 +53,15 @@ impl Problem {
         (bounds, frequency)
     }
 
+    /// The scale of the growth rates: the rms vorticity, or at rest what the diagonal term amplifies.
+    pub(crate) fn rate(&self) -> f64 {
+        let flow = self.flow();
+        if flow.coefficients().is_empty() && !flow.equation().is_conservative() {
+            return self.bounds().growth;
+        }
+        flow.rms_vorticity()
+    }
+
     /// For each direction, the largest product of a wavenumber and its filter factor.
     pub(crate) fn fastest_wavenumbers(&self) -> [f64; 2] {
         self.torus().wavevector(self.truncation().0.map(|size| {

@@ -10,7 +10,7 @@ use num_complex::Complex64;
 
 use super::basis::SectorBasis;
 use super::convolution::Convolution;
-use super::coupling::{Coupling, Term};
+use super::coupling::Term;
 use super::subspace::Sector;
 use crate::{Error, memory};
 
@@ -107,10 +107,9 @@ impl SectorBasis {
     /// apply the whole.
     pub(crate) fn operator(&self) -> Result<BlockOperator, Error> {
         let (coupling, most) = (&*self.sector.coupling, self.sector.assembled_reach());
-        let terms: Vec<_> =
-            coupling.terms.iter().copied().filter(|term| reach(term) <= most).collect();
-        let is_whole = terms.len() == coupling.terms.len();
-        let operator = BlockOperator::new(self.assemble(&Coupling { terms, ..coupling.clone() })?);
+        let assembled = coupling.part(|term| reach(term) <= most);
+        let operator = BlockOperator::new(self.assemble(&assembled)?);
+        let is_whole = assembled.terms.len() == coupling.terms.len();
         memory::check(operator.factorisation_bytes().unwrap_or(0) as f64)?;
         Ok(if is_whole {
             operator

@@ -31,6 +31,7 @@ pub(crate) struct Coupling {
     /// The modes of the flow, made exactly symmetric.
     pub(crate) terms: Vec<Term>,
     pub(crate) viscosity: f64,
+    rate: f64,
     pub(crate) filter: Filter,
     pub(crate) bloch: [f64; 2],
     pub(crate) lattice: Lattice,
@@ -66,6 +67,7 @@ impl Coupling {
             torus,
             terms: terms.iter().map(term).collect(),
             viscosity: problem.viscosity(),
+            rate: problem.rate(),
             filter: problem.filter(),
             bloch: [0.0; 2],
             lattice: Lattice::generated_by_axes(),
@@ -94,6 +96,11 @@ impl Coupling {
     pub(crate) fn filter_factor(&self, mode: Mode, truncation: Truncation) -> f64 {
         self.filter
             .factor_in([0, 1].map(|axis| f64::from(mode[axis]) + self.bloch[axis]), truncation)
+    }
+
+    /// The coupling through only those modes of the flow that are `kept`.
+    pub(super) fn part(&self, kept: impl Fn(&Term) -> bool) -> Self {
+        Self { terms: self.terms.iter().copied().filter(kept).collect(), ..self.clone() }
     }
 
     /// The diagonal entry of L.
@@ -142,9 +149,9 @@ impl Coupling {
         (along_x.max(along_y) + shift).ceil() as usize
     }
 
-    /// The rms vorticity of the flow, which is the scale of its growth rates.
+    /// [`Problem::rate`].
     pub(crate) fn rate(&self) -> f64 {
-        self.moment(2).sqrt()
+        self.rate
     }
 
     /// The peak of a single wave with the flow's rms ψ: a speed times a length.

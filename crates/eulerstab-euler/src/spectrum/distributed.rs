@@ -86,7 +86,7 @@ impl Semigroup for OnRanks<'_> {
         Some(Self { problem, ranks: self.ranks, resolution: modes.min(self.resolution - 1) })
     }
     fn rate(&self) -> f64 {
-        self.problem.flow().rms_vorticity()
+        self.problem.rate()
     }
     fn propagator(
         &self,

@@ -321,6 +321,20 @@ fn surface_quasi_geostrophy_has_its_reference_eigenvalues() {
 }
 
 #[test]
+fn a_fluid_at_rest_is_unstable_where_the_diagonal_amplifies() {
+    let rest = flow([TAU; 2], |_, _| 0.0).with_equation(Family { drag: -0.3, ..SURFACE }).unwrap();
+    let problem = Problem::new(&rest, 6).unwrap().with_viscosity(0.2).unwrap();
+    let found = problem.spectrum(SpectrumOptions::default()).unwrap();
+    assert!(found.converged && found.eigenvalues.len() == 4);
+    assert!(
+        found
+            .eigenvalues
+            .iter()
+            .all(|e| (e.value - 0.1).norm() < 1e-12 && e.status == Status::Resolved)
+    );
+}
+
+#[test]
 fn a_conservative_equation_keeps_its_energy_and_enstrophy() {
     for equation in [SURFACE, Family { screening: 1.0, ..EULER }] {
         let flow = cellular_flow().with_equation(equation).unwrap();
