@@ -22,6 +22,7 @@ world.finish(norm.is_err(), || {
 #![cfg(feature = "mpi")]
 
 mod link;
+mod turn;
 mod world;
 
 pub use eulerstab_torus::slab::{Ranks, Rows, Slab};

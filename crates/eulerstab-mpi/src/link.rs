@@ -8,6 +8,8 @@ use mpi::collective::SystemOperation;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator as _, CommunicatorCollectives, Destination, Source};
 
+use crate::turn::Turn;
+
 /// MPI counts entries in an `int`, so a longer message goes in pieces.
 const LONGEST_MESSAGE: usize = 1 << 27;
 
@@ -34,7 +36,6 @@ pub(crate) struct Link {
     rank: usize,
     size: usize,
     size_on_machine: usize,
-    /// Held during each call, since MPI was promised one thread at a time.
     state: Mutex<State>,
 }
 
@@ -69,6 +70,7 @@ impl Communicator for Link {
     }
 
     fn reduce(&self, values: &mut [f64], reduction: Reduction) {
+        let _turn = Turn::take();
         let State { traffic, operands } = &mut *self.lock();
         traffic.reductions += 1;
         values.clone_into(operands);
@@ -82,6 +84,7 @@ impl Communicator for Link {
     /// Only the messages that hold something are sent, so a halo costs the same on any number of
     /// ranks.
     fn exchange(&self, from: &[f64], sends: &[Range<usize>], to: &mut [f64], counts: &[usize]) {
+        let _turn = Turn::take();
         let traffic = &mut self.lock().traffic;
         let world = SimpleCommunicator::world();
         mpi::request::scope(|scope| {

@@ -12,6 +12,7 @@ use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
 
 use crate::link::{Link, Traffic};
+use crate::turn::Turn;
 
 /// Open MPI, MPICH's Hydra and Slurm's PMI-2 and PMIx each set one of these.
 const LAUNCHER_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK"];
@@ -26,10 +27,9 @@ const PANICKED: u8 = 101;
 pub struct World {
     ranks: Ranks,
     link: Arc<Link>,
-    /// For ending the job, while other ranks may be waiting in the middle of a computation.
-    side: SimpleCommunicator,
-    /// Dropped last, which finalises MPI.
-    _universe: Universe,
+    /// A communicator for ending the job, while other ranks may be in the middle of a computation;
+    /// and what finalises MPI. Dropping them calls MPI, so they are taken out during a turn.
+    handles: Option<(SimpleCommunicator, Universe)>,
 }
 
 impl World {
@@ -46,7 +46,7 @@ impl World {
         }
         let link = Arc::new(Link::new(&universe.world()));
         let side = universe.world().duplicate();
-        Some(Self { ranks: Ranks::new(link.clone()), link, side, _universe: universe })
+        Some(Self { ranks: Ranks::new(link.clone()), link, handles: Some((side, universe)) })
     }
 
     /// All the processes of the job. They cannot communicate once the world has finished.
@@ -65,11 +65,14 @@ impl World {
     /// `report` gives, and the others return 0. If some ranks still wait for one that failed, the
     /// job is aborted with that status, and this function does not return.
     pub fn finish(self, failed: bool, report: impl FnOnce() -> u8) -> u8 {
-        let (side, began) = (&self.side, Instant::now());
+        let turn = if failed { Turn::within(GRACE) } else { Some(Turn::take()) };
+        let Some(_turn) = turn else { Self::abort(report().max(1)) };
+        let (side, _) = self.handles.as_ref().expect("they are there until the drop");
+        let began = Instant::now();
         let mut everyone = side.immediate_barrier();
         while let Err(pending) = everyone.test() {
             if failed && began.elapsed() > GRACE {
-                if !self.is_spokesman() {
+                if !Self::is_spokesman(side) {
                     sleep(DEFERENCE);
                 }
                 Self::abort(report().max(1));
@@ -86,13 +89,15 @@ impl World {
     }
 
     /// Ends every rank of a job that has [started](Self::start) at once, with this exit status.
+    ///
+    /// If another thread is stuck in MPI, only this process exits, and the launcher ends the rest.
     pub fn abort(status: u8) -> ! {
+        let Some(_turn) = Turn::within(GRACE) else { std::process::exit(status.into()) };
         SimpleCommunicator::world().abort(status.into())
     }
 
     /// Of the ranks that failed, the first to say so speaks; or the lowest, if several do at once.
-    fn is_spokesman(&self) -> bool {
-        let side = &self.side;
+    fn is_spokesman(side: &SimpleCommunicator) -> bool {
         let has_claimed = |rank| {
             // The first probe may only make MPI look at what has arrived.
             (0..3).any(|_| side.process_at_rank(rank).immediate_probe().is_some())
@@ -116,5 +121,7 @@ impl Drop for World {
         if panicking() {
             Self::abort(PANICKED);
         }
+        let _turn = Turn::take();
+        self.handles = None;
     }
 }
