@@ -7,7 +7,7 @@ use eulerstab_torus::{Field, Norm, Torus, Truncation};
 use num_complex::Complex64;
 
 use crate::equilibrium::ROUNDING;
-use crate::{Equation, Equilibrium, Error, Euler};
+use crate::{Equation, Equilibrium, Error, Euler, memory};
 
 /// A base flow as a finite Fourier series, with its mean velocity and its equation. Cloning is cheap.
 #[derive(Clone, Debug)]
@@ -76,7 +76,10 @@ impl Flow {
             return Err(Error::NotFinite("flow"));
         }
         psi.clear_mean();
+        memory::check(psi.truncation().bytes())?;
         let psi = psi.trimmed();
+        // Its vorticity, its copy in a problem, and the gradients that measure its steadiness.
+        memory::check(5.0 * psi.truncation().bytes())?;
         let (mut vorticity, coefficients) = (psi.clone(), psi.nonzero_modes().collect::<Vec<_>>());
         for &(mode, value) in &coefficients {
             let inversion = equation.inversion(psi.torus().wavevector(mode.map(f64::from)));

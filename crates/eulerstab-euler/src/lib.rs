@@ -22,6 +22,8 @@
 
 mod coefficients;
 mod continuation;
+#[doc(hidden)]
+pub mod cost;
 mod diagnostics;
 mod distributed;
 mod equation;

@@ -50,4 +50,4 @@ pub use error::Error;
 pub use inverse::ShiftInvert;
 pub use matrix::SparseMatrix;
 
-pub use memory::memory_limit;
+pub use memory::{memory_limit, spare_addresses};

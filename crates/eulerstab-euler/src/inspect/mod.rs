@@ -39,11 +39,12 @@ impl Flow {
         let stagnation = stagnation::find(self);
         let saddles = stagnation.iter().filter(|point| point.kind == StagnationKind::Saddle);
         let lyapunov = saddles.map(|saddle| saddle.rate).fold(0.0, f64::max);
-        Inspection {
-            stagnation,
-            lyapunov,
-            proof: self.is_euler().then(|| arnold::prove(self)).flatten(),
-        }
+        Inspection { stagnation, lyapunov, proof: self.stability_proof() }
+    }
+
+    /// [`Inspection::proof`] alone, without the search for stagnation points.
+    pub fn stability_proof(&self) -> Option<StabilityProof> {
+        self.is_euler().then(|| arnold::prove(self)).flatten()
     }
 }
 

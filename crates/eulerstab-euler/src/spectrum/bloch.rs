@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::options::SpectrumOptions;
 use crate::sector::Coupling;
-use crate::sweep::{SweepProgress, check_points};
+use crate::sweep::SweepProgress;
 use crate::{Error, Problem};
 
 /// The outcome of [`Problem::bloch_sweep`].
@@ -23,6 +23,17 @@ pub struct BlochSweep {
     pub growth_rates: Array2<f64>,
     /// Whether every search converged.
     pub converged: bool,
+}
+
+impl BlochSweep {
+    /// Succeeds if no shift of such a grid is too near to a whole mode.
+    #[doc(hidden)]
+    pub fn check_points(points: usize) -> Result<(), Error> {
+        // An odd grid has a shift one spacing from zero, and an even one half a spacing.
+        let is_usable = (2..=if points % 2 == 1 { 1001 } else { 500 }).contains(&points);
+        let requirement = "from 2 to 500, or odd and at most 1001";
+        Error::check_option(is_usable, "points", requirement, points as f64)
+    }
 }
 
 impl Problem {
@@ -45,7 +56,7 @@ impl Problem {
     /// ```
     ///
     /// # Errors
-    /// If `points` is below 2, or as for [`Self::spectrum`].
+    /// If `points` is below 2 or puts a shift within 10⁻³ of zero, or as for [`Self::spectrum`].
     pub fn bloch_sweep(&self, points: usize) -> Result<BlochSweep, Error> {
         self.bloch_sweep_with(points, |_| ControlFlow::Continue(()))
     }
@@ -59,7 +70,7 @@ impl Problem {
         points: usize,
         mut observer: impl FnMut(&SweepProgress) -> ControlFlow<()>,
     ) -> Result<BlochSweep, Error> {
-        check_points(points)?;
+        BlochSweep::check_points(points)?;
         // A shift is held as the integers 2(points − 1)b, on which the symmetries act exactly.
         let last = points as i32 - 1;
         let shift = |scaled: i32| f64::from(scaled) / f64::from(2 * last);

@@ -7,8 +7,8 @@ use crate::{Error, Problem};
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct SpectrumOptions {
-    pub(super) search: EigenSearch,
-    pub(super) bloch: [f64; 2],
+    pub(crate) search: EigenSearch,
+    pub(crate) bloch: [f64; 2],
 }
 
 impl SpectrumOptions {

@@ -103,6 +103,13 @@ impl EigenSearch {
     }
 }
 
+impl Coverage {
+    /// The least growth rate that such a search can see, as a share of the [rate](Block::rate).
+    pub fn least_growth(self) -> f64 {
+        if let Self::Propagator { .. } = self { propagated::SLOWEST } else { subspace::NEUTRAL }
+    }
+}
+
 /// Every eigenvalue of the `blocks` and their copies, by multiplicity and largest real part first,
 /// from the dense QR algorithm.
 ///

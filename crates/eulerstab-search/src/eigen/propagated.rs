@@ -16,7 +16,7 @@ use super::report::{Coverage, Eigenvalue, Observer, Quota, Spectrum, SpectrumPro
 /// The time T, in units of 1/Ω for the rate Ω.
 const TURNOVERS: f64 = 4.0;
 /// The smallest growth rate that is looked for, in units of Ω.
-const SLOWEST: f64 = 0.02;
+pub(super) const SLOWEST: f64 = 0.02;
 /// A search is fruitless if nothing has shown by the time that this rate would have grown by
 /// exp(`PATIENCE`), which lifts it out of a random start with 10⁸ entries.
 const PATIENCE: f64 = 12.0;

@@ -1,8 +1,8 @@
 //! The `bloch` command.
 
 use super::prelude::*;
-use super::{Folder, Request, Session, Solved};
-use crate::euler::{BlochSweep, SweepProgress};
+use super::{Folder, Request, Searched, Session, Solved};
+use crate::euler::{BlochSweep, Coverage, SweepProgress, cost};
 
 /// The growth rate on a grid of Bloch shifts, by
 /// [`Problem::bloch_sweep`](crate::euler::Problem::bloch_sweep).
@@ -25,7 +25,7 @@ impl BlochRequest {
 #[must_use = "a search may not have converged"]
 #[non_exhaustive]
 pub struct BlochSummary {
-    /// The largest growth rate on the grid, which is 0 for a stable flow.
+    /// The largest growth rate on the grid, which is 0 if none was found.
     pub growth_rate: f64,
     /// A shift at which it is reached.
     pub bloch: [f64; 2],
@@ -37,6 +37,9 @@ pub struct BlochSummary {
     pub modes: usize,
     /// Its sizes K₁ and K₂.
     pub truncation: [usize; 2],
+    /// What finding no unstable eigenvalue would show.
+    #[serde(flatten)]
+    pub searched: Searched,
     /// Whether every search converged.
     pub converged: bool,
 }
@@ -47,7 +50,9 @@ impl Request for BlochRequest {
     const RECORD: (&str, &[&str]) = ("bloch", &["growth-rates.npy", "bloch.png"]);
 
     fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
+        BlochSweep::check_points(self.points)?;
         let problem = session.pose(self, |least| least.spectrum_modes() / 24 + 2)?;
+        session.announce(&problem, cost::bloch(&problem, self.points), "`points` or `modes`");
         let sweep = problem.bloch_sweep_with(self.points, |&SweepProgress { share, .. }| {
             let status = format_args!("{:.0} % of the shifts", 100.0 * share);
             session.monitor.progress(&status, Some(share))
@@ -62,6 +67,7 @@ impl Request for BlochRequest {
             growth_rates: sweep.growth_rates.rows().into_iter().map(|row| row.to_vec()).collect(),
             modes: problem.modes(),
             truncation: problem.truncation().0,
+            searched: Searched::new(&problem, Coverage::Complete),
             converged: sweep.converged,
         };
         Ok((problem, summary, sweep))

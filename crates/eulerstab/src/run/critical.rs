@@ -1,7 +1,8 @@
 //! The `critical` command.
 
 use super::prelude::*;
-use super::{Request, Session, Solved};
+use super::{Request, Searched, Session, Solved};
+use crate::euler::{Coverage, cost};
 
 /// The viscosity at which the flow turns stable, by
 /// [`Problem::critical_viscosity`](crate::euler::Problem::critical_viscosity).
@@ -17,7 +18,7 @@ impl CriticalRequest {
     }
 }
 
-/// The result of a [`CriticalRequest`]. A flow stable at every viscosity has only its truncation.
+/// The result of a [`CriticalRequest`]. If no viscosity was unstable, it has none of the first three.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct CriticalSummary {
@@ -25,12 +26,16 @@ pub struct CriticalSummary {
     pub viscosity: Option<f64>,
     /// |Im λ| of the eigenvalue that is neutral there.
     pub frequency: Option<f64>,
-    /// The change in ν from about half the resolution.
+    /// The change in ν from about half the resolution. It is infinite, and `null` in JSON, if the
+    /// mode has no critical viscosity there.
     pub drift: Option<f64>,
     /// The truncation K, or the larger of its two sizes.
     pub modes: usize,
     /// Its sizes K₁ and K₂.
     pub truncation: [usize; 2],
+    /// What finding no unstable eigenvalue would show.
+    #[serde(flatten)]
+    pub searched: Searched,
 }
 
 impl Request for CriticalRequest {
@@ -42,13 +47,19 @@ impl Request for CriticalRequest {
         let problem = session.pose(self, |least| (least.spectrum_modes() / 4).min(32))?;
         let reason = "this command finds the viscosity; leave out `viscosity`";
         Error::refuse_if(problem.viscosity() > 0.0, reason)?;
+        session.announce(&problem, cost::critical(&problem, self.bloch), "`modes`");
         let found = problem.critical_viscosity(self.bloch)?;
+        let mut searched = Searched::new(&problem, Coverage::Complete);
+        if found.is_none() {
+            searched = searched.proved(problem.flow(), self.bloch, true);
+        }
         let summary = CriticalSummary {
             viscosity: found.map(|critical| critical.viscosity),
             frequency: found.map(|critical| critical.frequency),
             drift: found.map(|critical| critical.drift),
             modes: problem.modes(),
             truncation: problem.truncation().0,
+            searched,
         };
         Ok((problem, summary, ()))
     }

@@ -3,7 +3,7 @@
 use super::perturbation::spread;
 use super::prelude::*;
 use super::{Folder, Monitor, Perturbation, Request, Session, Solved};
-use crate::euler::{Growth, GrowthProgress, Measurement};
+use crate::euler::{Growth, GrowthProgress, Measurement, cost};
 
 /// The intervals into which `rate.csv` divides the time.
 const INTERVALS: u32 = 40;
@@ -202,7 +202,11 @@ impl Request for GrowthRequest {
         }
         let given = self.start.as_ref().or(self.guess.as_ref());
         let given = given.map_or(Ok(None), |given| given.read(problem.torus(), session))?;
+        session.weigh(&problem, norm);
+        let seconds = cost::growth(&problem, time, amplitude);
+        session.announce(&problem, seconds, "`modes` or `time`");
         let show = |GrowthProgress { iteration, gain, residual, .. }: &GrowthProgress| {
+            let gain = Significant(*gain);
             let status = format!("iteration {iteration}: gain {gain:.9}, residual {residual:.1e}");
             session.monitor.progress(&status, None)
         };
@@ -216,8 +220,9 @@ impl Request for GrowthRequest {
         };
         if session.needs_fields && !summary.interrupted {
             // The search was dear, and must outlast a failure in what follows.
-            session.folder.iter_mut().try_for_each(|folder| Self::save(&fields, folder))?;
-            self.follow(&problem, &mut fields, session.monitor)?;
+            let saved = session.folder.iter_mut().try_for_each(|out| Self::save(&fields, out));
+            let followed = saved.and_then(|()| self.follow(&problem, &mut fields, session.monitor));
+            session.late_error = followed.err();
         }
         Ok((problem, summary, fields))
     }
@@ -238,7 +243,7 @@ impl Request for GrowthRequest {
         let (history, norm) = (fields.history.iter(), norm_label(request.norm));
         let ascent = Chart::new()
             .marked_line("", history.clone().map(|at| at.0 as f64), history.map(|at| at.1))
-            .title(format!("The gain in the {norm} rises to {:.6}", summary.gain));
+            .title(format!("The gain in the {norm} rises to {:.6}", Significant(summary.gain)));
         let rate = Chart::new()
             .line("", measured.iter().map(|at| at.time), measured.iter().map(|at| at.growth_rate))
             .title("The growth rate of the optimum");
@@ -247,7 +252,7 @@ impl Request for GrowthRequest {
 
         let maps = Panels::new(2)
             .with(map(&start, format!("The optimum at K = {}", problem.truncation())))
-            .with(map(&end, format!("What it has become at t = {}", request.time)));
+            .with(map(&end, format!("What it has become at t = {}", Significant(request.time))));
         folder.draw("optimal.png", maps)
     }
 }

@@ -1,6 +1,7 @@
 //! The `inspect` command.
 
 use super::prelude::*;
+use super::searched::serialise_proof;
 use super::{Request, Session, Solved};
 use crate::euler::{self, Inspection, StabilityProof, StagnationKind, StagnationPoint};
 
@@ -54,10 +55,6 @@ pub struct InspectSummary {
     pub proof: Option<StabilityProof>,
     /// The least K that the other commands accept.
     pub least_modes: usize,
-}
-
-fn serialise_proof<S: Serializer>(by: &Option<StabilityProof>, out: S) -> Result<S::Ok, S::Error> {
-    by.map(StabilityProof::name).serialize(out)
 }
 
 /// A [`StagnationPoint`].
@@ -123,6 +120,9 @@ impl Request for InspectRequest {
         }
         session.open(self, &problem)?;
 
+        // Stagnation points are screened with eleven numbers at each point of a grid.
+        let side = (12 * flow.modes()).min(1536) as f64;
+        euler::memory::check(88.0 * side * side + 6.0 * flow.psi().truncation().bytes())?;
         let found = flow.inspect();
         let strip = |&m| StripSummary { sobolev: m, half_width: found.essential_half_width(m) };
         let summary = InspectSummary {

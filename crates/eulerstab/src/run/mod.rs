@@ -21,10 +21,12 @@
 
 mod bloch;
 mod critical;
+mod digits;
 mod evolve;
 mod growth;
 mod inspect;
 mod monitor;
+mod notes;
 mod output;
 mod perturbation;
 #[cfg(feature = "plot")]
@@ -32,6 +34,7 @@ mod picture;
 mod prelude;
 mod request;
 mod resolvent;
+mod searched;
 mod settings;
 mod setup;
 mod spectrum;
@@ -41,6 +44,7 @@ mod typed;
 pub use self::request::{Outcome, Request};
 use self::request::{Session, Solved};
 pub use self::{bloch::*, critical::*, evolve::*, growth::*, inspect::*, monitor::*, output::*};
+pub use self::{digits::Significant, searched::Searched};
 pub use self::{perturbation::*, resolvent::*, setup::*, spectrum::*, streamline::*, typed::*};
 use crate::Result;
 

@@ -3,6 +3,7 @@
 pub(super) use ndarray::Array2;
 pub(super) use serde::{Serialize, Serializer};
 
+pub(super) use super::digits::Significant;
 #[cfg(feature = "plot")]
 pub(super) use super::picture::*;
 pub(super) use super::settings::{serialise_name, serialise_norm, setters};

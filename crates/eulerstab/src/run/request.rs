@@ -15,7 +15,9 @@ pub trait Request: Clone + Serialize + Send + Sync {
     /// # Errors
     /// Bad input, or a failed solver.
     fn compute(&self, setup: &Setup, monitor: &mut dyn Monitor) -> Result<Outcome<Self>> {
-        Session { setup, output: None, folder: None, monitor, needs_fields: true }.solve(self)
+        let session = Session { needs_fields: true, ..Session::new(setup, None, monitor) };
+        let (outcome, failure) = session.solve(self)?;
+        failure.map_or(Ok(outcome), Err)
     }
 
     /// Checks the `output` folder, computes the outcome, and saves and draws it there.
@@ -28,8 +30,21 @@ pub trait Request: Clone + Serialize + Send + Sync {
         output: Option<&Output>,
         monitor: &mut dyn Monitor,
     ) -> Result<Outcome<Self>> {
-        let (needs_fields, output) = (output.is_some(), output.cloned());
-        Session { setup, output, folder: None, monitor, needs_fields }.solve(self)
+        let (outcome, failure) = self.run_keeping(setup, output, monitor)?;
+        failure.map_or(Ok(outcome), Err)
+    }
+
+    /// [`Self::run`], but an error in saving or drawing comes beside the outcome, which is not lost.
+    ///
+    /// # Errors
+    /// Any that comes before the outcome is known.
+    fn run_keeping(
+        &self,
+        setup: &Setup,
+        output: Option<&Output>,
+        monitor: &mut dyn Monitor,
+    ) -> Result<(Outcome<Self>, Option<Error>)> {
+        Session::new(setup, output, monitor).solve(self)
     }
 
     /// The `command` of `run.json`, and the files that it may write.
@@ -107,9 +122,17 @@ pub struct Session<'a> {
     pub(super) monitor: &'a mut dyn Monitor,
     /// If not, work that adds nothing to the summary is left out.
     pub(super) needs_fields: bool,
+    /// An error that came once the summary was known. Nothing more is written, and since other
+    /// ranks may not share it, nothing collective may follow.
+    pub(super) late_error: Option<Error>,
 }
 
-impl Session<'_> {
+impl<'a> Session<'a> {
+    fn new(setup: &'a Setup, output: Option<&Output>, monitor: &'a mut dyn Monitor) -> Self {
+        let (needs_fields, output) = (output.is_some(), output.cloned());
+        Self { setup, output, folder: None, monitor, needs_fields, late_error: None }
+    }
+
     /// The problem, by default at the [fitted](Problem::fitted_truncation) form of the K that is chosen,
     /// and then [`Self::open`].
     pub(super) fn pose(
@@ -131,18 +154,20 @@ impl Session<'_> {
         Ok(())
     }
 
-    fn solve<R: Request>(mut self, request: &R) -> Result<Outcome<R>> {
+    fn solve<R: Request>(mut self, request: &R) -> Result<(Outcome<R>, Option<Error>)> {
         let scope = "only evolve, growth and spectrum can be spread over ranks";
         let is_refused = self.setup.ranks.size() > 1 && !R::IS_DISTRIBUTED;
         Error::refuse_if(is_refused, format_args!("{scope}; run this command on one"))?;
         let (problem, summary, fields) = request.solve(&mut self)?;
         let (request, setup) = (request.clone(), self.setup.clone());
         let outcome = Outcome { summary, fields, problem, request, setup };
-        if let Some(folder) = &mut self.folder {
+        let write = |folder: &mut Folder| {
             outcome.save(folder)?;
             #[cfg(feature = "plot")]
             outcome.draw(folder)?;
-        }
-        Ok(outcome)
+            Ok(())
+        };
+        let failure = self.late_error.or_else(|| self.folder.iter_mut().try_for_each(write).err());
+        Ok((outcome, failure))
     }
 }

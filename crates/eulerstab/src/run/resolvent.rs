@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::perturbation::spread_complex;
 use super::prelude::*;
 use super::{Folder, Request, Session, Solved};
-use crate::euler::{Pseudospectrum, Resolvent};
+use crate::euler::{Pseudospectrum, Resolvent, cost};
 
 /// The resolvent norm at one point, by [`Problem::resolvent`](crate::euler::Problem::resolvent).
 ///
@@ -95,6 +95,8 @@ impl Request for ResolventRequest {
 
     fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
         let problem = session.pose(self, |least| least.spectrum_modes().min(64))?;
+        session.weigh(&problem, self.norm);
+        session.announce(&problem, cost::resolvent(&problem, 1), "`modes`");
         let found = problem.resolvent(self.norm, Complex64::new(self.at[0], self.at[1]))?;
         let Resolvent { norm, converged, .. } = found;
         let (modes, truncation) = (problem.modes(), problem.truncation().0);
@@ -111,7 +113,7 @@ impl Request for ResolventRequest {
     fn draw(outcome: &super::Outcome<Self>, folder: &mut Folder) -> Result {
         let (Self { norm, at: [re, im] }, fields) = (outcome.request.clone(), &outcome.fields);
         let forcing = format!("the forcing, in the {}", norm_label(norm));
-        let response = format!("the response at z = {}", Complex64::new(re, im));
+        let response = format!("the response at z = {}", Significant(Complex64::new(re, im)));
         let panels = Panels::new(2).with(complex_map(&fields.forcing, &forcing));
         folder.draw("resolvent.png", panels.with(complex_map(&fields.response, &response)))
     }
@@ -125,6 +127,8 @@ impl Request for PseudospectrumRequest {
     fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
         let Self { norm, region: [re0, re1, im0, im1], points } = *self;
         let problem = session.pose(self, |_| 12)?;
+        session.weigh(&problem, norm);
+        session.announce(&problem, cost::resolvent(&problem, points), "`points` or `modes`");
         let found = problem.pseudospectrum_with(norm, [re0..=re1, im0..=im1], points, |now| {
             let status = format_args!("{:.0} % of the grid", 100.0 * now.share);
             session.monitor.progress(&status, Some(now.share))

@@ -4,8 +4,8 @@ use serde_json::json;
 
 use super::perturbation::spread_complex;
 use super::prelude::*;
-use super::{Folder, Request, Session, Solved};
-use crate::euler::{Coverage, Eigenvalue, SlabEigenvalue, SpectrumProgress, memory};
+use super::{Folder, Request, Searched, Session, Solved};
+use crate::euler::{Coverage, Eigenvalue, SlabEigenvalue, SpectrumProgress, cost, memory};
 use crate::search::{Spectrum, half};
 
 /// Eigenvalues by [`Problem::spectrum`], or on several ranks from
@@ -57,6 +57,9 @@ pub struct SpectrumSummary {
     /// What the claim that nothing was missed rests on.
     #[serde(serialize_with = "serialise_coverage")]
     pub coverage: Coverage,
+    /// What finding no unstable eigenvalue would show.
+    #[serde(flatten)]
+    pub searched: Searched,
     /// Whether every iteration met its tolerance.
     pub converged: bool,
 }
@@ -128,10 +131,13 @@ pub(super) fn search(
     problem: &Problem,
     options: SpectrumOptions,
     task: &str,
-    Session { setup, monitor, .. }: &mut Session<'_>,
+    session: &mut Session<'_>,
 ) -> Result<Found> {
+    let seconds = cost::spectrum(problem, options, &session.setup.ranks);
+    session.announce(problem, seconds, "`modes`");
+    let Session { setup, monitor, .. } = session;
     let observer = |&SpectrumProgress { modes, leading, .. }: &SpectrumProgress| {
-        let so_far = leading.map(|value| format!(", leading so far {value:.5}"));
+        let so_far = leading.map(|value| format!(", leading so far {:.5}", Significant(value)));
         monitor.progress(&format_args!("{task}K = {modes}{}", so_far.unwrap_or_default()), None)
     };
     if setup.ranks.size() == 1 {
@@ -147,7 +153,11 @@ fn report<E>(of: &Problem, found: Spectrum<E>, mode: fn(E) -> Mode) -> Found {
     let mut rungs = std::iter::successors(Some(of.truncation()), |rung| Some(rung.map(half)));
     let truncation = rungs.find(|rung| rung.largest() <= modes.max(1)).map_or([modes; 2], |k| k.0);
     let eigenvalues = found.iter().map(Mode::summary).collect();
-    (SpectrumSummary { eigenvalues, modes, truncation, omitted, coverage, converged }, found)
+    let searched = Searched::new(of, coverage);
+    (
+        SpectrumSummary { eigenvalues, modes, truncation, omitted, coverage, searched, converged },
+        found,
+    )
 }
 
 impl Request for SpectrumRequest {
@@ -164,7 +174,11 @@ impl Request for SpectrumRequest {
         if session.folder.is_some() {
             memory::check_on(ranks, 8.0 * problem.truncation().bytes())?;
         }
-        let (summary, modes) = search(&problem, self.options(), "", session)?;
+        let (mut summary, modes) = search(&problem, self.options(), "", session)?;
+        if modes.is_empty() {
+            let is_viscous = problem.viscosity() > 0.0;
+            summary.searched = summary.searched.proved(problem.flow(), self.bloch, is_viscous);
+        }
         Ok((problem, summary, modes))
     }
 
@@ -192,7 +206,7 @@ impl Request for SpectrumRequest {
         | Mode::Spread(SlabEigenvalue { value, history, .. })) = leading;
         let Complexified { re, im } = leading.eigenfunction()?;
         let [Some(re), Some(im)] = [re, im].map(|part| pictured(&part)) else { return Ok(()) };
-        let name = format!("the mode with λ = {value:.4}");
+        let name = format!("the mode with λ = {:.4}", Significant(*value));
         folder.draw("mode.png", complex_map(&Complexified { re, im }, &name))?;
         folder.draw("convergence.png", convergence_panels(history))
     }

@@ -3,7 +3,7 @@
 use super::prelude::*;
 use super::spectrum::serialise_coverage;
 use super::{EigenvalueSummary, Folder, Request, Session, Solved};
-use crate::euler::Coverage;
+use crate::euler::{Coverage, cost};
 use crate::search::Verdict;
 use crate::taylor_green::{Extrapolation, StreamlineMode};
 
@@ -69,6 +69,7 @@ impl Request for StreamlineRequest {
     fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
         let problem = session.pose(self, |_| 128)?;
         check_scope(&problem)?;
+        session.announce(&problem, cost::streamline(&problem), "`modes`");
         let mode = StreamlineMode::new(problem.modes())?;
         let StreamlineMode { value, residual, converged, .. } = mode;
         let Verdict { drift, status, .. } = Verdict::of(&mode.history, 0.0, 0.0);
@@ -96,7 +97,7 @@ impl Request for StreamlineRequest {
     #[cfg(feature = "plot")]
     fn draw(outcome: &super::Outcome<Self>, folder: &mut Folder) -> Result {
         let (mode, samples) = (&outcome.fields.mode, outcome.fields.samples.mapv(|w| w.re));
-        let title = format!("Real part of the mode with λ = {:.6}", mode.value);
+        let title = format!("Real part of the mode with λ = {:.6}", Significant(mode.value));
         let figure = Map::field(samples.view(), outcome.problem.torus().size()).title(title);
         folder.draw("mode.png", figure.colour_label("vorticity"))?;
         folder.draw("convergence.png", convergence_panels(&mode.history))

@@ -6,7 +6,7 @@ use crate::run::{Folder, Outcome};
 
 pub(super) fn draw(outcome: &Outcome<EvolveRequest>, folder: &mut Folder) -> Result {
     let Outcome { summary, fields, problem, request, .. } = outcome;
-    let at = format!("at t = {}", summary.time);
+    let at = format!("at t = {}", Significant(summary.time));
     let Some(end) = pictured(&fields.perturbation) else { return Ok(()) };
     folder.draw("history.png", history_panels(&fields.history, request))?;
     folder.draw("perturbation.png", map(&end, format!("The perturbation {at}")))?;

@@ -16,7 +16,7 @@ pub use self::request::EvolveRequest;
 use self::schedule::Schedule;
 use super::prelude::*;
 use super::{Folder, Monitor, Request, Session, Solved};
-use crate::euler::{Evolution, Measurement, memory};
+use crate::euler::{Evolution, Measurement, cost, memory};
 use crate::io::Existing;
 use crate::semigroup;
 
@@ -96,18 +96,24 @@ impl Request for EvolveRequest {
         let options = self.options(header.schedule.tolerance);
         let mut evolution = problem.restore_evolution(vector, header.clock, options)?;
         let diagnostics = Diagnostics::new(&problem, self.norm, &start)?;
+        let amplitude = (!self.linear).then(|| Norm::L2.of(&start));
         drop(start);
         evolution.check_reachable(self.time)?;
+        session.weigh(&problem, self.norm);
+        let seconds = cost::evolution(&problem, self.time - evolution.time(), amplitude, self.dt);
+        session.announce(&problem, seconds, "`modes` or `time`");
         let folder = session.folder.take();
         let mut run = Run { request: self, evolution, diagnostics, header, folder };
         run.advance(session.monitor)?;
         let summary = run.summary(&problem)?;
+        let spectra = fields::spectra(&problem, run.evolution.vector());
+        match run.save() {
+            Err(error @ Error::Io(_)) => session.late_error = Some(error),
+            saved => drop(saved?),
+        }
         // An interrupted run leaves only its checkpoint and its history.
         session.folder = run.folder.filter(|_| !summary.interrupted);
         let (perturbation, history) = (run.evolution.vector().clone(), run.header.history);
-        // The solver's arrays make room for those of the output.
-        drop((run.evolution, run.diagnostics));
-        let spectra = fields::spectra(&problem, &perturbation);
         Ok((problem, summary, EvolveFields { perturbation, history, spectra }))
     }
 
@@ -134,7 +140,7 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    /// Steps until the end or until the monitor breaks, and leaves a checkpoint there.
+    /// Steps until the end or until the monitor breaks.
     fn advance(&mut self, monitor: &mut dyn Monitor) -> Result {
         if self.header.history.is_empty() {
             self.record()?;
@@ -150,7 +156,8 @@ impl Run<'_> {
                 target = self.header.schedule.next(time, end);
             }
             let share = (time - begin) / (end - begin);
-            let verdict = monitor.progress(&format_args!("t = {time:.4} of {end}"), Some(share));
+            let status = format_args!("t = {:.4} of {}", Significant(time), Significant(end));
+            let verdict = monitor.progress(&status, Some(share));
             // Signals and clocks differ from rank to rank.
             let wishes = [verdict.is_break(), due.is_some_and(|due| Instant::now() >= due)];
             let [stop, save] = self.evolution.vector().ranks().any(wishes);
@@ -160,7 +167,7 @@ impl Run<'_> {
                 due = self.save()?;
             }
         }
-        self.save().map(drop)
+        Ok(())
     }
 
     fn measure(&mut self) -> Result<HistoryRow> {
