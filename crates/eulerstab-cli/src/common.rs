@@ -13,7 +13,7 @@ use eulerstab::torus::{Filter, Norm, Torus, Truncation};
 
 use crate::report::{self, Report};
 use crate::terminal::Terminal;
-use crate::{flags, job};
+use crate::{flags, job, threads};
 
 #[derive(Args)]
 #[group(required = true, multiple = false)]
@@ -117,24 +117,28 @@ impl Common {
     /// Runs a request on the threads asked for, and reports its outcome.
     pub(crate) fn run<R: Request<Summary: Report>>(&self, request: &R) -> ExitCode {
         let ranks = job::ranks();
-        // Zero asks for a thread on every core, which other ranks may be using.
-        let threads = self.threads.map_or(usize::from(ranks.size() > 1), usize::from);
-        if let Err(error) = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global() {
-            let message = format!("cannot start the threads: {error}");
-            return job::finish(true, || report::fail(&message, false));
+        // Other ranks may be using the other cores.
+        let threads = self.threads.map(usize::from).or((ranks.size() > 1).then_some(1));
+        if let Err((message, is_refusal)) = threads::start(threads) {
+            return job::finish(true, || report::fail(&message, is_refusal));
         }
-        // On a worker, parallel loops start without a hand-over from an outside thread.
-        let outcome: Result<_, Error> = rayon::scope(|_| {
-            let mut terminal = Terminal::new(!ranks.is_first());
-            if R::Summary::CAN_GO_ON && self.output.is_some() {
-                terminal.catch_interrupts();
-            }
+        let terminal = Terminal::new(!ranks.is_first());
+        if R::Summary::CAN_GO_ON && self.output.is_some() {
+            terminal.catch_interrupts();
+        }
+        let outcome: Result<_, Error> = terminal.watch(|monitor| {
             let existing = if self.force { Existing::Force } else { Existing::Refuse };
             let output = self.output.as_ref().map(|folder| Output::new(folder).existing(existing));
-            Ok(request.run(&self.setup().ranks(ranks), output.as_ref(), &mut terminal)?.summary)
+            let (outcome, unsaved) =
+                request.run_keeping(&self.setup().ranks(ranks), output.as_ref(), monitor)?;
+            Ok((outcome.summary, unsaved))
         });
-        job::finish(outcome.is_err(), || match &outcome {
-            Ok(summary) => report::print(summary, self.json),
+        job::finish(!matches!(outcome, Ok((_, None))), || match &outcome {
+            Ok((summary, None)) => report::print(summary, self.json),
+            Ok((summary, Some(error))) => {
+                report::print(summary, self.json);
+                report::fail(&flags::rewrite(error), false)
+            }
             // These quote the words of a formula, which are not arguments.
             Err(error @ Error::Io(io::Error::Formula(_))) => report::fail(error, true),
             Err(error) => report::fail(&flags::rewrite(error), error.is_bad_input()),

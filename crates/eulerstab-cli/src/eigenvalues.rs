@@ -3,12 +3,14 @@
 use std::fmt::{self, Formatter};
 
 use eulerstab::euler::{Coverage, Status};
-use eulerstab::run::{EigenvalueSummary, LimitSummary, SpectrumSummary, StreamlineSummary};
+use eulerstab::run::{
+    EigenvalueSummary, LimitSummary, Searched, SpectrumSummary, StreamlineSummary,
+};
 use eulerstab::torus::Truncation;
 
 use crate::report::Report;
 
-/// The decimals to which the eigenvalues of a truncation are computed.
+/// The decimals to which the eigenvalues of a truncation are computed, if they are of order one.
 const DECIMALS: usize = 11;
 
 impl Report for SpectrumSummary {
@@ -18,7 +20,15 @@ impl Report for SpectrumSummary {
         let (rows, spurious): (Vec<&EigenvalueSummary>, Vec<_>) =
             self.eigenvalues.iter().partition(|e| is_local || e.status != Status::Spurious);
         if self.eigenvalues.is_empty() && !is_local {
-            writeln!(out, "No unstable eigenvalue at K = {}.", Truncation(self.truncation))?;
+            let search = match self.coverage {
+                Coverage::Propagator { .. } => "by Krylov-Schur on the propagator".into(),
+                Coverage::Coarse { dense, .. } => format!("densely at K = {dense}"),
+                _ => "every eigenvalue that theory leaves open".into(),
+            };
+            write_none_found(out, self.truncation, &search, self.searched)?;
+            if self.searched.proof.is_some() {
+                return Ok(());
+            }
         }
         if !rows.is_empty() {
             write_rows(out, &rows, Truncation(self.truncation))?;
@@ -57,7 +67,7 @@ impl Report for StreamlineSummary {
     fn table(&self, out: &mut Formatter<'_>) -> fmt::Result {
         write_rows(out, &self.eigenvalues.each_ref(), Truncation(self.truncation))?;
         let Some(LimitSummary { re, im, error, .. }) = self.extrapolated else { return Ok(()) };
-        let decimals = supported_decimals(error) + 1;
+        let decimals = supported_decimals(2.0 * error, DECIMALS) + 1;
         let value = format!("{re:.decimals$} ± {im:.decimals$}i");
         writeln!(out, "Extrapolated to K = ∞: {value}, with an error below about {error:.0e}.")
     }
@@ -67,24 +77,42 @@ impl Report for StreamlineSummary {
     }
 }
 
-/// The decimals whose last unit is at least twice the error.
-fn supported_decimals(error: f64) -> usize {
-    (-(2.0 * error).log10()).clamp(0.0, DECIMALS as f64) as usize
+/// Says that nothing was found, and either why nothing can be or what the `search` may have missed.
+pub(crate) fn write_none_found(
+    out: &mut Formatter<'_>,
+    truncation: [usize; 2],
+    search: &str,
+    Searched { least_growth_rate, proof, .. }: Searched,
+) -> fmt::Result {
+    writeln!(out, "No unstable eigenvalue at K = {}.", Truncation(truncation))?;
+    if let Some(reason) = proof {
+        return writeln!(out, "It is stable at any K, by Arnold's criteria: {reason}.");
+    }
+    writeln!(out, "Searched {search}, for growth rates above {least_growth_rate:.1e}.")?;
+    writeln!(out, "That is no proof: a weak instability may need a larger K (--modes).")
+}
+
+/// The decimals whose last unit is at least the error, up to `most`.
+fn supported_decimals(error: f64, most: usize) -> usize {
+    (-error.log10()).clamp(0.0, most as f64) as usize
 }
 
 fn write_rows(out: &mut Formatter<'_>, rows: &[&EigenvalueSummary], k: Truncation) -> fmt::Result {
     // A flow in physical units can have rates that no fixed number of decimals suits.
     let largest = rows.iter().map(|row| row.re.hypot(row.im)).fold(0.0, f64::max);
-    let is_plain = largest == 0.0 || (1e-3..1e4).contains(&largest);
+    let is_plain = largest == 0.0 || (1e-3..1e3).contains(&largest);
     let unit = if is_plain { 1.0 } else { 10_f64.powf(largest.log10().floor()) };
     if !is_plain {
         writeln!(out, "The eigenvalues are in units of {unit:.0e}.")?;
     }
+    let most = match largest / unit {
+        size if size == 0.0 || (0.01..10.0).contains(&size) => DECIMALS,
+        size => (DECIMALS as f64 - 1.0 - size.log10().floor()) as usize,
+    };
     let supported = |row: &EigenvalueSummary| {
         // Rounding away the growth rate, or nearly all of it, would misstate it.
-        let (sound, size) = (supported_decimals(row.drift / unit), (row.re / unit).abs());
-        let needed =
-            if size > 0.0 { (-size.log10()).ceil().min(DECIMALS as f64) as usize } else { 0 };
+        let (sound, size) = (supported_decimals(row.drift / unit, most), (row.re / unit).abs());
+        let needed = if size > 0.0 { (-size.log10()).ceil().min(most as f64) as usize } else { 0 };
         format!(
             "{}{}",
             if needed > sound { "~" } else { "" },
@@ -94,7 +122,7 @@ fn write_rows(out: &mut Formatter<'_>, rows: &[&EigenvalueSummary], k: Truncatio
     let width = rows.iter().map(|row| supported(row).len()).fold("eigenvalue".len(), usize::max);
     writeln!(out, "{:width$}  drift    status      residual  [at K = {k}]", "eigenvalue")?;
     for row @ EigenvalueSummary { drift, status, residual, .. } in rows {
-        let (value, all) = (supported(row), complex(row, unit, DECIMALS));
+        let (value, all) = (supported(row), complex(row, unit, most));
         writeln!(out, "{value:width$}  {drift:<7.1e}  {status:10}  {residual:<8.1e}  [{all}]")?;
     }
     let caveat = "Digits below it, in [ ] or after ~, are not converged";

@@ -4,10 +4,12 @@ mod commands;
 mod common;
 mod eigenvalues;
 mod flags;
+mod interrupts;
 mod job;
 mod report;
 mod tables;
 mod terminal;
+mod threads;
 
 use std::process::ExitCode;
 

@@ -4,10 +4,11 @@ use std::fmt;
 
 use eulerstab::run::{
     BlochSummary, CriticalSummary, EvolveSummary, GrowthSummary, InspectSummary,
-    PseudospectrumSummary, ResolventSummary, StagnationSummary, StripSummary,
+    PseudospectrumSummary, ResolventSummary, Significant, StagnationSummary, StripSummary,
 };
 use eulerstab::torus::Truncation;
 
+use crate::eigenvalues::write_none_found;
 use crate::report::Report;
 
 /// With more of the perturbation than this in the highest modes, the table says so.
@@ -21,19 +22,20 @@ impl Report for EvolveSummary {
 
     fn table(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { time, steps, truncation, norm, initial_norm, tail, .. } = *self;
+        let time = Significant(time);
         writeln!(out, "t = {time} after {steps} steps at K = {}", Truncation(truncation))?;
         writeln!(out, "whole flow    energy           {:.9e}", self.energy)?;
         writeln!(out, "              enstrophy        {:.9e}", self.enstrophy)?;
         writeln!(out, "perturbation  norm             {norm:.6e}, from {initial_norm:.6e}")?;
-        writeln!(out, "              growth rate      {:.6}", self.growth_rate)?;
-        writeln!(out, "              autocorrelation  {:.6}", self.autocorrelation)?;
+        writeln!(out, "              growth rate      {:.6}", Significant(self.growth_rate))?;
+        writeln!(out, "              autocorrelation  {:.6}", Significant(self.autocorrelation))?;
         let warning = "of its L² norm lies beyond 2K/3, so the result depends on K";
         if tail > RESOLVED_TAIL { writeln!(out, "{tail:.1e} {warning}.") } else { Ok(()) }
     }
 
     fn shortfall(&self) -> Option<String> {
         let remedy = "--resume goes on from the checkpoint";
-        self.interrupted.then(|| format!("interrupted at t = {}; {remedy}", self.time))
+        self.interrupted.then(|| format!("interrupted at t = {}; {remedy}", Significant(self.time)))
     }
 }
 
@@ -42,11 +44,10 @@ impl Report for GrowthSummary {
 
     fn table(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { gain, iterations, residual, .. } = self;
-        let is_plain = (0.01..1e7).contains(gain);
-        let gain = if is_plain { format!("{gain:.7}") } else { format!("{gain:.7e}") };
-        writeln!(out, "gain        {gain} at K = {}", Truncation(self.truncation))?;
+        let gain = Significant(*gain);
+        writeln!(out, "gain        {gain:.7} at K = {}", Truncation(self.truncation))?;
         if let Some(rate) = self.mean_rate {
-            writeln!(out, "mean rate   {rate:.7}")?;
+            writeln!(out, "mean rate   {:.7}", Significant(rate))?;
         }
         writeln!(out, "iterations  {iterations}, to a residual of {residual:.1e}")
     }
@@ -61,7 +62,8 @@ impl Report for GrowthSummary {
 
 impl Report for ResolventSummary {
     fn table(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(out, "‖(z − L)⁻¹‖ = {:.9} at K = {}", self.norm, Truncation(self.truncation))
+        let (norm, modes) = (Significant(self.norm), Truncation(self.truncation));
+        writeln!(out, "‖(z − L)⁻¹‖ = {norm:.9} at K = {modes}")
     }
 
     fn shortfall(&self) -> Option<String> {
@@ -89,12 +91,14 @@ impl Report for InspectSummary {
             if self.steady { "steady" } else { "not steady, so what follows does not apply" };
         writeln!(out, "residual of u·∇ω    {:.1e}: {verdict}", self.steadiness)?;
         writeln!(out, "least K             {}", self.least_modes)?;
-        writeln!(out, "Lyapunov exponent   {:.6}", self.lyapunov)?;
+        writeln!(out, "Lyapunov exponent   {:.6}", Significant(self.lyapunov))?;
         for StripSummary { sobolev, half_width, .. } in &self.essential_spectrum {
+            let half_width = Significant(*half_width);
             writeln!(out, "essential spectrum  |Re z| ≤ {half_width:.6} in H^{sobolev}")?;
         }
         if let Some(regularity) = self.regularity {
             let (p, s) = (regularity.lin_exponent, regularity.sobolev_regularity);
+            let [p, s] = [p, s].map(Significant);
             let spaces = format!("in W^(1,p) for p < {p:.4}, and in H^s for s < {s:.4}");
             writeln!(out, "eigenfunction       {spaces}")?;
         }
@@ -103,11 +107,18 @@ impl Report for InspectSummary {
             None => writeln!(out, "Arnold's criteria   do not decide")?,
         }
 
-        writeln!(out, "\n        x          y       rate  stagnation")?;
         let (shown, more) = self.stagnation.split_at(self.stagnation.len().min(MOST_POINTS));
-        for StagnationSummary { x, y, kind, line, rate, .. } in shown {
-            let line = if *line { " line" } else { "" };
-            writeln!(out, "{x:9.6}  {y:9.6}  {rate:9.6}  {kind}{line}")?;
+        // A coordinate that is rounding beside the others is zero.
+        let rounding = 1e-9 * shown.iter().map(|point| point.x.hypot(point.y)).fold(0.0, f64::max);
+        let cells = |&StagnationSummary { x, y, rate, .. }: &StagnationSummary| {
+            let [x, y] = [x, y].map(|at| if at.abs() < rounding { 0.0 } else { at });
+            [x, y, rate].map(|value| format!("{:.6}", Significant(value)))
+        };
+        let width = shown.iter().flat_map(cells).map(|cell| cell.len()).fold(9, usize::max);
+        writeln!(out, "\n{:>width$}  {:>width$}  {:>width$}  stagnation", "x", "y", "rate")?;
+        for point @ StagnationSummary { kind, line, .. } in shown {
+            let ([x, y, rate], line) = (cells(point), if *line { " line" } else { "" });
+            writeln!(out, "{x:>width$}  {y:>width$}  {rate:>width$}  {kind}{line}")?;
         }
         if more.is_empty() { Ok(()) } else { writeln!(out, "and {} more: see --json", more.len()) }
     }
@@ -118,8 +129,10 @@ impl Report for BlochSummary {
         let (growth_rate, [b1, b2], modes) =
             (self.growth_rate, self.bloch, Truncation(self.truncation));
         if growth_rate == 0.0 {
-            return writeln!(out, "No unstable eigenvalue for any of the shifts at K = {modes}.");
+            let search = format!("{0} × {0} shifts, each as `spectrum` does", self.shifts.len());
+            return write_none_found(out, self.truncation, &search, self.searched);
         }
+        let growth_rate = Significant(growth_rate);
         writeln!(out, "The largest growth rate at K = {modes} is {growth_rate:.6}.")?;
         writeln!(out, "Check its convergence with `spectrum --bloch {b1},{b2}`.")
     }
@@ -134,11 +147,16 @@ impl Report for CriticalSummary {
         let modes = Truncation(self.truncation);
         let found = self.viscosity.zip(self.frequency).zip(self.drift);
         let Some(((viscosity, frequency), drift)) = found else {
-            let searched = "up to Reynolds number 10⁶";
-            return writeln!(out, "No unstable eigenvalue at K = {modes}, {searched}.");
+            let search = "up to Reynolds number 10⁶ by factors of 4, each as `spectrum` does";
+            return write_none_found(out, self.truncation, search, self.searched);
         };
-        writeln!(out, "critical viscosity  {viscosity:.8e}  (1/ν = {:.8})", viscosity.recip())?;
+        let [inverse, frequency] = [viscosity.recip(), frequency].map(Significant);
+        writeln!(out, "critical viscosity  {viscosity:.8e}  (1/ν = {inverse:.8})")?;
         writeln!(out, "frequency           {frequency:.8}")?;
+        if drift.is_infinite() {
+            let cause = format!("half of K = {modes} has no such mode, so raise --modes");
+            return writeln!(out, "drift of ν          unknown (null in --json): {cause}");
+        }
         let caveat = "digits below it are not converged";
         writeln!(out, "drift of ν          {drift:.1e}  from half of K = {modes}; {caveat}")
     }

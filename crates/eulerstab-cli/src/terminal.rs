@@ -3,26 +3,29 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use eulerstab::run::Monitor;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::flag;
+use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::interrupts::Interrupts;
 
 const BAR_STEPS: u64 = 1000;
+const TICK: Duration = Duration::from_millis(50);
 /// A log file gets a line of progress at most this often.
 const LOG_INTERVAL: Duration = Duration::from_secs(5);
+/// While there is nothing new, it gets one when the time has doubled, or else after this long.
+const LONGEST_SILENCE: Duration = Duration::from_secs(60);
 
 /// Shows a bar on a terminal, and an occasional line anywhere else.
 pub(crate) struct Terminal {
     bar: ProgressBar,
     is_silent: bool,
-    has_share: Option<bool>,
-    last_line: Instant,
-    interrupted: Arc<AtomicBool>,
+    /// What the command last said that it was doing, and the share of the work that was done.
+    latest: Mutex<(String, Option<f64>)>,
+    interrupts: Interrupts,
 }
 
 impl Terminal {
@@ -32,20 +35,42 @@ impl Terminal {
         Self {
             bar: bar.with_finish(ProgressFinish::AndClear),
             is_silent,
-            has_share: None,
-            last_line: Instant::now(),
-            interrupted: Arc::default(),
+            latest: Mutex::new(("working".into(), None)),
+            interrupts: Interrupts::default(),
         }
     }
 
     /// Makes Ctrl-C and SIGTERM ask the command to stop and save. A second Ctrl-C ends it at once.
-    pub(crate) fn catch_interrupts(&mut self) {
-        let registered = flag::register_conditional_default(SIGINT, self.interrupted.clone())
-            .and_then(|_| flag::register(SIGINT, self.interrupted.clone()))
-            .and_then(|_| flag::register(SIGTERM, self.interrupted.clone()));
-        if let Err(error) = registered {
-            self.note(&format_args!("an interruption will not save the run: {error}"));
+    pub(crate) fn catch_interrupts(&self) {
+        if let Err(error) = self.interrupts.catch() {
+            self.line(&format_args!("note: an interruption will not save the run: {error}"));
         }
+    }
+
+    /// Shows the progress of `work` until it is done, however seldom it reports.
+    pub(crate) fn watch<T: Send>(self, work: impl FnOnce(&mut dyn Monitor) -> T + Send) -> T {
+        let (mut terminal, (sender, receiver)) = (&self, mpsc::channel());
+        let outcome = rayon::in_place_scope(|scope| {
+            // On a worker, parallel loops start without a hand-over from an outside thread.
+            scope.spawn(move |_| drop(sender.send(work(&mut terminal))));
+            let (began, mut logged) = (Instant::now(), (Duration::ZERO, String::new()));
+            loop {
+                match receiver.recv_timeout(TICK) {
+                    Err(RecvTimeoutError::Timeout) => self.interrupts.tick(),
+                    ended => break ended,
+                }
+                if self.bar.is_hidden() {
+                    self.log(began.elapsed(), &mut logged);
+                } else {
+                    self.draw();
+                }
+            }
+        });
+        outcome.expect("the scope passes a panic on")
+    }
+
+    fn latest(&self) -> MutexGuard<'_, (String, Option<f64>)> {
+        self.latest.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn line(&self, text: &dyn Display) {
@@ -55,38 +80,34 @@ impl Terminal {
         }
     }
 
-    fn draw(&mut self, status: &dyn Display, share: Option<f64>) {
-        if self.has_share.replace(share.is_some()) != Some(share.is_some()) {
-            let template = if share.is_some() {
-                "{bar:30} {eta} left  {msg}"
-            } else {
-                "{spinner} {elapsed}  {msg}"
-            };
-            let style = ProgressStyle::with_template(template);
-            self.bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
-            self.bar.enable_steady_tick(Duration::from_millis(100));
+    /// Writes a line if one is due, `now` that the last was written `then`.
+    fn log(&self, now: Duration, (then, said): &mut (Duration, String)) {
+        let status = self.latest().0.clone();
+        let patience = if status == *said { LONGEST_SILENCE.min(*then) } else { LOG_INTERVAL };
+        if now >= *then + patience {
+            self.line(&format_args!("{status} (after {})", HumanDuration(now)));
+            (*then, *said) = (now, status);
         }
-        self.bar.set_message(status.to_string());
+    }
+
+    fn draw(&self) {
+        let (status, share) = self.latest().clone();
+        let template = share.map_or("{spinner} {elapsed}  {msg}", |_| "{bar:30} {eta} left  {msg}");
+        let style = ProgressStyle::with_template(template);
+        self.bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+        self.bar.set_message(status);
         self.bar.set_position((share.unwrap_or(0.0) * BAR_STEPS as f64) as u64);
+        self.bar.tick();
     }
 }
 
-impl Monitor for Terminal {
+impl Monitor for &Terminal {
     fn note(&mut self, note: &dyn Display) {
         self.line(&format_args!("note: {}", crate::flags::rewrite(note)));
     }
 
     fn progress(&mut self, status: &dyn Display, share: Option<f64>) -> ControlFlow<()> {
-        if !self.bar.is_hidden() {
-            self.draw(status, share);
-        } else if self.last_line.elapsed() >= LOG_INTERVAL {
-            self.last_line = Instant::now();
-            self.line(status);
-        }
-        if self.interrupted.load(Ordering::Relaxed) {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
+        *self.latest() = (status.to_string(), share);
+        if self.interrupts.is_asked() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }

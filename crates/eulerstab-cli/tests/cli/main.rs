@@ -1,14 +1,22 @@
 //! The binary, run as a user runs it.
 
 mod boxes;
+mod digits;
 mod evolve;
 mod flows;
 mod growth;
+#[cfg(target_os = "linux")]
+mod limits;
 mod refusals;
 mod response;
+#[cfg(unix)]
+mod signals;
 mod spectrum;
+mod verdicts;
+mod waiting;
 
-use std::process::{Command, Output};
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Output, Stdio};
 
 use serde_json::Value;
 
@@ -31,6 +39,15 @@ fn stdout(command: &mut Command) -> String {
 #[track_caller]
 fn json(command: &mut Command) -> Value {
     serde_json::from_str(&stdout(command.arg("--json"))).unwrap()
+}
+
+/// Starts a run, and returns it with the first line of standard error that holds `phrase`.
+#[track_caller]
+fn started_until(command: &mut Command, phrase: &str) -> (Child, String) {
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(child.stderr.as_mut().unwrap()).lines().map(Result::unwrap);
+    let line = lines.find(|line| line.contains(phrase));
+    (child, line.unwrap_or_else(|| panic!("{command:?} never said {phrase}")))
 }
 
 /// Asserts status 2, no output, and a message that holds every one of `phrases`.

@@ -1,0 +1,44 @@
+//! What the tables claim, in long boxes and when nothing is found.
+
+use crate::{command, json, stdout};
+
+#[test]
+fn the_true_eigenvalue_leads_in_a_long_box() {
+    for length in ["400pi", "1000pi"] {
+        let result = json(&mut command(&format!("spectrum kolmogorov --size {length},2pi")));
+        let leading = &result["eigenvalues"][0];
+        assert!((leading["re"].as_f64().unwrap() - 0.26966).abs() < 1e-5, "{leading}");
+        assert_eq!(leading["status"], "resolved");
+    }
+}
+
+#[test]
+fn only_a_theorem_makes_a_flow_stable() {
+    let short = "--psi cos(y)+0.01cos(2y)/4 --size 1,2pi --modes 8";
+    let rest = "--psi 0 --modes 4";
+    for (run, proof) in [
+        ("spectrum kolmogorov --modes 8", Some("lowest-shell")),
+        ("spectrum kolmogorov --modes 8 --viscosity 0.1", Some("lowest-shell")),
+        ("critical kolmogorov --modes 8", Some("lowest-shell")),
+        (&format!("spectrum {rest}"), Some("at-rest")),
+        ("spectrum --psi cos(y) --size 1,2pi --modes 8 --bloch 0.5,0", None),
+        (&format!("critical {short}"), None),
+        ("spectrum taylor-green --modes 8 --viscosity 1", None),
+        ("bloch kolmogorov --modes 8 --viscosity 2 --points 3", None),
+    ] {
+        let (table, result) = (stdout(&mut command(run)), json(&mut command(run)));
+        assert_eq!(result["proof"].as_str(), proof, "{run}");
+        assert!(table.starts_with("No unstable eigenvalue at K = "), "{table}");
+        assert_eq!(table.contains(" stable"), proof.is_some(), "{table}");
+        let least = format!("above {:.1e}", result["least_growth_rate"].as_f64().unwrap());
+        assert_eq!(table.contains(&least) && table.contains("larger K"), proof.is_none());
+    }
+}
+
+#[test]
+fn a_drift_that_is_unknown_is_said_to_be() {
+    let run = "critical kolmogorov --bloch 0.5,0 --modes 1";
+    let result = json(&mut command(run));
+    assert!(result["viscosity"].is_f64() && result["drift"].is_null());
+    assert!(stdout(&mut command(run)).contains("unknown (null in --json)"));
+}
