@@ -173,7 +173,7 @@ fn options_with_no_meaning_are_refused_with_the_reason() {
             &["cannot be used"],
         ),
         ("resolvent taylor-green --at 1", &["--sobolev"]),
-        ("spectrum taylor-green --mean-velocity 0.3,0", &["not steady", "--allow-unsteady"]),
+        ("spectrum taylor-green --mean-velocity 0.3,0", &["not steady", "--mean-velocity 0,0"]),
         ("spectrum kolmogorov --mean-velocity 0.3", &["--mean-velocity"]),
         ("spectrum --psi cos(9y) --modes 12,4", &["--modes", "9"]),
         ("spectrum kolmogorov --modes 4,4,4", &["--modes", "two"]),

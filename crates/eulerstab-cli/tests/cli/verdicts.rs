@@ -15,13 +15,13 @@ fn the_true_eigenvalue_leads_in_a_long_box() {
 #[test]
 fn only_a_theorem_makes_a_flow_stable() {
     let short = "--psi cos(y)+0.01cos(2y)/4 --size 1,2pi --modes 8";
-    let rest = "--psi 0 --modes 4";
     for (run, proof) in [
         ("spectrum kolmogorov --modes 8", Some("lowest-shell")),
         ("spectrum kolmogorov --modes 8 --viscosity 0.1", Some("lowest-shell")),
         ("critical kolmogorov --modes 8", Some("lowest-shell")),
-        (&format!("spectrum {rest}"), Some("at-rest")),
+        ("spectrum --psi 0 --modes 4", Some("at-rest")),
         ("spectrum --psi cos(y) --size 1,2pi --modes 8 --bloch 0.5,0", None),
+        (&format!("spectrum {short}"), Some("short-shear")),
         (&format!("critical {short}"), None),
         ("spectrum taylor-green --modes 8 --viscosity 1", None),
         ("bloch kolmogorov --modes 8 --viscosity 2 --points 3", None),
