@@ -200,19 +200,16 @@ fn with_frame(error: euler::Error, flow: &Flow) -> Error {
     let euler::Error::NotSteady { residual } = error else { return error.into() };
     let best = flow.steadiest_mean_velocity();
     let left = flow.with_mean_velocity(best).map_or(residual, |moving| moving.steadiness());
-    let verdict = match left {
-        _ if left <= flow.steadiness_tolerance() => "is steady".into(),
-        _ if left <= residual / 3.0 => {
-            format!("leaves only {left:.1e}, which `allow_unsteady` lets pass,")
-        }
-        _ => return error.into(),
-    };
+    let is_steady = left <= flow.steadiness_tolerance();
+    if !is_steady && left > residual / 3.0 {
+        return error.into();
+    }
+    let verdict =
+        if is_steady { "is steady".into() } else { format!("has the residual {left:.1e}") };
     // A component that is rounding beside the speeds at hand is shown as zero.
     let speed = best.into_iter().chain(flow.mean_velocity()).fold(0.0, f64::hypot);
-    let [u, v] =
-        best.map(|part| if part.abs() > 1e-9 * speed { format!("{part:.6e}") } else { "0".into() });
-    Error::Refused(format!(
-        "the flow is not steady: u·∇ω has the relative residual {residual:.2e}; \
-         but it travels, and {verdict} with `mean_velocity` {u},{v}"
-    ))
+    let [u, v] = best.map(|part| {
+        if part.abs() > 1e-9 * speed { format!("{:.6}", Significant(part)) } else { "0".into() }
+    });
+    Error::Refused(format!("{error}. It travels, and with `mean_velocity` {u},{v} it {verdict}"))
 }

@@ -55,7 +55,7 @@ fn eigenmode(problem: &Problem, session: &mut Session<'_>) -> Result<Slab> {
         let cause = format!("the flow has no unstable eigenmode at K = {}", problem.truncation());
         return Err(Error::Refused(cause + "; give a formula or a file as the perturbation"));
     };
-    let (value, status) = (Complex64::new(leading.re, leading.im), leading.status);
+    let (value, status) = (Significant(Complex64::new(leading.re, leading.im)), leading.status);
     session.monitor.note(&format_args!("the eigenmode has λ = {value:.9} ({status})"));
     Ok(modes[0].eigenfunction()?.re)
 }
