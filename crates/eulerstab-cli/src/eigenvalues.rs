@@ -103,7 +103,7 @@ fn write_rows(out: &mut Formatter<'_>, rows: &[&EigenvalueSummary], k: Truncatio
     let is_plain = largest == 0.0 || (1e-3..1e3).contains(&largest);
     let unit = if is_plain { 1.0 } else { 10_f64.powf(largest.log10().floor()) };
     if !is_plain {
-        writeln!(out, "The eigenvalues are in units of {unit:.0e}.")?;
+        writeln!(out, "The eigenvalues, drifts and residuals are in units of {unit:.0e}.")?;
     }
     let most = match largest / unit {
         size if size == 0.0 || (0.01..10.0).contains(&size) => DECIMALS,
@@ -122,6 +122,7 @@ fn write_rows(out: &mut Formatter<'_>, rows: &[&EigenvalueSummary], k: Truncatio
     let width = rows.iter().map(|row| supported(row).len()).fold("eigenvalue".len(), usize::max);
     writeln!(out, "{:width$}  drift    status      residual  [at K = {k}]", "eigenvalue")?;
     for row @ EigenvalueSummary { drift, status, residual, .. } in rows {
+        let [drift, residual] = [drift / unit, residual / unit];
         let (value, all) = (supported(row), complex(row, unit, most));
         writeln!(out, "{value:width$}  {drift:<7.1e}  {status:10}  {residual:<8.1e}  [{all}]")?;
     }

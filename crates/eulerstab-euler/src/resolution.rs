@@ -11,8 +11,8 @@ impl Problem {
     /// square one with K = `modes`.
     ///
     /// It is that square unless the flow has over twice as many modes in one direction as in the other.
-    /// Each size holds the flow, and all waves down to half the flow's typical wavelength, which in a long
-    /// box are many.
+    /// Each size holds the flow. One that barely reaches the flow's typical wavenumber, as along a long
+    /// box, is raised to twice that.
     pub fn fitted_truncation(&self, modes: usize) -> Truncation {
         let flow = &self.whole_flow;
         let Ok(whole) = self.with_modes(flow.modes().max(1)) else { return modes.into() };
@@ -23,8 +23,9 @@ impl Problem {
             [0, 1].iter().any(|&axis| flow.coefficients().iter().all(|term| term.0[axis] == 0));
         let stretch = if is_shear || (0.5..=2.0).contains(&aspect) { 1.0 } else { aspect.sqrt() };
         let sizes = [0, 1].map(|axis| {
-            let size = (modes as f64 * [stretch, stretch.recip()][axis])
-                .max(2.0 * coupling.bandwidths()[axis]);
+            let size = modes as f64 * [stretch, stretch.recip()][axis];
+            let bandwidth = coupling.bandwidths()[axis];
+            let size = if size < 1.25 * bandwidth { 2.0 * bandwidth } else { size };
             (size.round() as usize).max(least.0[axis])
         });
         let fitted = Truncation(sizes);

@@ -51,6 +51,11 @@ pub trait Block: Sync {
         false
     }
 
+    /// The Im λ about which its spectrum is centred, as by a Doppler shift.
+    fn frequency(&self, _resolution: usize) -> f64 {
+        0.0
+    }
+
     /// The resolution of the operator's own coefficients. Far beyond it, no new eigenvalue appears.
     fn bandwidth(&self) -> f64 {
         f64::INFINITY

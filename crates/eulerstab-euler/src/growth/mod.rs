@@ -89,8 +89,10 @@ impl Problem {
         const BUDGET: f64 = 1.5e7;
         let is_quick = |modes: &usize| {
             self.with_modes(*modes).is_ok_and(|problem| {
-                let (bounds, terms) = (problem.bounds(), problem.flow().coefficients().len());
-                let series = time * (bounds.frequency + bounds.dissipation) + 30.0;
+                // A mean velocity must not change the answer, and along a shear it costs nothing.
+                let (bounds, waves) = problem.bounds_and_diagonal_frequency();
+                let terms = problem.flow().coefficients().len();
+                let series = time * (bounds.frequency - waves + bounds.dissipation) + 30.0;
                 (modes * modes * terms.clamp(4, 48)) as f64 * series <= BUDGET
             })
         };

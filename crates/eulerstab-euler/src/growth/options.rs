@@ -115,7 +115,12 @@ impl<V: Rows> GrowthOptions<V> {
         };
         *field = problem.perturbation(field)?;
         let size = Norm::L2.of(field);
-        Error::check_option(size > 0.0, name, "a field whose norm is not zero", size)?;
+        Error::check_option(
+            size > 0.0,
+            name,
+            "a field whose norm is not zero within `modes`",
+            size,
+        )?;
         field.scale(size.recip());
         Ok(self)
     }

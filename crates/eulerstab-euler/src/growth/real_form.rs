@@ -3,7 +3,7 @@
 use eulerstab_operator::Adjoint;
 use eulerstab_semigroup::Bounds;
 use eulerstab_space::{Euclidean, InnerProductSpace};
-use eulerstab_sparse::banded_propagator;
+use eulerstab_sparse::{SparseMatrix, banded_propagator};
 use eulerstab_torus::{Field, Norm};
 use num_complex::Complex64;
 
@@ -64,6 +64,14 @@ impl RealForm {
         start: Option<Part>,
     ) -> Result<(Self, Vec<f64>), Error> {
         let (matrix, flow) = (basis.matrix()?, &basis.sector.coupling.flow);
+        // A frequency that all modes share only turns the phase of the propagator.
+        let shift = -Complex64::I * basis.sector.frequency();
+        let matrix = if shift == Complex64::ZERO {
+            matrix
+        } else {
+            let diagonal = (0..matrix.dimension()).map(|i| (i, i, shift));
+            SparseMatrix::from_entries(matrix.dimension(), matrix.entries().chain(diagonal))?
+        };
         let gauge = Gauge::new(&matrix);
         let scales: Vec<_> =
             basis.representatives().iter().map(|&j| flow.weight(norm, j).sqrt()).collect();
@@ -103,13 +111,14 @@ impl RealForm {
         Ok((Self { basis, copy, factors, places, dimension, entries }, coordinates))
     }
 
-    /// The propagator over `time`, in `single` or double precision, for `bounds` of the whole operator.
+    /// The propagator over `time` up to a phase, in `single` or double precision, for `bounds` of the whole operator.
     pub(super) fn propagator(
         &self,
         bounds: Bounds,
         time: f64,
         single: bool,
     ) -> Result<Box<dyn Adjoint<Vector = Vec<f64>> + Send>, Error> {
+        let bounds = bounds.frequency(bounds.frequency + self.basis.sector.frequency().abs());
         Ok(banded_propagator(self.dimension, &self.entries, bounds, time, single)?)
     }
 

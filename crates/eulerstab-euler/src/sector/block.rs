@@ -48,9 +48,11 @@ impl Block for SectorBlock {
     fn dimension(&self, resolution: usize) -> f64 {
         let mut sector = self.sector.at(resolution);
         if let Some(across) = sector.coupling.lattice.axis().map(|axis| 1 - axis) {
-            let share = resolution as f64 / self.sector.truncation.largest() as f64;
+            let whole = self.sector.truncation;
+            let share = resolution as f64 / whole.largest() as f64;
             let size = &mut sector.truncation.0[across];
-            let likely = (share * *size as f64).max(2.0 * sector.coupling.bandwidths()[across]);
+            let likely =
+                (share * whole.0[across] as f64).max(2.0 * sector.coupling.bandwidths()[across]);
             *size = (likely.round() as usize).min(*size);
         }
         if sector.meets_truncation() { sector.size() } else { 0.0 }
@@ -74,6 +76,9 @@ impl Block for SectorBlock {
     fn is_conservative(&self) -> bool {
         self.sector.coupling.viscosity == 0.0
             && self.sector.coupling.flow.equation().is_conservative()
+    }
+    fn frequency(&self, resolution: usize) -> f64 {
+        self.sector.at(resolution).frequency()
     }
     /// A rung holds as much of the flow as its poorer direction does.
     fn bandwidth(&self) -> f64 {

@@ -85,11 +85,20 @@ impl Coupling {
         self.wavevector(mode).iter().map(|k| k * k).sum()
     }
 
-    /// The truncation of half the resolution. Across a shear flow's rows of modes it stays, since a
-    /// size there only says which sectors exist.
+    /// The truncation of half the resolution. Along a shear flow it stays, since a size there only says
+    /// which sectors exist, unless a filter makes them depend on it.
     pub(crate) fn halved(&self, Truncation(sizes): Truncation) -> Truncation {
-        let is_across = |axis| self.lattice.axis() == Some(1 - axis);
-        Truncation([0, 1].map(|axis| if is_across(axis) { sizes[axis] } else { half(sizes[axis]) }))
+        let stays = |axis| self.lattice.axis() == Some(1 - axis) && self.filter == Filter::None;
+        Truncation([0, 1].map(|axis| if stays(axis) { sizes[axis] } else { half(sizes[axis]) }))
+    }
+
+    /// A truncation, halved as often as it takes its larger size to come down to `resolution`.
+    pub(super) fn rung(&self, mut truncation: Truncation, resolution: usize) -> Truncation {
+        let mut larger = truncation.largest();
+        while larger > resolution {
+            (larger, truncation) = (half(larger), self.halved(truncation));
+        }
+        truncation
     }
 
     /// The filter's factor for a mode.

@@ -1,6 +1,5 @@
 use std::sync::Arc;
 
-use eulerstab_search::half;
 use eulerstab_torus::Truncation;
 
 use super::coupling::Coupling;
@@ -24,6 +23,12 @@ impl Problem {
     /// The invariant sectors, which with their copies span every perturbation exactly once.
     pub fn sectors(&self) -> Vec<Sector> {
         Sector::all(Coupling::new(self, [0.0; 2]), self.truncation())
+    }
+
+    /// The truncation that a search for eigenvalues has at this resolution.
+    #[doc(hidden)]
+    pub fn rung(&self, resolution: usize) -> Truncation {
+        Coupling::new(self, [0.0; 2]).rung(self.truncation(), resolution)
     }
 
     /// The sectors for a Bloch shift, unless even their list would not fit in memory.
@@ -72,14 +77,21 @@ impl Sector {
         (inside == 0 || self.coupling.viscosity == 0.0).then_some(inside)
     }
 
-    /// The same sector on a rung of a search, where it may be empty: it is halved as often as
-    /// it takes the larger size to come down to `resolution`.
+    /// The same sector on a [rung](Coupling::rung) of a search, where it may be empty.
     pub(crate) fn at(&self, resolution: usize) -> Self {
-        let (mut larger, mut truncation) = (self.truncation.largest(), self.truncation);
-        while larger > resolution {
-            (larger, truncation) = (half(larger), self.coupling.halved(truncation));
+        Self { truncation: self.coupling.rung(self.truncation, resolution), ..self.clone() }
+    }
+
+    /// For a line of modes, the frequency that the diagonal term gives its longest wave. A mean
+    /// velocity along a shear gives all of them that one.
+    pub(crate) fn frequency(&self) -> f64 {
+        let coupling = &self.coupling;
+        if coupling.lattice.is_planar() || self.class.conjugation.is_some() {
+            return 0.0;
         }
-        Self { truncation, ..self.clone() }
+        let size = |mode: &Mode| coupling.wavenumber_squared(*mode);
+        let longest = self.representatives().min_by(|a, b| size(a).total_cmp(&size(b)));
+        longest.map_or(0.0, |mode| coupling.diagonal(mode).im)
     }
 
     fn within(&self, truncation: Truncation) -> Self {

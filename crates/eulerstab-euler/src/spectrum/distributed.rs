@@ -11,7 +11,6 @@ use eulerstab_torus::{Norm, Sobolev, Truncation};
 use super::options::SpectrumOptions;
 use super::report::{SlabSpectrum, maximise_real_part};
 use crate::flow::least_truncation;
-use crate::sector::Coupling;
 use crate::{Distributed, Error, Linearised, Problem, memory};
 
 /// The vectors of Krylov-Schur and of the propagator.
@@ -66,7 +65,7 @@ struct OnRanks<'a> {
 
 impl OnRanks<'_> {
     fn halved(&self) -> Truncation {
-        Coupling::new(&self.problem, [0.0; 2]).halved(self.problem.truncation())
+        self.problem.rung(half(self.problem.modes()))
     }
 }
 

@@ -124,6 +124,37 @@ fn a_long_box_gets_its_long_side_and_true_verdicts() {
     assert!(leading.status != Status::Spurious && leading.drift < 1e-2);
 }
 
+/// Viscosity leaves only the ripple unstable, which the dense rung is too coarse to hold.
+#[test]
+fn a_mean_velocity_along_a_shear_hides_nothing_and_changes_no_gain() {
+    let rippled = flow([0.2 * PI, TAU], |_, y| y.cos() + 2e-5 * (100.0 * y).cos());
+    let [still, moving] = [0.0, 30.0].map(|speed| {
+        let problem =
+            Problem::new(&rippled.with_mean_velocity([speed, 0.0]).unwrap(), 100).unwrap();
+        let problem = problem.with_truncation([6, 1200]).unwrap().with_viscosity(2.5e-5).unwrap();
+        problem.spectrum(SpectrumOptions::default().count(1)).unwrap().eigenvalues[0].value
+    });
+    assert!(still.re > 0.01 && (still.re - moving.re).abs() < 1e-9 && moving.im.abs() > 250.0);
+
+    let [still, moving] = [0.0, 300.0].map(|speed| {
+        let shear = flow([TAU; 2], |_, y| y.cos()).with_mean_velocity([speed, 0.0]).unwrap();
+        let least = Problem::new(&shear, 1).unwrap();
+        let problem = least.with_modes(least.growth_modes(3.0)).unwrap();
+        problem.growth(1.0, 3.0, GrowthOptions::default()).unwrap().gain
+    });
+    assert!((still / moving - 1.0).abs() < 1e-6);
+}
+
+/// The row j₁ = 5 has the growth rate 0.26125, which the filter lowers at K₁ = 6.
+#[test]
+fn what_a_filter_does_to_a_row_of_a_shear_is_not_resolved() {
+    let problem = Problem::new(&flow([10.0 * TAU, TAU], |_, y| y.cos()), 1).unwrap();
+    let problem =
+        problem.with_truncation([6, 32]).unwrap().with_filter(eulerstab_torus::Filter::HouLi);
+    let leading = problem.spectrum(SpectrumOptions::default()).unwrap().eigenvalues.remove(0);
+    assert!((leading.value - 0.26125).norm() > 0.01 && leading.status == Status::Spurious);
+}
+
 #[test]
 fn a_fitted_truncation_follows_the_flow_in_each_direction() {
     let fitted = |size, psi: fn(f64, f64) -> f64| {

@@ -46,8 +46,9 @@ pub enum Coverage {
     Coarse {
         /// The resolution up to which every eigenvalue was computed.
         dense: usize,
-        /// That up to which Arnoldi's method looked for more. It finds growth rates down to a few
-        /// per cent of the [rate](crate::Block::rate).
+        /// That up to which Arnoldi's method looked for more. It finds growth rates down to a few per
+        /// cent of the [rate](crate::Block::rate), and only higher ones far from the block's
+        /// [frequency](crate::Block::frequency).
         arnoldi: usize,
     },
     /// The eigenvalues near a point were asked for, so nothing is claimed about the others.

@@ -102,18 +102,19 @@ impl<'a> UnstableSubspace<'a> {
         const SOLVES: usize = 150;
 
         let options = EigenOptions::default().count(CANDIDATES).basis_size(50);
+        let shift = Complex64::new(0.6 * self.rate, self.block.frequency(self.resolution));
         for _ in 0..ROUNDS {
             if self.is_full() {
                 break;
             }
-            let (shift, found) = ((0.6 * self.rate).into(), self.basis.len());
+            let found = self.basis.len();
             // Guesses need no more than the assembled part of the operator, whose solves are direct.
             let (pairs, _) =
                 self.iterate(&self.operator.matrix, shift, None, options.max_applications(SOLVES))?;
             let is_mirror =
                 |z: Complex64| z.im < -DOUBTFUL * self.rate && self.block.is_self_conjugate();
             // Ritz values of the neutral spectrum stray outside the unit circle, but not far.
-            let is_clear = |z: Complex64| (z + shift).norm() > 1.01 * (z - shift).norm();
+            let is_clear = |z: Complex64| (z + shift.conj()).norm() > 1.01 * (z - shift).norm();
             let candidates =
                 pairs.into_iter().filter(|pair| is_clear(pair.0) && !is_mirror(pair.0));
             for (value, vector) in candidates.collect::<Vec<_>>() {

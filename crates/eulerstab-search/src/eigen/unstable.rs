@@ -72,7 +72,11 @@ fn search_densely(tracks: &mut [Track], modes: usize, most: usize) -> Result<usi
     };
     let mut all: Vec<_> = tracks
         .iter()
-        .flat_map(|track| unstable(track).repeat(track.block.copies().len()))
+        .flat_map(|track| {
+            let centre = Complex64::I * track.block.frequency(modes);
+            let values = unstable(track).repeat(track.block.copies().len());
+            values.into_iter().map(move |value| value - centre)
+        })
         .collect();
     all.sort_by(|a, b| b.re.total_cmp(&a.re));
     // The margin keeps the two halves of a conjugate pair on one side.

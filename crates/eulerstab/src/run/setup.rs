@@ -128,14 +128,24 @@ impl Setup {
         monitor: &mut (impl Monitor + ?Sized),
     ) -> Result<Problem> {
         let problem = self.pose(&self.flow(monitor)?)?;
-        if self.truncation.is_some() {
+        if let Some(Truncation(asked)) = self.truncation {
+            // Half of each of these sizes is the flow's typical wavenumber, if it is not the flow's own K.
+            let ample = problem.fitted_truncation(1).0;
+            if (0..2).any(|axis| 2 * asked[axis] + 2 < ample[axis]) {
+                let enough = Truncation([0, 1].map(|axis| asked[axis].max(ample[axis])));
+                monitor.note(&format_args!(
+                    "K = {} leaves out waves that are longer than the flow's own, and may be the most unstable; \
+                     `modes` {enough} holds them",
+                    problem.truncation()
+                ));
+            }
             return Ok(problem);
         }
         // So rough a flow takes minutes or hours, which the user should ask for knowingly.
-        let (least, remedy) =
-            (problem.fitted_truncation(1), "smooth it, or ask for that with `modes`");
+        let (least, remedy) = (problem.modes(), "smooth it, or ask for that with `modes`");
         let reason = format_args!("this flow needs K = {least} or more, which is slow; {remedy}");
-        Error::refuse_if(least.bytes() > Field::bytes(MOST_UNASKED_MODES), reason)?;
+        let is_large = problem.fitted_truncation(1).bytes() > Field::bytes(MOST_UNASKED_MODES);
+        Error::refuse_if(least > MOST_UNASKED_MODES && is_large, reason)?;
         let modes = choose(&problem);
         monitor.note(&format_args!("using K = {modes}; choose another with `modes`"));
         Ok(problem.with_truncation(modes)?)

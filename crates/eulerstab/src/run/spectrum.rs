@@ -6,7 +6,7 @@ use super::perturbation::spread_complex;
 use super::prelude::*;
 use super::{Folder, Request, Searched, Session, Solved};
 use crate::euler::{Coverage, Eigenvalue, SlabEigenvalue, SpectrumProgress, cost, memory};
-use crate::search::{Spectrum, half};
+use crate::search::Spectrum;
 
 /// Eigenvalues by [`Problem::spectrum`], or on several ranks from
 /// [the propagator](crate::euler::Distributed::spectrum_with), with the settings of [`SpectrumOptions`].
@@ -150,8 +150,7 @@ fn report<E>(of: &Problem, found: Spectrum<E>, mode: fn(E) -> Mode) -> Found {
     let Spectrum { modes, omitted, coverage, converged, .. } = found;
     let found: Vec<_> = found.eigenvalues.into_iter().map(mode).collect();
     // A search that was stopped ends on a lower rung of its ladder.
-    let mut rungs = std::iter::successors(Some(of.truncation()), |rung| Some(rung.map(half)));
-    let truncation = rungs.find(|rung| rung.largest() <= modes.max(1)).map_or([modes; 2], |k| k.0);
+    let truncation = if modes == of.modes() { of.truncation() } else { of.rung(modes) }.0;
     let eigenvalues = found.iter().map(Mode::summary).collect();
     let searched = Searched::new(of, coverage);
     (
