@@ -30,7 +30,7 @@ impl Field {
     ) -> Result<Self, Error> {
         check_noise(noise)?;
         let transform = Transform::new(samples)?;
-        transform.field(torus, noise + transform.rounding)
+        transform.field(torus, |_| noise + transform.rounding)
     }
 
     /// The values at x = iL₁/n₁, y = jL₂/n₂, indexed `[j, i]`.
@@ -60,7 +60,7 @@ impl Slab {
         let transform = Transform::shared(grid, samples, ranks)?;
         let mut slab = Self::zeros(torus, modes, ranks);
         let (first, rows) = (slab.row_range().start, slab.as_mut_slice());
-        for ([j1, j2], value) in transform.above(noise + transform.rounding) {
+        for ([j1, j2], value) in transform.above(|_| noise + transform.rounding) {
             let row = &mut rows[(j1 as usize - first) * (2 * modes + 1)..];
             if j1 == 0 {
                 row[modes - j2 as usize] = value.conj();
@@ -76,7 +76,7 @@ impl Slab {
     }
 }
 
-fn check_noise(noise: f64) -> Result<(), Error> {
+pub(crate) fn check_noise(noise: f64) -> Result<(), Error> {
     if noise >= 0.0 && noise.is_finite() { Ok(()) } else { Err(Error::InvalidNoise(noise)) }
 }
 
@@ -123,7 +123,7 @@ fn to_grid(field: &impl Rows, [n1, n2]: [usize; 2]) -> Array2<f64> {
 
 /// The discrete Fourier transform of an array of samples.
 pub(crate) struct Transform {
-    grid: [usize; 2],
+    pub(crate) grid: [usize; 2],
     /// Those of j₁ = 0, …, n₁/2 that this process holds.
     rows: Range<usize>,
     /// Each row is over j₂ modulo n₂.
@@ -187,7 +187,7 @@ impl Transform {
     }
 
     /// The modes with j₁ ≥ 0. A Nyquist coefficient is shared equally between j and −j.
-    fn modes(&self) -> impl Iterator<Item = ([i32; 2], Complex64)> {
+    pub(crate) fn modes(&self) -> impl Iterator<Item = ([i32; 2], Complex64)> {
         let [n1, n2] = self.grid.map(|n| n as i32);
         let share = |j: i32, n: i32| if 2 * j.abs() == n { 0.5 } else { 1.0 };
         (self.rows.start as i32..).zip(self.coefficients.chunks(self.grid[1])).flat_map(
@@ -214,15 +214,25 @@ impl Transform {
     }
 
     /// The modes j ≥ 0 that are left when real and imaginary parts up to `floor` are set to zero.
-    fn above(&self, floor: f64) -> impl Iterator<Item = ([i32; 2], Complex64)> {
-        let clean = move |part: f64| if part.abs() > floor { part } else { 0.0 };
+    fn above(
+        &self,
+        floor: impl Fn([i32; 2]) -> f64,
+    ) -> impl Iterator<Item = ([i32; 2], Complex64)> {
+        let clean = |part: f64, floor: f64| if part.abs() > floor { part } else { 0.0 };
         (self.modes())
-            .map(move |(mode, value)| (mode, Complex64::new(clean(value.re), clean(value.im))))
+            .map(move |(mode, value)| {
+                let floor = floor(mode);
+                (mode, Complex64::new(clean(value.re, floor), clean(value.im, floor)))
+            })
             .filter(|&(mode, value)| mode >= [0, 0] && value != Complex64::ZERO)
     }
 
     /// The field of the modes [above](Self::above) `floor`.
-    pub(crate) fn field(&self, torus: Torus, floor: f64) -> Result<Field, Error> {
+    pub(crate) fn field(
+        &self,
+        torus: Torus,
+        floor: impl Fn([i32; 2]) -> f64 + Copy,
+    ) -> Result<Field, Error> {
         let modes = extent(self.above(floor));
         check_extent(modes, self.grid)?;
         let mut field = Field::zeros(torus, modes);

@@ -18,8 +18,10 @@
 mod error;
 mod field;
 mod filter;
+mod fit;
 mod function;
 mod grid;
+mod noise;
 mod shells;
 pub mod slab;
 mod sobolev;
@@ -29,6 +31,7 @@ mod truncation;
 pub use error::Error;
 pub use field::Field;
 pub use filter::Filter;
+pub use fit::Fit;
 pub use shells::Shells;
 pub use sobolev::{Norm, Sobolev, random_coefficient};
 pub use torus::Torus;
