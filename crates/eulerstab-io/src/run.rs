@@ -60,7 +60,7 @@ pub enum Existing {
     Resume,
 }
 
-/// An output folder. Opening it only checks; the disk is first touched by the first write.
+/// An output folder. Opening it only checks; nothing appears on the disk before the first write.
 ///
 /// ```
 /// use eulerstab_io::{Existing, RunFolder, write_csv};
@@ -213,10 +213,14 @@ fn check_location(path: &Path) -> Result<(), String> {
     let path = std::path::absolute(path).map_err(|cause| cause.to_string())?;
     let nearest = path.ancestors().find(|place| place.symlink_metadata().is_ok()).unwrap_or(&path);
     let fault = match nearest.metadata() {
-        Ok(found) if !found.is_dir() => "is a file",
-        Ok(found) if found.permissions().readonly() => "is read-only",
-        Ok(_) => return Ok(()),
-        Err(_) => "cannot be reached",
+        Ok(found) if !found.is_dir() => "is a file".into(),
+        Ok(found) if found.permissions().readonly() => "is read-only".into(),
+        // Owners, access lists and mounts all have a say, so only a trial tells. Its file has no name.
+        Ok(_) => match tempfile::tempfile_in(nearest) {
+            Ok(_) => return Ok(()),
+            Err(cause) => format!("cannot be written ({})", cause.kind()),
+        },
+        Err(_) => "cannot be reached".into(),
     };
     Err(format!("`{}` {fault}; choose another place", nearest.display()))
 }

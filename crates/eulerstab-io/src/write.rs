@@ -37,7 +37,7 @@ impl AtomicFile {
     fn commit(self) -> Result<(), Error> {
         let fail = Error::writing(&self.path);
         let file = self.file.into_inner().map_err(|error| fail(error.into_error()))?;
-        file.as_file().sync_all().map_err(fail)?;
+        file.as_file().sync_all().or_else(pass_if_unsupported).map_err(fail)?;
         file.persist(&self.path).map_err(|error| fail(error.error))?;
         // This makes the rename survive a power cut. Not every file system can sync a folder.
         let _ = std::fs::File::open(folder_of(&self.path)).and_then(|folder| folder.sync_all());
@@ -90,6 +90,15 @@ impl RowFile {
     }
 }
 
+/// Some network shares cannot sync. Any other failure means that the data may not be on the disk.
+fn pass_if_unsupported(error: io::Error) -> io::Result<()> {
+    // Unlike its twin on Linux, the ENOTSUP of macOS has no kind of its own.
+    let is_unsupported =
+        matches!(error.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
+            || (cfg!(target_os = "macos") && error.raw_os_error() == Some(45));
+    if is_unsupported { Ok(()) } else { Err(error) }
+}
+
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
@@ -135,4 +144,16 @@ pub fn write_csv(
 /// The error for a value that the format cannot hold.
 pub(crate) fn unwritable<E: ToString>(path: &Path) -> impl Fn(E) -> Error {
     move |cause| Error::Write(path.into(), io::Error::other(cause.to_string()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_an_unsupported_sync_passes() {
+        assert!(pass_if_unsupported(io::ErrorKind::Unsupported.into()).is_ok());
+        assert!(pass_if_unsupported(io::ErrorKind::InvalidInput.into()).is_ok());
+        assert!(pass_if_unsupported(io::ErrorKind::StorageFull.into()).is_err());
+    }
 }
