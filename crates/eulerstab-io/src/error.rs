@@ -46,6 +46,15 @@ pub enum Error {
     /// Rows, written or asked for, that do not fit the shape of the array.
     #[error("the rows do not fit the array of shape {1:?} in `{0}`")]
     Rows(PathBuf, [usize; 2]),
+    /// A snapshot was asked of a flow that is in no file.
+    #[error("only a file has snapshots; leave out `snapshot`")]
+    NoFile,
+    /// A velocity with a divergent part of this relative size.
+    #[error(
+        "the velocity is not free of divergence: that part is {0:.1e} of it; check `axes` and \
+         `size`, and that both components are given at the same points"
+    )]
+    Divergent(f64),
 }
 
 impl Error {

@@ -3,8 +3,10 @@
 use std::ffi::OsStr;
 use std::path::Path;
 
-use eulerstab_torus::{Field, Torus};
+use eulerstab_torus::{Field, Fit, Torus};
+use num_complex::Complex64;
 
+use crate::array::Request;
 use crate::{Axes, Error, Formula, Note, Role, Samples};
 
 /// A field that a user gave, from [`read_field`].
@@ -17,11 +19,18 @@ pub struct FieldInput {
     pub noise: f64,
     /// What the user should be told.
     pub notes: Vec<Note>,
+    /// The error of a coefficient, or 0 for rounding alone.
+    pub error: f64,
+    /// The gradient of the linear part of a [stream function](Role::StreamFunction).
+    pub slope: [f64; 2],
+    /// Whether the file has coordinates, which give the box.
+    pub(crate) has_box: bool,
 }
 
 /// The field given by `argument`: a [`Formula`], or else the path of a file of [`Samples`].
 ///
 /// A valid formula is never taken for a path, so a file called `x` has to be given as `./x`.
+/// `FILE#NAME` is one of several arrays in a file.
 ///
 /// # Errors
 /// A formula that is invalid, not periodic or not finite; a file that is missing or unusable.
@@ -31,22 +40,66 @@ pub fn read_field(
     axes: Axes,
     role: Role,
 ) -> Result<FieldInput, Error> {
-    let path = Path::new(&argument);
-    match path.to_str().map(|text| (text, text.parse::<Formula>())) {
-        Some((_, Ok(formula))) => {
-            let field = Field::from_fn(torus, |x, y| formula.eval(x, y))?;
-            Ok(FieldInput { field, noise: 0.0, notes: Vec::new() })
-        }
-        Some((text, Err(error))) if !path.exists() && !looks_like_path(text) => Err(error.into()),
-        _ => {
-            let Samples { values, noise, notes } = Samples::read(path, axes, role)?;
-            Ok(FieldInput {
-                field: Field::from_samples(torus, values.view(), noise)?,
-                noise,
-                notes,
-            })
+    read(argument.as_ref(), Request { torus: Some(torus), ..Request::new(axes, role) })
+}
+
+pub(crate) fn read(argument: &OsStr, request: Request) -> Result<FieldInput, Error> {
+    let whole = Path::new(argument);
+    let Some(text) = whole.to_str() else { return from_file(whole, &request) };
+    let (file, name) = match text.rsplit_once('#') {
+        Some((file, name)) if !whole.exists() && !file.is_empty() => (file, Some(name)),
+        _ => (text, None),
+    };
+    match text.parse::<Formula>() {
+        Ok(_) if request.snapshot.is_some() => Err(Error::NoFile),
+        Ok(formula) => from_formula(&formula, &request),
+        Err(error) if !Path::new(file).exists() && !looks_like_path(file) => Err(error.into()),
+        Err(_) => from_file(Path::new(file), &Request { name, ..request }),
+    }
+}
+
+fn from_formula(formula: &Formula, request: &Request) -> Result<FieldInput, Error> {
+    let (torus, may_rise) =
+        (request.torus.unwrap_or_default(), request.role == Role::StreamFunction);
+    let fit = Fit::of_fn(torus, |x, y| formula.eval(x, y), may_rise)?;
+    let (slope, notes) = (slope(fit.rise, torus), Note::of_seams(fit.jumps).collect());
+    Ok(FieldInput { field: fit.field, noise: 0.0, notes, error: fit.error, slope, has_box: false })
+}
+
+fn from_file(path: &Path, request: &Request) -> Result<FieldInput, Error> {
+    let Samples { values, noise, mut notes, period } = Samples::load(path, request)?;
+    let has_box = period.size != [None; 2];
+    let sides = request.torus.unwrap_or_default().size();
+    let [l1, l2] = [0, 1].map(|axis| period.size[axis].unwrap_or(sides[axis]));
+    let torus = Torus::new(l1, l2)?;
+    notes.extend((has_box && request.torus.is_none()).then_some(Note::BoxTaken([l1, l2])));
+    let (mut field, error) = if request.role == Role::Perturbation {
+        (Field::from_samples(torus, values.view(), noise)?, noise)
+    } else {
+        let fit = Fit::of_samples(torus, values.view(), noise, period.jumps, request.scale)?;
+        let share = fit.noise / rms(&fit.field).max(request.scale).max(fit.noise);
+        notes.extend((fit.noise > 0.0).then_some(Note::NoiseCut { rms: fit.noise, share }));
+        notes.extend(Note::of_seams(fit.jumps));
+        (fit.field, fit.error)
+    };
+    if period.origin != [0.0; 2] {
+        for (mode, value) in Vec::from_iter(field.nonzero_modes()) {
+            let [k1, k2] = torus.wavevector(mode.map(f64::from));
+            let phase = k1 * period.origin[0] + k2 * period.origin[1];
+            field.set_coefficient(mode, value * Complex64::cis(-phase));
         }
     }
+    Ok(FieldInput { field, noise, notes, error, slope: slope(period.rise, torus), has_box })
+}
+
+fn slope(rise: [f64; 2], torus: Torus) -> [f64; 2] {
+    [0, 1].map(|axis| rise[axis] / torus.size()[axis])
+}
+
+/// The root mean square about the mean.
+pub(crate) fn rms(field: &Field) -> f64 {
+    let waves = field.nonzero_modes().filter(|&(mode, _)| mode != [0, 0]);
+    waves.fold(0.0, |sum, (_, value)| sum + value.norm_sqr()).sqrt()
 }
 
 /// Whether text that is no valid formula was meant as a path.

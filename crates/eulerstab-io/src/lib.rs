@@ -1,7 +1,7 @@
 //! Formulas, array files, run folders and checkpoints.
 //!
 //! [`read_field`] turns what a user typed, a [`Formula`] or the path of some [`Samples`], into a
-//! field. Results go into a [`RunFolder`]. Every writer is atomic: a file appears whole or not at
+//! field, and a [`FlowReader`] into a base flow. Results go into a [`RunFolder`]. Every writer is atomic: a file appears whole or not at
 //! all, and a failure leaves the earlier file intact.
 //!
 //! ```
@@ -17,19 +17,23 @@ mod array;
 mod checkpoint;
 mod error;
 mod field;
+mod flow;
 mod formula;
+mod note;
 mod npy;
 mod run;
 mod write;
 
-pub use array::{ArrayError, Axes, Note, Role, Samples};
+pub use array::{ArrayError, Axes, Role, Samples};
 pub use checkpoint::{CheckpointReader, CheckpointWriter};
 pub use error::{Damage, Error};
 pub use field::{FieldInput, read_field};
+pub use flow::{FlowInput, FlowReader};
 pub use formula::{
     Formula, FormulaError, FormulaFault, UnaryFormula, parse_complex, parse_constant, parse_list,
     parse_tuple,
 };
+pub use note::Note;
 pub use npy::{NpyEntry, NpyReader, NpyWriter, write_npy};
 pub use run::{Existing, RunFolder, RunRecord};
 pub use write::{write_bytes, write_csv};

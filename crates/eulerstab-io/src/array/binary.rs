@@ -2,23 +2,41 @@
 
 use std::io::{Cursor, Read};
 
-use ndarray::{Array2, ShapeBuilder};
-use zip::ZipArchive;
+use ndarray::{Array2, Axis, ShapeBuilder};
+use zip::{CompressionMethod, ZipArchive};
 
 use super::decoded::{Decoded, epsilon};
 use super::error::{ArrayError, MAX_SAMPLES};
-use crate::npy::header::{Header, Kind};
+use super::request::{Axes, Request, direction};
+use crate::npy::header::{Header, Kind, MAGIC};
 
-pub(super) fn npy(mut bytes: &[u8]) -> Result<Decoded, ArrayError> {
-    let size = bytes.len() as u64;
-    let header = bounded_header(&mut bytes, size)?;
-    decode(&header, bytes)
+type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
+
+pub(super) fn npy(mut bytes: &[u8], request: &Request) -> Result<Decoded, ArrayError> {
+    request.check_unnamed()?;
+    // Saving again and again into one open file makes a series.
+    let mut arrays = Vec::new();
+    while arrays.is_empty() || bytes.starts_with(MAGIC) {
+        let size = bytes.len() as u64;
+        let header = Header::read(&mut bytes, size)?;
+        let (data, rest) = bytes.split_at(header.data_size() as usize);
+        arrays.push((header, data));
+        bytes = rest;
+    }
+    if !bytes.is_empty() {
+        return Err(ArrayError::Header("more data follow than its shape accounts for"));
+    } else if let [(header, data)] = &arrays[..] {
+        return snapshot(header, data, request);
+    }
+    let mut notes = Vec::new();
+    let index = request
+        .pick(Some(arrays.len()), &mut notes)
+        .map_err(|_| ArrayError::Appended(arrays.len()))?;
+    let (header, data) = &arrays[index];
+    Ok(Decoded { notes, ..decode(header, data, header.matrix()?, [0, 1])? })
 }
 
-pub(super) fn npz(bytes: &[u8]) -> Result<Decoded, ArrayError> {
-    fn damaged(cause: impl ToString) -> ArrayError {
-        ArrayError::Archive(cause.to_string())
-    }
+pub(super) fn npz(bytes: &[u8], request: &Request) -> Result<Decoded, ArrayError> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let names: Vec<String> = archive
         .file_names()
@@ -28,39 +46,113 @@ pub(super) fn npz(bytes: &[u8]) -> Result<Decoded, ArrayError> {
     if names.iter().any(|name| name == "[Content_Types].xml" || name == "content.xml") {
         return Err(ArrayError::Format("a spreadsheet"));
     }
-    let arrays: Vec<&str> = names.iter().filter_map(|name| name.strip_suffix(".npy")).collect();
-    let [name] = arrays[..] else {
-        return Err(ArrayError::ArrayCount(arrays.into_iter().map(String::from).collect()));
-    };
+    let mut arrays = Vec::new();
+    for (index, name) in names.iter().enumerate() {
+        let method = archive.by_index_raw(index).map_err(damaged)?.compression();
+        if ![CompressionMethod::STORE, CompressionMethod::DEFLATE].contains(&method) {
+            return Err(ArrayError::Format(
+                "an archive packed with bzip2 or another method than deflate",
+            ));
+        }
+        arrays.extend(name.strip_suffix(".npy"));
+    }
+    let (scales, mut fields): (Vec<&str>, Vec<&str>) =
+        arrays.iter().partition(|name| direction(name).is_some());
+    fields.retain(|name| {
+        let header = open(&mut archive, name).map(|(header, _)| header);
+        // Damage is reported, but a time or a label is just no field.
+        header.map_or_else(
+            |error| !matches!(error, ArrayError::DataType(_) | ArrayError::Empty),
+            |header| header.long_axes().len() > 1,
+        )
+    });
+    // With no field in sight, reading an array says best what is wrong with it.
+    let (fields, scales) = if fields.is_empty() { (arrays, Vec::new()) } else { (fields, scales) };
+    let (header, data) = unpack(&mut archive, fields[request.choose(&fields)?])?;
+    let mut decoded = snapshot(&header, &data, request)?;
+    let mut points = [None, None];
+    for name in scales {
+        let (header, data) = unpack(&mut archive, name)?;
+        let axis = direction(name).unwrap_or(0);
+        let line = match header.long_axes()[..] {
+            [] => continue,
+            [length] => decode(&header, &data, [1, length], [0, 1])?.values.row(0).to_vec(),
+            _ => {
+                let mesh = decode(&header, &data, header.matrix()?, [0, 1])?.values;
+                let across = usize::from(mesh[[0, 0]] == mesh[[0, 1]]);
+                decoded.axes = Some(if across == axis { Axes::Yx } else { Axes::Xy });
+                mesh.index_axis(Axis(across), 0).to_vec()
+            }
+        };
+        points[axis] = Some(line);
+    }
+    decoded.place(points, request.axes)?;
+    Ok(decoded)
+}
+
+fn damaged(cause: impl ToString) -> ArrayError {
+    ArrayError::Archive(cause.to_string())
+}
+
+fn open<'a>(archive: &'a mut Archive, name: &str) -> Result<(Header, impl Read + 'a), ArrayError> {
     let mut entry = archive.by_name(&format!("{name}.npy")).map_err(damaged)?;
     let size = entry.size();
-    let header = bounded_header(&mut entry, size)?;
+    Ok((Header::read(&mut entry, size)?, entry))
+}
+
+fn unpack(archive: &mut Archive, name: &str) -> Result<(Header, Vec<u8>), ArrayError> {
+    let (header, entry) = open(archive, name)?;
+    let promised = header.data_size();
+    if promised / header.data_type.bytes as u64 > MAX_SAMPLES as u64 {
+        return Err(ArrayError::TooLarge);
+    }
     // Asking for one more byte reaches the end of the entry, where its checksum is verified.
     let mut data = Vec::new();
-    entry.take(header.data_size() + 1).read_to_end(&mut data).map_err(damaged)?;
-    decode(&header, &data)
-}
-
-fn bounded_header(source: &mut impl Read, size: u64) -> Result<Header, ArrayError> {
-    let header = Header::read(source, size)?;
-    let samples = header.shape[0].saturating_mul(header.shape[1]);
-    if samples > MAX_SAMPLES { Err(ArrayError::TooLarge) } else { Ok(header) }
-}
-
-fn decode(header: &Header, data: &[u8]) -> Result<Decoded, ArrayError> {
-    let &Header { data_type, fortran_order, shape, .. } = header;
-    let (promised, found) = (header.data_size(), data.len() as u64);
+    let found = entry.take(promised + 1).read_to_end(&mut data).map_err(damaged)? as u64;
     if found < promised {
         return Err(ArrayError::CutOff { promised, found });
     } else if found > promised {
         return Err(ArrayError::Header("more data follow than its shape accounts for"));
+    }
+    Ok((header, data))
+}
+
+/// The matrix that was asked for. Time is the first of three axes, unless the last is too short to
+/// be a direction of space.
+fn snapshot(header: &Header, data: &[u8], request: &Request) -> Result<Decoded, ArrayError> {
+    let (shape, count, is_last) = match header.long_axes()[..] {
+        [rows, columns, count @ ..8] if count < rows.min(columns) => {
+            ([rows, columns], Some(count), true)
+        }
+        [count, rows, columns] => ([rows, columns], Some(count), false),
+        _ => (header.matrix()?, (header.lengths.len() > 2).then_some(1), false),
+    };
+    let mut notes = Vec::new();
+    let index = request.pick(count, &mut notes)?;
+    let is_interleaved = is_last != header.fortran_order;
+    let layout =
+        if is_interleaved { [index, count.unwrap_or(1)] } else { [index * shape[0] * shape[1], 1] };
+    Ok(Decoded { notes, ..decode(header, data, shape, layout)? })
+}
+
+/// The matrix whose entries start at the entry `first` of the `data`, and lie `stride` apart.
+fn decode(
+    header: &Header,
+    data: &[u8],
+    shape: [usize; 2],
+    [first, stride]: [usize; 2],
+) -> Result<Decoded, ArrayError> {
+    let &Header { data_type, fortran_order, .. } = header;
+    if shape[0] * shape[1] > MAX_SAMPLES {
+        return Err(ArrayError::TooLarge);
     }
     let mut values = Array2::zeros(shape.set_f(fortran_order));
     let mut imaginary = 0.0_f64;
     let mut single = true;
     for ((row, column), value) in values.indexed_iter_mut() {
         let index = if fortran_order { column * shape[0] + row } else { row * shape[1] + column };
-        let z = data_type.decode(&data[index * data_type.bytes..][..data_type.bytes]);
+        let z = data_type
+            .decode(&data[(first + index * stride) * data_type.bytes..][..data_type.bytes]);
         if let Some(value) = [z.re, z.im].into_iter().find(|part| !part.is_finite()) {
             return Err(ArrayError::NotFinite { row: row + 1, column: column + 1, value });
         }
@@ -70,6 +162,9 @@ fn decode(header: &Header, data: &[u8]) -> Result<Decoded, ArrayError> {
         single &= f64::from(z.re as f32) == z.re;
     }
     let integers = matches!(data_type.kind, Kind::Signed | Kind::Unsigned);
-    let (quantum, epsilon) = (f64::from(integers), epsilon(single && !integers));
-    Ok(Decoded { values, imaginary, quantum, epsilon, notes: Vec::new() })
+    let quantum = match (data_type.kind, data_type.bytes) {
+        (Kind::Float, 2) => values.fold(0.0, |largest, value| value.abs().max(largest)) / 1024.0,
+        _ => f64::from(integers),
+    };
+    Ok(Decoded { imaginary, ..Decoded::new(values, quantum, epsilon(single && !integers)) })
 }

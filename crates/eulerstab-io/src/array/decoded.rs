@@ -1,45 +1,8 @@
-use std::fmt;
-
 use ndarray::Array2;
 
-/// Something done to a file's contents that its user should be told.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Note {
-    /// The last samples along x, y or both repeated the first, and were dropped.
-    EndPointsDropped {
-        /// Along x.
-        x: bool,
-        /// Along y.
-        y: bool,
-    },
-    /// An imaginary part was discarded.
-    RealPartTaken,
-    /// This line, counted from 1, was taken for a title or a footer.
-    LineSkipped(usize),
-    /// The first column only numbered the rows, and was dropped.
-    RowNumbersDropped,
-}
-
-impl fmt::Display for Note {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Self::EndPointsDropped { x, y } => {
-                let axes = match (x, y) {
-                    (true, true) => "x and y",
-                    (true, false) => "x",
-                    _ => "y",
-                };
-                write!(f, "dropped the end points in {axes}: the last samples repeat the first")
-            }
-            Self::RealPartTaken => f.write_str("took the real part of the complex array"),
-            Self::LineSkipped(line) => write!(f, "skipped line {line}, which is no row of samples"),
-            Self::RowNumbersDropped => {
-                f.write_str("dropped the first column, which numbers the rows")
-            }
-        }
-    }
-}
+use super::error::ArrayError;
+use super::request::Axes;
+use crate::note::Note;
 
 /// A matrix as its file stores it.
 pub(super) struct Decoded {
@@ -50,7 +13,40 @@ pub(super) struct Decoded {
     pub(super) quantum: f64,
     /// The precision of the binary type that the values have been through.
     pub(super) epsilon: f64,
+    /// The coordinate of each row and of each column, where the file gives them.
+    pub(super) coordinates: [Option<Vec<f64>>; 2],
+    /// The order of the indices, if the file tells it.
+    pub(super) axes: Option<Axes>,
     pub(super) notes: Vec<Note>,
+}
+
+impl Decoded {
+    pub(super) fn new(values: Array2<f64>, quantum: f64, epsilon: f64) -> Self {
+        let (coordinates, notes) = Default::default();
+        Self { values, imaginary: 0.0, quantum, epsilon, coordinates, axes: None, notes }
+    }
+
+    /// Attaches the `points` along x and along y, in the order that their lengths allow, and if
+    /// both do in the order `asked` for.
+    pub(super) fn place(
+        &mut self,
+        points: [Option<Vec<f64>>; 2],
+        asked: Axes,
+    ) -> Result<(), ArrayError> {
+        let (rows, columns) = self.values.dim();
+        let fits = |lengths: [usize; 2]| {
+            points.iter().zip(lengths).all(|(x, n)| x.as_ref().is_none_or(|x| x.len() == n))
+        };
+        self.axes = match (fits([columns, rows]), fits([rows, columns])) {
+            (true, true) => self.axes,
+            (true, false) => Some(Axes::Yx),
+            (false, true) => Some(Axes::Xy),
+            (false, false) => return Err(ArrayError::CoordinateCount([rows, columns])),
+        };
+        let [x, y] = points;
+        self.coordinates = if self.axes.unwrap_or(asked) == Axes::Yx { [y, x] } else { [x, y] };
+        Ok(())
+    }
 }
 
 /// The precision of values that are, or are not, all single-precision numbers.

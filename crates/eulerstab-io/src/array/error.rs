@@ -1,3 +1,5 @@
+use crate::note::Note;
+
 pub(super) const MAX_SAMPLES: usize = 1 << 28;
 
 /// Why some bytes hold no usable array. Lines, rows and columns count from 1.
@@ -14,7 +16,10 @@ pub enum ArrayError {
     #[error("the .npy header is damaged: {0}; save the array again")]
     Header(&'static str),
     /// A NumPy type that is not supported.
-    #[error("the entries have the type `{0}`; save them as float32, float64, complex or integers")]
+    #[error(
+        "the entries have the type `{0}`{cause}; save them as float32, float64, complex or integers",
+        cause = if .0.ends_with("f16") || .0.ends_with("c32") { ", a long double, whose layout depends on the machine" } else { "" }
+    )]
     DataType(String),
     /// An array that is not a matrix.
     #[error("the array has shape {0:?}; a field needs two axes, with at least two points on each")]
@@ -39,8 +44,8 @@ pub enum ArrayError {
     /// A `.npz` archive that cannot be unpacked.
     #[error("the .npz archive is damaged or cut off ({0}); copy or save it again")]
     Archive(String),
-    /// An archive that does not hold exactly one array; these are its arrays.
-    #[error("the archive holds {} arrays {:?}; save the field alone, as .npy or text", .0.len(), .0)]
+    /// A file that does not hold exactly one field; these are its fields.
+    #[error("the file holds {} arrays {:?}; choose one as FILE#NAME", .0.len(), .0)]
     ArrayCount(Vec<String>),
     /// A row of another length than the others.
     #[error(
@@ -67,8 +72,8 @@ pub enum ArrayError {
         /// What is wrong with it.
         reason: &'static str,
     },
-    /// A table of coordinates and values in place of a matrix.
-    #[error("the file lists points as x, y, value; reshape the values to a matrix indexed [y, x]")]
+    /// A list of points that lie on no grid.
+    #[error("the points x, y, value lie on no grid; interpolate them onto an even one")]
     PointList,
     /// NaN or infinity in a binary array.
     #[error("the entry in row {row}, column {column} is {value}; every sample must be finite")]
@@ -83,4 +88,85 @@ pub enum ArrayError {
     /// A flow with an imaginary part of this size, relative to the largest entry.
     #[error("a flow must be real, but the imaginary part is {0:.1e} of it; save the real part")]
     NotReal(f64),
+    /// A name that the file does not have.
+    #[error("the file has no array {name:?}; choose one of {choices:?}")]
+    NoSuchArray {
+        /// The name asked for.
+        name: String,
+        /// The fields of the file.
+        choices: Vec<String>,
+    },
+    /// This name was asked of a file without names.
+    #[error("the file has no named arrays; leave out #{0}")]
+    Unnamed(String),
+    /// A series of so many snapshots, of which none was chosen.
+    #[error("the file holds {0} snapshots; choose one with `snapshot`, from 0 to {} or -1 for the last", .0 - 1)]
+    Snapshots(usize),
+    /// So many arrays, saved one after the other, of which none was chosen.
+    #[error("{0} arrays were saved into this one file; choose one with `snapshot`, from 0 to {} or -1 for the last", .0 - 1)]
+    Appended(usize),
+    /// A snapshot was asked of a single field.
+    #[error("the file holds no series in time; leave out `snapshot`")]
+    NoSeries,
+    /// This line of a matrix has only empty cells.
+    #[error("line {0} is an empty row inside the matrix; fill in its samples, or delete the line")]
+    EmptyRow(usize),
+    /// The point on this line was listed before.
+    #[error("line {0} repeats an earlier point; list each once, or name the columns x, y and t")]
+    RepeatedPoint(usize),
+    /// A point of the grid that the list lacks.
+    #[error("the point x = {x}, y = {y} is missing; list every point of the grid")]
+    MissingPoint {
+        /// Its first coordinate.
+        x: f64,
+        /// Its second coordinate.
+        y: f64,
+    },
+    /// Coordinates that do not fit a field of this shape.
+    #[error("the arrays x and y do not fit the field's shape {0:?}; save one for each sample")]
+    CoordinateCount([usize; 2]),
+    /// Coordinates that are not evenly spaced.
+    #[error(
+        "the coordinates in {axis} are uneven, with steps from {:.4e} to {:.4e}; \
+         interpolate onto an even grid",
+        steps[0], steps[1]
+    )]
+    Uneven {
+        /// The direction, `x` or `y`.
+        axis: char,
+        /// The least and the largest step.
+        steps: [f64; 2],
+    },
+    /// Coordinates that give another box than the one asked for.
+    #[error(
+        "the coordinates give a period of {found:.6e} in {axis}, but the box has {given:.6e}; \
+         correct `size` or leave it out"
+    )]
+    OtherSize {
+        /// The direction, `x` or `y`.
+        axis: char,
+        /// The period by the coordinates.
+        found: f64,
+        /// The side of the box.
+        given: f64,
+    },
+    /// An order of the indices that the file's coordinates contradict.
+    #[error("the coordinates in the file set the order of the indices; leave out `axes`")]
+    OtherAxes,
+    /// Samples with a jump or a kink across a side of the box.
+    #[error(
+        "the samples are not periodic in {axis}: they jump or bend by {jump:.1e} at the seam, \
+         which is {share:.1e} of the field; save one whole period, without empty ghost cells{}",
+        String::from_iter(notes.iter().map(|note| format!(" ({note})")))
+    )]
+    NotPeriodic {
+        /// The direction, `x` or `y`.
+        axis: char,
+        /// The size of the mismatch.
+        jump: f64,
+        /// The same, relative to the field.
+        share: f64,
+        /// What had been dropped, which may be the cause.
+        notes: Vec<Note>,
+    },
 }

@@ -32,7 +32,7 @@ impl DataType {
             descriptor.trim_start_matches(['<', '>', '|', '=']).split_at_checked(1)?;
         let bytes = bytes.parse().ok()?;
         let kind = match (kind, bytes) {
-            ("f", 4 | 8) => Kind::Float,
+            ("f", 2 | 4 | 8) => Kind::Float,
             ("c", 8 | 16) => Kind::Complex,
             ("i", 1 | 2 | 4 | 8) => Kind::Signed,
             ("u", 1 | 2 | 4 | 8) => Kind::Unsigned,
@@ -51,6 +51,7 @@ impl DataType {
             }
         };
         let float = |bytes: &[u8]| match bytes.len() {
+            2 => half(word(bytes) as u16),
             4 => f32::from_bits(word(bytes) as u32).into(),
             _ => f64::from_bits(word(bytes)),
         };
@@ -69,12 +70,23 @@ impl DataType {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+/// The value of a float16.
+fn half(bits: u16) -> f64 {
+    let (exponent, fraction) = (i32::from(bits >> 10 & 31), f64::from(bits & 1023) / 1024.0);
+    let size = match exponent {
+        0 => fraction * 2f64.powi(-14),
+        31 if fraction == 0.0 => f64::INFINITY,
+        31 => f64::NAN,
+        _ => (1.0 + fraction) * 2f64.powi(exponent - 15),
+    };
+    if bits >> 15 == 1 { -size } else { size }
+}
+
+#[derive(Clone, Debug)]
 pub(crate) struct Header {
     pub(crate) data_type: DataType,
     pub(crate) fortran_order: bool,
-    /// Without extra axes of length one.
-    pub(crate) shape: [usize; 2],
+    pub(crate) lengths: Vec<usize>,
     /// Where the data start.
     pub(crate) offset: u64,
 }
@@ -104,7 +116,20 @@ impl Header {
     }
 
     pub(crate) fn data_size(&self) -> u64 {
-        (self.shape.iter()).fold(self.data_type.bytes as u64, |n, &m| n.saturating_mul(m as u64))
+        (self.lengths.iter()).fold(self.data_type.bytes as u64, |n, &m| n.saturating_mul(m as u64))
+    }
+
+    /// The lengths other than one.
+    pub(crate) fn long_axes(&self) -> Vec<usize> {
+        self.lengths.iter().copied().filter(|&length| length != 1).collect()
+    }
+
+    /// The rows and columns of an array that is a matrix, but for extra axes of length one.
+    pub(crate) fn matrix(&self) -> Result<[usize; 2], ArrayError> {
+        match (&self.lengths[..], &self.long_axes()[..]) {
+            (&[rows, columns], _) | (_, &[rows, columns]) => Ok([rows, columns]),
+            _ => Err(ArrayError::Shape(self.lengths.clone())),
+        }
     }
 
     fn parse(dictionary: &str, offset: u64) -> Result<Self, ArrayError> {
@@ -127,14 +152,10 @@ impl Header {
         let lengths: Vec<usize> = between("'shape':(", ')')
             .and_then(|lengths| lengths.split_terminator(',').map(length).collect())
             .ok_or(malformed("it has no valid `shape`"))?;
-        let long: Vec<usize> = lengths.iter().copied().filter(|&length| length != 1).collect();
-        match (&lengths[..], &long[..]) {
-            _ if lengths.contains(&0) => Err(ArrayError::Empty),
-            (&[rows, columns], _) | (_, &[rows, columns]) => {
-                Ok(Self { data_type, fortran_order, shape: [rows, columns], offset })
-            }
-            _ => Err(ArrayError::Shape(lengths)),
+        if lengths.contains(&0) {
+            return Err(ArrayError::Empty);
         }
+        Ok(Self { data_type, fortran_order, lengths, offset })
     }
 }
 

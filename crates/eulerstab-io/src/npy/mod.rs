@@ -86,6 +86,7 @@ pub struct NpyReader {
     path: PathBuf,
     file: File,
     header: Header,
+    shape: [usize; 2],
 }
 
 impl NpyReader {
@@ -96,13 +97,15 @@ impl NpyReader {
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let (mut file, size) = open_sized(path)?;
-        let header = Header::read(&mut file, size).map_err(|e| Error::Array(path.into(), e))?;
-        Ok(Self { path: path.into(), file, header })
+        let unusable = |error| Error::Array(path.into(), error);
+        let header = Header::read(&mut file, size).map_err(unusable)?;
+        let shape = header.matrix().map_err(unusable)?;
+        Ok(Self { path: path.into(), file, header, shape })
     }
 
     /// `[rows, columns]`.
     pub fn shape(&self) -> [usize; 2] {
-        self.header.shape
+        self.shape
     }
 
     /// Whether the entries are stored as complex numbers.
@@ -115,7 +118,8 @@ impl NpyReader {
     /// # Errors
     /// [`Error::Rows`] if the range leaves the array, or a failure to read.
     pub fn read_rows<T: NpyEntry>(&mut self, range: Range<usize>) -> Result<Array2<T>, Error> {
-        let Header { data_type, fortran_order, shape: [rows, columns], offset } = self.header;
+        let Header { data_type, fortran_order, offset, .. } = self.header;
+        let [rows, columns] = self.shape;
         check_range(&self.path, &range, [rows, columns])?;
         let mut array = Array2::default((range.len(), columns));
         // A line is what the file stores contiguously: a row, or a piece of a column.
