@@ -27,6 +27,9 @@ struct FlowArguments {
     /// The vorticity: a formula in x and y, or a file of samples
     #[arg(long, value_name = "FIELD")]
     vorticity: Option<String>,
+    /// The velocity along x, with --v: a formula in x and y, or a file of samples
+    #[arg(long, value_name = "FIELD", requires = "v")]
+    u: Option<String>,
 }
 
 #[derive(Args)]
@@ -34,14 +37,22 @@ struct FlowArguments {
 pub(crate) struct Common {
     #[command(flatten)]
     flow: FlowArguments,
+    /// The velocity along y, with --u
+    #[arg(long, value_name = "FIELD", conflicts_with_all = ["flow", "psi", "vorticity"])]
+    v: Option<String>,
+    /// Which time to read from the flow's file: from 0, or -1 for the last
+    #[arg(long, value_name = "N")]
+    snapshot: Option<i64>,
     /// Keep the Fourier modes with |j1|, |j2| ≤ K, or with |j1| ≤ K1 and |j2| ≤ K2 [default: a K
     /// that answers in seconds]
     #[arg(long = "modes", value_name = "K|K1,K2", value_parser = parse_truncation)]
     truncation: Option<Truncation>,
-    /// The periodic box, such as 4pi,2pi [default: the flow's own, or 2pi,2pi]
+    /// The periodic box, such as 4pi,2pi [default: that of the flow or of its file's
+    /// coordinates, or 2pi,2pi]
     #[arg(long, value_name = "L1,L2", value_parser = parse_torus)]
     size: Option<Torus>,
-    /// A uniform velocity, added to that of the periodic stream function [default: 0,0]
+    /// A uniform velocity, added to that of the periodic stream function [default: the
+    /// flow's own, or 0,0]
     #[arg(long, value_name = "U,V", value_parser = parse_tuple::<2>)]
     mean_velocity: Option<[f64; 2]>,
     /// The kinematic viscosity; a body force holds the flow steady
@@ -146,8 +157,9 @@ impl Common {
     }
 
     fn setup(&self) -> Setup {
-        let FlowArguments { flow, psi, vorticity } = &self.flow;
+        let FlowArguments { flow, psi, vorticity, u } = &self.flow;
         let field = psi.clone().map(Source::Psi).or(vorticity.clone().map(Source::Vorticity));
+        let field = field.or(u.clone().zip(self.v.clone()).map(|(u, v)| Source::Velocity(u, v)));
         Setup::new(field.unwrap_or_else(|| Source::Catalogue(flow.clone().unwrap_or_default())))
             .truncation(self.truncation)
             .mean_velocity(self.mean_velocity)
@@ -156,5 +168,6 @@ impl Common {
             .allow_unsteady(self.allow_unsteady)
             .filter(self.filter)
             .axes(self.axes)
+            .snapshot(self.snapshot)
     }
 }

@@ -46,7 +46,6 @@ fn catalogue_parameters_and_boxes_give_the_flow_of_the_formula() {
     }
     assert_refused(&mut command("inspect taylor-green:a=2"), &["a=2", "taylor-green:kx=1,ky=1"]);
     assert_refused(&mut command("inspect shell:k2=3"), &["k2", "two squares"]);
-    assert_refused(&mut command("inspect shear:u=1+sin(y)"), &["mean"]);
 }
 
 #[test]

@@ -18,7 +18,11 @@ pub enum ArrayError {
     /// A NumPy type that is not supported.
     #[error(
         "the entries have the type `{0}`{cause}; save them as float32, float64, complex or integers",
-        cause = if .0.ends_with("f16") || .0.ends_with("c32") { ", a long double, whose layout depends on the machine" } else { "" }
+        cause = if .0.ends_with("f16") || .0.ends_with("c32") {
+            ", a long double, whose layout depends on the machine"
+        } else {
+            ""
+        }
     )]
     DataType(String),
     /// An array that is not a matrix.
@@ -100,10 +104,10 @@ pub enum ArrayError {
     #[error("the file has no named arrays; leave out #{0}")]
     Unnamed(String),
     /// A series of so many snapshots, of which none was chosen.
-    #[error("the file holds {0} snapshots; choose one with `snapshot`, from 0 to {} or -1 for the last", .0 - 1)]
+    #[error("the file holds {0} snapshots; choose one with `snapshot`, from 0, or -1 for the last")]
     Snapshots(usize),
     /// So many arrays, saved one after the other, of which none was chosen.
-    #[error("{0} arrays were saved into this one file; choose one with `snapshot`, from 0 to {} or -1 for the last", .0 - 1)]
+    #[error("{0} arrays were saved into this one file; choose one with `snapshot`, counted from 0")]
     Appended(usize),
     /// A snapshot was asked of a single field.
     #[error("the file holds no series in time; leave out `snapshot`")]

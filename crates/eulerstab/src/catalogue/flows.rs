@@ -2,8 +2,9 @@ use std::f64::consts::{PI, TAU};
 
 use crate::Error;
 use crate::euler::{self, Flow};
+use crate::io::Note;
 use crate::space::Complex64;
-use crate::torus::{Field, Torus};
+use crate::torus::{Field, Fit, Torus};
 
 /// Taylor-Green cells of any aspect, ψ = −cos(kx x) cos(ky y).
 ///
@@ -62,16 +63,26 @@ pub fn shell(
     Ok(Flow::from_stream_function(Field::from_modes(torus, waves))?)
 }
 
-/// The shear flow u = (U(y), 0).
+/// The shear flow u = (U(y), 0). The mean of U is its mean velocity.
 ///
 /// # Errors
-/// If U is not periodic and finite, or has a mean, which belongs in the flow's mean velocity.
+/// If U is not finite, or misses being periodic by more than a [small](Fit::SMALL) part of itself.
 pub fn shear(torus: Torus, speed: impl Fn(f64) -> f64) -> Result<Flow, Error> {
-    let speed = Field::from_fn(torus, |_, y| speed(y))?;
-    euler::Error::check_option(speed.mean() == 0.0, "mean of u", "zero", speed.mean())?;
-    let [_, slope] = speed.gradient();
+    noted_shear(torus, speed, &mut Vec::new())
+}
+
+pub(super) fn noted_shear(
+    torus: Torus,
+    speed: impl Fn(f64) -> f64,
+    notes: &mut Vec<Note>,
+) -> Result<Flow, Error> {
+    let Fit { field, error, jumps, .. } = Fit::of_fn(torus, |_, y| speed(y), false)?;
+    notes.extend(Note::of_seams(jumps));
+    let [_, slope] = field.gradient();
     let vorticity = slope.nonzero_modes().map(|(mode, value)| (mode, -value));
-    Ok(Flow::from_vorticity(Field::from_modes(torus, vorticity))?)
+    let mean = if field.mean().abs() > error { field.mean() } else { 0.0 };
+    Ok(Flow::from_vorticity(Field::from_modes(torus, vorticity))?
+        .with_mean_velocity([mean, 0.0])?)
 }
 
 /// An array of vortices with Δψ = −a sinh ψ and max |ψ| = `peak`, on the 2π × 2π box.

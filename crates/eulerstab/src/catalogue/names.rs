@@ -1,7 +1,7 @@
 use super::flows;
 use crate::Error;
 use crate::euler::{self, Flow};
-use crate::io::{UnaryFormula, parse_constant};
+use crate::io::{Note, UnaryFormula, parse_constant};
 use crate::torus::{Field, Torus, random_coefficient};
 
 /// One named flow.
@@ -17,8 +17,15 @@ pub struct Entry {
     build: Builder,
 }
 
-/// Makes a flow from the values of its parameters, and the box asked for or else the default.
-type Builder = fn(&[&str], Torus) -> Result<Flow, Error>;
+/// Makes a flow from the values of its parameters.
+type Builder = fn(&[&str], &mut Site) -> Result<Flow, Error>;
+
+struct Site {
+    /// The box asked for, or else the default.
+    torus: Torus,
+    /// What was done to a formula.
+    notes: Vec<Note>,
+}
 
 /// Every flow that [`flow`] knows.
 pub const ENTRIES: &[Entry] = &[
@@ -39,10 +46,10 @@ pub const ENTRIES: &[Entry] = &[
     Entry {
         name: "shear",
         parameters: &[("u", "tanh(2sin(y))")],
-        description: "any profile u(y) with zero mean",
-        build: |values, torus| {
+        description: "any periodic profile u(y)",
+        build: |values, site| {
             let speed = UnaryFormula::parse(values[0], "y", &[])?;
-            flows::shear(torus, |y| speed.eval(y, &[]))
+            flows::noted_shear(site.torus, |y| speed.eval(y, &[]), &mut site.notes)
         },
     },
     Entry {
@@ -78,6 +85,10 @@ pub const ENTRIES: &[Entry] = &[
 /// # Errors
 /// If the name or a parameter is unknown or out of range, or the flow does not fit the torus.
 pub fn flow(text: &str, torus: Option<Torus>) -> Result<Flow, Error> {
+    Ok(flow_and_notes(text, torus)?.0)
+}
+
+pub(crate) fn flow_and_notes(text: &str, torus: Option<Torus>) -> Result<(Flow, Vec<Note>), Error> {
     let (name, settings) = text.split_once(':').unwrap_or((text, ""));
     let entry = ENTRIES.iter().find(|entry| entry.name.eq_ignore_ascii_case(name.trim()));
     let entry = entry.ok_or_else(|| Error::UnknownFlow(name.into()))?;
@@ -91,9 +102,12 @@ pub fn flow(text: &str, torus: Option<Torus>) -> Result<Flow, Error> {
         let (index, value) = known.ok_or_else(unknown)?;
         values[index] = value;
     }
-    let flow = (entry.build)(&values, torus.unwrap_or_default())?;
-    let Some(torus) = torus.filter(|&torus| torus != flow.torus()) else { return Ok(flow) };
-    Ok(Flow::from_stream_function(Field::from_fn(torus, |x, y| flow.psi().at(x, y))?)?)
+    let mut site = Site { torus: torus.unwrap_or_default(), notes: Vec::new() };
+    let mut flow = (entry.build)(&values, &mut site)?;
+    if let Some(torus) = torus.filter(|&torus| torus != flow.torus()) {
+        flow = Flow::from_stream_function(Field::from_fn(torus, |x, y| flow.psi().at(x, y))?)?;
+    }
+    Ok((flow, site.notes))
 }
 
 impl Entry {

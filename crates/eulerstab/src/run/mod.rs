@@ -37,12 +37,14 @@ mod resolvent;
 mod searched;
 mod settings;
 mod setup;
+mod source;
 mod spectrum;
 mod streamline;
 mod typed;
 
 pub use self::request::{Outcome, Request};
 use self::request::{Session, Solved};
+pub use self::source::Source;
 pub use self::{bloch::*, critical::*, evolve::*, growth::*, inspect::*, monitor::*, output::*};
 pub use self::{digits::Significant, searched::Searched};
 pub use self::{perturbation::*, resolvent::*, setup::*, spectrum::*, streamline::*, typed::*};

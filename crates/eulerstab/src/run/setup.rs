@@ -1,32 +1,11 @@
 use serde_json::{Value, json};
 
 use super::prelude::*;
-use super::{Monitor, Typed};
-use crate::io::{Axes, FieldInput, Role, read_field};
-use crate::{catalogue, euler};
+use super::{Monitor, Source};
+use crate::euler;
+use crate::io::{Axes, FieldInput, FlowReader, Role, read_field};
 
 const MOST_UNASKED_MODES: usize = 256;
-
-/// Where a base flow comes from.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Source {
-    /// A name from the [`catalogue`].
-    Catalogue(String),
-    /// The stream function, as a formula in x and y or the path of a file.
-    Psi(String),
-    /// The vorticity, likewise.
-    Vorticity(String),
-    /// A [`Flow`] with all that it has, from `flow.into()`.
-    Typed(Typed<Flow>),
-}
-
-impl From<Flow> for Source {
-    fn from(flow: Flow) -> Self {
-        Self::Typed(Typed::new(flow, Flow::vorticity))
-    }
-}
 
 /// A base flow and its discretisation, as a user gives them.
 #[derive(Clone, Debug)]
@@ -38,6 +17,7 @@ pub struct Setup {
     viscosity: f64,
     filter: Filter,
     pub(super) axes: Axes,
+    snapshot: Option<i64>,
     allow_unsteady: bool,
     pub(super) ranks: Ranks,
 }
@@ -53,6 +33,7 @@ impl Setup {
             viscosity: 0.0,
             filter: Filter::None,
             axes: Axes::Yx,
+            snapshot: None,
             allow_unsteady: false,
             ranks: Ranks::alone(),
         }
@@ -67,9 +48,9 @@ impl Setup {
     setters! {
         /// The truncation K₁, K₂.
         truncation: impl Into<Option<Truncation>>,
-        /// The uniform velocity beside that of the periodic ψ. It replaces that of a [`Flow`].
+        /// The uniform velocity beside that of the periodic ψ. It replaces the flow's own.
         mean_velocity: impl Into<Option<[f64; 2]>>,
-        /// The periodic box. The default is the flow's own, or for a formula or a file 2π × 2π.
+        /// The periodic box. The default is that of the flow or of its coordinates, or else 2π × 2π.
         torus: impl Into<Option<Torus>>,
         /// The kinematic viscosity ν.
         viscosity: f64,
@@ -77,6 +58,8 @@ impl Setup {
         filter: Filter,
         /// The order of the indices in input files.
         axes: Axes,
+        /// Which time to read from the flow's file: from 0, or from −1 for the last.
+        snapshot: impl Into<Option<i64>>,
         /// Whether to go on with a flow that is not steady.
         allow_unsteady: bool,
         /// The ranks of a job, all of which then call the command with the same arguments. Only
@@ -90,23 +73,9 @@ impl Setup {
     /// # Errors
     /// If its name, formula or file is at fault.
     pub fn flow(&self, monitor: &mut (impl Monitor + ?Sized)) -> Result<Flow> {
-        let mut read = |text: &str, convert: fn(Field) -> Result<Flow, _>| -> Result<_> {
-            let input = self.read(text, self.torus.unwrap_or_default(), Role::Flow, monitor)?;
-            // The error of a coefficient is a mean of the errors of the samples, so it is no larger.
-            let waves = input.field.nonzero_modes().filter(|(mode, _)| *mode != [0, 0]);
-            let largest = waves.map(|(_, value)| value.norm()).fold(f64::MIN_POSITIVE, f64::max);
-            Ok(convert(input.field)?.with_precision((input.noise / largest).min(1e-5)))
-        };
-        let flow = match &self.source {
-            Source::Catalogue(name) => catalogue::flow(name, self.torus)?,
-            Source::Psi(text) => read(text, Flow::from_stream_function)?,
-            Source::Vorticity(text) => read(text, Flow::from_vorticity)?,
-            Source::Typed(flow) => Flow::clone(&flow.value),
-        };
-        let differs = self.torus.is_some_and(|torus| torus != flow.torus());
-        Error::refuse_if(differs, "a `Flow` has its own box; leave out `torus`")?;
-        let Some(mean_velocity) = self.mean_velocity else { return Ok(flow) };
-        Ok(flow.with_mean_velocity(mean_velocity)?)
+        let mut reader = FlowReader::default();
+        (reader.torus, reader.axes, reader.snapshot) = (self.torus, self.axes, self.snapshot);
+        self.source.read(reader, self.mean_velocity, monitor)
     }
 
     /// The problem. Without a truncation it takes `choose` of the problem at the least K possible.
@@ -151,10 +120,7 @@ impl Setup {
 
     /// The box that the flow will have.
     pub(super) fn settled_torus(&self) -> Result<Torus> {
-        match &self.source {
-            Source::Psi(_) | Source::Vorticity(_) => Ok(self.torus.unwrap_or_default()),
-            Source::Catalogue(_) | Source::Typed(_) => Ok(self.flow(&mut ())?.torus()),
-        }
+        self.torus.map_or_else(|| Ok(self.flow(&mut ())?.torus()), Ok)
     }
 
     /// Reads a formula or a file, and passes on what the reader has to say.
@@ -175,7 +141,7 @@ impl Setup {
         // With no `..`, a new setting does not compile until it is recorded here.
         #[rustfmt::skip]
         let Self {
-            source, viscosity, filter, axes, allow_unsteady,
+            source, viscosity, filter, axes, snapshot, allow_unsteady,
             truncation: _, torus: _, mean_velocity: _, ranks: _,
         } = self;
         let flow = problem.flow();
@@ -189,6 +155,7 @@ impl Setup {
             "viscosity": viscosity,
             "filter": filter.to_string(),
             "axes": if *axes == Axes::Yx { "yx" } else { "xy" },
+            "snapshot": snapshot,
             "allow_unsteady": allow_unsteady,
             "request": request,
         })
