@@ -5,6 +5,7 @@ mod digits;
 mod evolve;
 mod flows;
 mod growth;
+mod inputs;
 #[cfg(target_os = "linux")]
 mod limits;
 mod refusals;

@@ -4,6 +4,8 @@ use eulerstab_fft::Planner;
 use ndarray::{ArrayView1, ArrayView2, Axis, s};
 use num_complex::Complex64;
 
+use super::seam;
+
 /// Eight ghost cells a side, and an end point.
 pub(super) const MOST_REPEATS: usize = 17;
 const CLEARLY_LESS: f64 = 0.8;
@@ -48,7 +50,11 @@ impl Lines<'_> {
             let varies = (1..count.max(2)).any(|shift| self.change(shift, 0..1) > 4.0 * equal);
             // Waves that fit the samples several times repeat without being copies.
             let is_a_period = count > 1 && self.change(count, 0..length - count) <= 2.0 * equal;
-            varies && !is_a_period && (count > 2 || self.rise(count).abs() <= equal)
+            // A sharp layer that is even about the seam ends as it begins, and needs that sample.
+            let jump =
+                |count| seam::jump(self.values.slice(s![.., ..length - count]), noise, false);
+            let is_needed = count == 1 && slack > 0.0 && jump(1) > slack && jump(0) == 0.0;
+            varies && !is_a_period && !is_needed && (count > 2 || self.rise(count).abs() <= equal)
         };
         let is_proved = |&(count, spread): &_| spread < CLEARLY_LESS * kept || is_no_chance(count);
         let is_flat = self.change(1, 0..1) <= 4.0 * equal;
@@ -66,7 +72,7 @@ impl Lines<'_> {
             Some(rise) => (rise, gains.std(0.0)),
             None => self.sawtooth(),
         };
-        if rise.abs() > (5.0 * doubt).max(2.0 * self.noise) { rise } else { 0.0 }
+        if rise.abs() > (20.0 * doubt).max(2.0 * self.noise) { rise } else { 0.0 }
     }
 
     /// The height of the sawtooth that explains the shortest waves of the mean line, and how much

@@ -92,7 +92,8 @@ pub(super) fn cut(
     }
     if is_flow {
         let scale = amplitude(values).max(request.scale);
-        period.jumps = [0, 1].map(|axis| seam::jump(some_lines(values, axis), noise));
+        period.jumps = [0, 1]
+            .map(|axis| seam::jump(some_lines(values, axis), noise, period.rise[axis] != 0.0));
         let axis = usize::from(period.jumps[1] > period.jumps[0]);
         if period.jumps[axis] > Fit::SMALL * scale {
             let (axis, jump, notes) = (['x', 'y'][axis], period.jumps[axis], notes.clone());

@@ -14,7 +14,9 @@ const MOST_EMPTY: usize = 8;
 
 /// The size of the jump that would be as rough as the seam, or 0 if it does not stand out.
 /// `noise` bounds the error of a sample.
-pub(super) fn jump(lines: ArrayView2<f64>, noise: f64) -> f64 {
+pub(super) fn jump(lines: ArrayView2<f64>, noise: f64, was_levelled: bool) -> f64 {
+    // Taking out a linear part closes any gap, and leaves only a kink to tell a crop by.
+    let margin = if was_levelled { 2.0 } else { 8.0 };
     let length = lines.ncols();
     let strides = [1, (length / COARSE).max(1)];
     let mut jump = 0.0f64;
@@ -24,7 +26,7 @@ pub(super) fn jump(lines: ArrayView2<f64>, noise: f64) -> f64 {
         let stands_out = |(order, weight): (usize, f64), stride| {
             let [across, beside, middle] = roughness(lines, margins, order, stride);
             let usual = beside.max(middle).max(weight * noise);
-            across > 8.0 * usual && across > 3.0 * weight * (beside - middle)
+            across > margin * usual && across > 3.0 * weight * (beside - middle)
         };
         if orders.clone().any(|order| strides.iter().any(|&stride| stands_out(order, stride)))
             && let Some((order, weight)) = orders.last()

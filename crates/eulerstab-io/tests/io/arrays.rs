@@ -33,6 +33,7 @@ fn every_numpy_form_gives_the_same_field() {
     for name in ["float32.npy", "nearly-real.npy"] {
         assert_holds(&read(stored(name)).unwrap(), &expected, 2e-7);
     }
+    assert_holds(&read(stored("float16.npy")).unwrap(), &expected, 1e-3);
     assert_holds(&read(stored("int16.npy")).unwrap(), &(&expected * 1000.0), 0.51);
     let transposed = Samples::read(data("fortran.npy"), Axes::Xy, Role::Flow).unwrap();
     assert_holds(&transposed, &expected.reversed_axes(), 1e-15);
@@ -118,8 +119,8 @@ fn faults_are_named_and_located() {
     };
     let mut with_nan = npy.clone();
     with_nan[128 + 8 * 8..][..8].copy_from_slice(&f64::NAN.to_le_bytes());
-    let points: String = (0..9).map(|n| format!("{}.5 {}.5 0.{n}\n", n % 3, n / 3)).collect();
-    let cases: [(&[u8], &str); 20] = [
+    let points: String = (1..9).map(|n| format!("{}.5 {}.5 0.{n}\n", n % 3, n / 3)).collect();
+    let cases: [(&[u8], &str); 28] = [
         (b"", "empty"),
         (b"# only a comment\n", "empty"),
         (b"1 5 3\n4 5\n7 8 9\n", "line 2 has 2 numbers"),
@@ -132,14 +133,22 @@ fn faults_are_named_and_located() {
         (b"1,5;2,5\n1.234;2,5\n", "decimal mark"),
         (b"1.25 2.25\n3.25 4.2", "cut off"),
         (b"1 5 3\n", "two axes"),
-        (points.as_bytes(), "x, y, value"),
+        (points.as_bytes(), "x = 0.5, y = 0.5 is missing"),
         (b"MATLAB 5.0 MAT-file\0", "MATLAB"),
         (&npy[..200], "promises 240 bytes"),
         (&edited("(5, 6)", "(9999999999, 9999999999)"), "cut off"),
-        (&edited("(5, 6)", "(5, 3, 2)"), "[5, 3, 2]"),
+        (&edited("(5, 6)", "(30,   )"), "[30]"),
+        (&stored("long-double.npy"), "long double"),
+        (&stored("bzip2.npz"), "bzip2"),
+        (&stored("twice.npy"), "2 arrays were saved"),
+        (&stored("series.npy"), "3 snapshots"),
+        (b"1,5,3\n,,\n4,5,6\n", "line 2 is an empty row"),
+        (b"1\t5\t3\n\t\t\n4\t5\t6\n", "line 2 is an empty row"),
+        (b"1 5 3\nnan nan nan\n4 5 6\n", "line 2, column 1"),
+        (b"1 5 nan\n4 5 nan\n", "line 1, column 3"),
         (&edited("<f8", "<U2"), "<U2"),
         (&with_nan, "row 2, column 3"),
-        (&stored("two.npz"), "2 arrays"),
+        (&stored("fields.npz"), "2 arrays"),
     ];
     for (bytes, words) in cases {
         let message = read(bytes).expect_err(words).to_string();
@@ -156,9 +165,12 @@ fn every_truncation_of_a_binary_file_is_refused() {
 
 fn mutated() -> impl Strategy<Value = Vec<u8>> {
     let names = ["fortran.npy", "int16.npy", "stored.npz", "compressed.npz", "savetxt.txt"];
+    let others = ["float16.npy", "series.npy", "twice.npy", "mesh.npz"].map(stored);
+    let texts = crate::layouts::texts().map(String::into_bytes);
+    let files = [&names.map(stored)[..], &others, &texts].concat();
     let byte = prop_oneof![any::<u8>(), prop::sample::select(b"0189e-,.;()' \n".to_vec())];
     let edits = prop::collection::vec((any::<prop::sample::Index>(), byte), 1..5);
-    (prop::sample::select(names.map(stored).to_vec()), edits).prop_map(|(mut bytes, edits)| {
+    (prop::sample::select(files), edits).prop_map(|(mut bytes, edits)| {
         edits.into_iter().for_each(|(index, byte)| *index.get_mut(&mut bytes) = byte);
         bytes
     })
@@ -173,7 +185,7 @@ proptest! {
         "([-+.,;eD \t\n\"#−0-4]|nan|e999){0,40}".prop_map(String::into_bytes),
         mutated(),
     ]) {
-        if let Ok(samples) = read(bytes) {
+        for samples in [Role::StreamFunction, Role::Flow].map(|role| Samples::from_bytes(&bytes, Axes::Yx, role)).into_iter().flatten() {
             prop_assert!(samples.values.iter().all(|value| value.is_finite()));
             prop_assert!(samples.noise.is_finite() && !samples.values.is_empty());
         }

@@ -86,6 +86,21 @@ fn a_failed_write_keeps_the_last_checkpoint() {
 }
 
 proptest! {
+    #![proptest_config(eulerstab_laws::seeded(300))]
+
+    #[test]
+    fn any_changed_byte_is_found(place: prop::sample::Index, change in 1..=255_u8, is_cut: bool) {
+        let folder = tempfile::tempdir()?;
+        let path = folder.path().join("state");
+        let mut bytes = fs::read(data(SAMPLE))?;
+        *place.get_mut(&mut bytes) ^= change;
+        fs::write(&path, &bytes[..if is_cut { place.index(bytes.len()) } else { bytes.len() }])?;
+        let read = CheckpointReader::open(&path).and_then(|mut file| file.read_rows(0..file.shape()[0]));
+        prop_assert!(matches!(read, Err(Error::Checkpoint(..))));
+    }
+}
+
+proptest! {
     #![proptest_config(eulerstab_laws::seeded(8))]
 
     #[test]

@@ -3,7 +3,9 @@
 mod arrays;
 mod checkpoints;
 mod fields;
+mod flows;
 mod formulas;
+mod layouts;
 mod outputs;
 
 use std::f64::consts::TAU;

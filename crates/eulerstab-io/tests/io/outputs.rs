@@ -112,3 +112,21 @@ fn version_one_of_the_record_is_read_and_a_newer_one_refused() {
     fs::write(root.path().join("run.json"), r#"{"format_version": 2}"#).unwrap();
     assert!(RunRecord::read(root.path()).unwrap_err().to_string().contains("version 2"));
 }
+
+#[test]
+fn a_folder_is_tried_without_leaving_a_trace() {
+    let open =
+        |path: &std::path::Path| RunFolder::open(path, Existing::Refuse, "spectrum", &0, &[]);
+    let folder = tempfile::tempdir().unwrap();
+    open(&folder.path().join("new/out")).unwrap();
+    assert!(names_in(folder.path()).is_empty());
+    // A folder that has been removed keeps its permission bits, but nobody can write into it.
+    #[cfg(target_os = "linux")]
+    {
+        use std::os::fd::AsRawFd;
+        let handle = fs::File::open(folder.path()).unwrap();
+        folder.close().unwrap();
+        let refused = open(format!("/proc/self/fd/{}/out", handle.as_raw_fd()).as_ref());
+        assert!(refused.unwrap_err().to_string().contains("cannot be written"));
+    }
+}

@@ -1,5 +1,7 @@
 """Writes the sample arrays in this folder with NumPy, independently of the code under test."""
 
+import zipfile
+
 import numpy as np
 
 x, y = np.meshgrid(np.arange(6) * 2 * np.pi / 6, np.arange(5) * 2 * np.pi / 5)
@@ -17,3 +19,14 @@ np.savez("stored.npz", psi)
 np.savez_compressed("compressed.npz", psi=psi)
 np.savez("two.npz", psi=psi, x=x[0])
 np.savetxt("savetxt.txt", psi, header="stream function")
+np.save("float16.npy", psi.astype("<f2"))
+np.save("long-double.npy", psi.astype(np.longdouble))
+np.save("series.npy", np.asfortranarray([0 * psi, psi, 2 * psi]))
+np.save("time-last.npy", np.dstack([0 * psi, psi]))
+np.savez("fields.npz", psi=psi.T[::-1], twice=2 * psi.T, x=2 * x[0, ::-1], y=y[:, 0], time=1.0, title="run")
+np.savez("mesh.npz", psi=psi.T, X=2 * x.T, Y=y.T)
+with open("twice.npy", "wb") as file:
+    np.save(file, 0 * psi)
+    np.save(file, psi)
+with zipfile.ZipFile("bzip2.npz", "w", zipfile.ZIP_BZIP2) as archive:
+    archive.write("float64.npy")
