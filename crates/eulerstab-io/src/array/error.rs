@@ -115,6 +115,9 @@ pub enum ArrayError {
     /// This line of a matrix has only empty cells.
     #[error("line {0} is an empty row inside the matrix; fill in its samples, or delete the line")]
     EmptyRow(usize),
+    /// A list of points with nothing but their coordinates.
+    #[error("the file lists x and y, but has no column of values")]
+    NoValues,
     /// The point on this line was listed before.
     #[error("line {0} repeats an earlier point; list each once, or name the columns x, y and t")]
     RepeatedPoint(usize),

@@ -105,6 +105,10 @@ fn options_that_contradict_the_input_are_refused() {
     assert_says(read(turned, &texts[1], ""), "`axes`");
     assert_says(read(plain, &list(|x, y, w| format!("{x} {} {w}", y * y)), ""), "y are uneven");
     assert_says(read(at_snapshot(0), &texts[0], ""), "`snapshot`");
+    assert_says(
+        read(plain, &format!("x,y\n{}", list(|x, y, _| format!("{x},{y}"))), ""),
+        "no column",
+    );
     assert_says(at_snapshot(0).stream_function("cos(y)"), "`snapshot`");
     assert_says(plain.stream_function(data("float64.npy#psi")), "#psi");
 }

@@ -44,6 +44,7 @@ pub(super) fn read(
     // A matrix may well call its columns x1, x2, x3.
     let is_named = !names.iter().any(|name| bare(name) == "x3");
     let (x, y, is_named) = match named {
+        [Some(_), Some(_)] if width < first + 3 => return Err(ArrayError::NoValues),
         _ if width < first + 3 => return Ok(None),
         [Some(x), Some(y)] if is_named => (Levels::of(rows, x)?, Levels::of(rows, y)?, true),
         _ => match (Levels::of(rows, first), Levels::of(rows, first + 1)) {
@@ -51,11 +52,15 @@ pub(super) fn read(
             _ => return Ok(None),
         },
     };
-    let time = names.iter().position(|name| matches!(bare(name).as_str(), "t" | "time"));
-    // Beside a column of times, one called T is a temperature.
-    let time = names.iter().position(|name| bare(name) == "time").or(time);
+    // A capital T is a temperature.
+    let is_time =
+        |name: &&str| bare(name) == "time" || (bare(name) == "t" && name.starts_with('t'));
+    let time = names.iter().position(is_time);
     let is_value = |index: &usize| ![Some(x.column), Some(y.column), time].contains(&Some(*index));
     let mut columns: Vec<usize> = (first..width).filter(is_value).collect();
+    if columns.is_empty() {
+        return Err(ArrayError::NoValues);
+    }
     let varies = |&index: &usize| rows.iter().any(|row| row.cells[index] != rows[0].cells[index]);
     if request.name.is_none() && columns.iter().any(varies) {
         columns.retain(varies);

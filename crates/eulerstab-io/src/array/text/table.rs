@@ -22,7 +22,9 @@ impl Heading {
         let (corner, cells) =
             first.cells.split_at(first.cells.len().checked_sub(width.checked_sub(1)?)?);
         let points: Vec<f64> = cells.iter().map(|cell| value(cell)).collect::<Option<_>>()?;
-        let index: Vec<f64> = body.iter().map(|row| value(row.cells[0])).collect::<Option<_>>()?;
+        // A faulty cell of the index is reported later, by its place.
+        let index: Vec<f64> =
+            body.iter().filter_map(|row| value(row.cells[0]).filter(|x| x.is_finite())).collect();
         let is_heading = match corner {
             // Only samples with a steep linear part could begin so, and they would go on so.
             [corner] if value(corner).is_some_and(f64::is_finite) => {
@@ -83,7 +85,6 @@ pub(super) fn read(
     let first = usize::from(is_numbered || heading.is_some());
     let mut decoded = Decoded { notes, ..numbers(rows, first..rows[0].cells.len())? };
     if let Some(Heading { points, axes }) = heading {
-        // Beside real coordinates, whole numbers may be either; `size` then has the say.
         decoded.coordinates = [(!is_numbered).then(|| column(rows, 0)).transpose()?, points];
         decoded.axes = axes;
     }
