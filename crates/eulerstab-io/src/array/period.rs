@@ -53,7 +53,9 @@ pub(super) fn cut(
             None => ((spacing.first / spacing.step - 0.5).abs() < 1e-2).then_some(0),
         });
         let holds = |&count: &usize| lines.gap(count, lines.rise(count)) <= slack.max(tolerance);
-        stated.filter(holds).or_else(|| lines.repeats(most, slack))
+        // Waves that fit a smaller box too are no ghost cells, whatever box was given.
+        let stated = stated.filter(holds);
+        stated.filter(|&count| count <= 1).or_else(|| lines.repeats(most, slack)).or(stated)
     });
     // A direction that gives no evidence, as along a shear flow, follows the other.
     let repeats = [0, 1].map(|axis| {

@@ -16,7 +16,7 @@ const MOST_EMPTY: usize = 8;
 /// `noise` bounds the error of a sample.
 pub(super) fn jump(lines: ArrayView2<f64>, noise: f64, was_levelled: bool) -> f64 {
     // Taking out a linear part closes any gap, and leaves only a kink to tell a crop by.
-    let margin = if was_levelled { 2.0 } else { 8.0 };
+    let (margin, contrast) = if was_levelled { (4.0, 3.0) } else { (8.0, 1.0) };
     let length = lines.ncols();
     let strides = [1, (length / COARSE).max(1)];
     let mut jump = 0.0f64;
@@ -26,7 +26,7 @@ pub(super) fn jump(lines: ArrayView2<f64>, noise: f64, was_levelled: bool) -> f6
         let stands_out = |(order, weight): (usize, f64), stride| {
             let [across, beside, middle] = roughness(lines, margins, order, stride);
             let usual = beside.max(middle).max(weight * noise);
-            across > margin * usual && across > 3.0 * weight * (beside - middle)
+            across > margin * usual && across > 3.0 * weight * (beside - contrast * middle)
         };
         if orders.clone().any(|order| strides.iter().any(|&stride| stands_out(order, stride)))
             && let Some((order, weight)) = orders.last()

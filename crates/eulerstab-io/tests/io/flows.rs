@@ -77,7 +77,7 @@ fn sharp_periodic_fields_are_kept_whole() {
             [16, 64, 512].into_iter().flat_map(|n| [1.0, 1.5, 2.5, 6.0].map(|c| (n, c)))
         {
             // On so few points, a spike between two samples cannot be told from an end point.
-            let centred = if (n, cells) == (16, 1.0) { 0.45 } else { 0.5 };
+            let centred = if n == 16 { 0.45 } else { 0.5 };
             for offset in [0.0, 0.3, centred, 3.0] {
                 let step = TAU / n as f64;
                 let f = |x: f64, y| shape(y + offset * step, cells * step) * (2.0 + x.sin());
