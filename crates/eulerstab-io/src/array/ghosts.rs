@@ -36,6 +36,9 @@ impl Lines<'_> {
         }
         let scatter = if least > self.tolerance { least } else { 0.0 };
         let (equal, noise) = (self.tolerance.max(4.0 * scatter), self.noise.max(scatter / 4.0));
+        if most > 1 && self.change(1, 0..length - 1) <= equal {
+            return None;
+        }
         // The wrong period leaks every mode into its neighbours.
         let kept = self.spectral_spread(0, noise);
         let matches = gaps.into_iter().filter(|gap| gap.1 <= equal);
@@ -50,15 +53,21 @@ impl Lines<'_> {
             let varies = (1..count.max(2)).any(|shift| self.change(shift, 0..1) > 4.0 * equal);
             // Waves that fit the samples several times repeat without being copies.
             let is_a_period = count > 1 && self.change(count, 0..length - count) <= 2.0 * equal;
-            // A sharp layer that is even about the seam ends as it begins, and needs that sample.
-            let jump =
-                |count| seam::jump(self.values.slice(s![.., ..length - count]), noise, false);
-            let is_needed = count == 1 && slack > 0.0 && jump(1) > slack && jump(0) == 0.0;
+            let is_needed = count == 1 && most > 1 && self.needs_last_sample(slack);
             varies && !is_a_period && !is_needed && (count > 2 || self.rise(count).abs() <= equal)
         };
         let is_proved = |&(count, spread): &_| spread < CLEARLY_LESS * kept || is_no_chance(count);
         let is_flat = self.change(1, 0..1) <= 4.0 * equal;
         spreads.into_iter().find(is_proved).map(|found| found.0).or((!is_flat).then_some(0))
+    }
+
+    /// Whether a sharp layer lies evenly about the seam, so that the lines end as they begin and yet
+    /// join up far better whole.
+    fn needs_last_sample(self, slack: f64) -> bool {
+        let [whole, cut] = [self.values, self.values.slice_move(s![.., ..-1])];
+        let jump = |lines| seam::jump(lines, self.noise, false);
+        let is_smoother = seam::sharpness(whole) < 0.3 * seam::sharpness(cut);
+        self.change(1, 0..1) > slack && (is_smoother || (jump(whole) == 0.0 && jump(cut) > 0.0))
     }
 
     /// What the linear part gains over a period that leaves `count` samples over.

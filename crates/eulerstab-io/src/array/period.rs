@@ -64,7 +64,15 @@ pub(super) fn cut(
             count + 1 < lines.values.ncols()
                 && lines.gap(count, lines.rise(count)) <= slack.max(tolerance)
         };
-        found[axis].or(found[1 - axis].filter(fits)).unwrap_or(0)
+        let count = found[axis].or(found[1 - axis].filter(fits)).unwrap_or(0);
+        // A crop of several waves also repeats its other side. Unlike ghost cells, it does so in one
+        // direction only, and leaves too few samples for the box.
+        let density = |axis: usize, count| {
+            (lines[axis].values.ncols() - count) as f64 / given[axis].unwrap_or(1.0)
+        };
+        let is_alone =
+            count > 1 && spacings[axis].is_none() && matches!(found[1 - axis], Some(0 | 1));
+        if is_alone && density(axis, count) < 0.8 * density(1 - axis, 0) { 0 } else { count }
     });
     let mut period =
         Period { rise: [0, 1].map(|axis| lines[axis].rise(repeats[axis])), ..Period::default() };

@@ -22,19 +22,24 @@ pub(super) fn jump(lines: ArrayView2<f64>, noise: f64, was_levelled: bool) -> f6
     let mut jump = 0.0f64;
     for margins in [[0, 0], empty_margins(lines)] {
         let inside = length - margins[0] - margins[1];
-        let orders = ORDERS.into_iter().filter(|&(order, _)| 2 * order + 2 <= inside);
+        let mut orders = ORDERS.into_iter().filter(|&(order, _)| 2 * order + 2 <= inside);
         let stands_out = |(order, weight): (usize, f64), stride| {
             let [across, beside, middle] = roughness(lines, margins, order, stride);
             let usual = beside.max(middle).max(weight * noise);
             across > margin * usual && across > 3.0 * weight * (beside - contrast * middle)
         };
         if orders.clone().any(|order| strides.iter().any(|&stride| stands_out(order, stride)))
-            && let Some((order, weight)) = orders.last()
+            && let Some((order, weight)) = orders.next_back()
         {
             jump = jump.max(roughness(lines, margins, order, strides[1])[0] / (weight / 2.0));
         }
     }
     jump
+}
+
+/// The largest high difference across the seam.
+pub(super) fn sharpness(lines: ArrayView2<f64>) -> f64 {
+    roughness(lines, [0, 0], lines.ncols().min(8), 1)[0]
 }
 
 /// The numbers of columns of zeros at the two ends, if they could be ghost cells left unfilled.

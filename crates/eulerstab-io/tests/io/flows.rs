@@ -64,6 +64,20 @@ fn crops_and_empty_ghost_cells_are_refused() {
 }
 
 #[test]
+fn a_crop_of_several_waves_is_not_taken_for_ghost_cells() {
+    let wide = sampled([64, 64], 6, |x, y| (2.0 * y).cos() + 0.3 * (2.0 * x).cos());
+    for rows in [34, 40, 47, 57] {
+        assert!(
+            read(&wide.slice(s![..rows, ..64]).to_owned()).iter().all(Result::is_err),
+            "{rows}"
+        );
+    }
+    for input in read(&wide.slice(s![.., ..64]).to_owned()) {
+        assert_eq!(input.unwrap().notes, [Note::GhostCellsDropped([0, 6])]);
+    }
+}
+
+#[test]
 fn sharp_periodic_fields_are_kept_whole() {
     let shapes: [Function; 5] = [
         |y, width| (y.sin() / width).tanh(),
