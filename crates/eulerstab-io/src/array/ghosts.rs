@@ -36,7 +36,9 @@ impl Lines<'_> {
         }
         let scatter = if least > self.tolerance { least } else { 0.0 };
         let (equal, noise) = (self.tolerance.max(4.0 * scatter), self.noise.max(scatter / 4.0));
-        if most > 1 && self.change(1, 0..length - 1) <= equal {
+        // On a fine grid neighbours differ as little as noisy copies do, but ever more with distance.
+        let far = 8.min(length / 2);
+        if most > 1 && [1, far].iter().all(|&step| self.change(step, 0..length - step) <= equal) {
             return None;
         }
         // The wrong period leaks every mode into its neighbours.
@@ -57,7 +59,10 @@ impl Lines<'_> {
             varies && !is_a_period && !is_needed && (count > 2 || self.rise(count).abs() <= equal)
         };
         let is_proved = |&(count, spread): &_| spread < CLEARLY_LESS * kept || is_no_chance(count);
-        let is_flat = self.change(1, 0..1) <= 4.0 * equal;
+        let is_flat = match scatter {
+            0.0 => self.change(1, 0..1) <= 4.0 * equal,
+            _ => self.change(far, 0..1) <= equal,
+        };
         spreads.into_iter().find(is_proved).map(|found| found.0).or((!is_flat).then_some(0))
     }
 

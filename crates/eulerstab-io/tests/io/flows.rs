@@ -78,6 +78,13 @@ fn a_crop_of_several_waves_is_not_taken_for_ghost_cells() {
 }
 
 #[test]
+fn a_fine_grid_may_have_an_end_point_in_one_direction() {
+    for input in read(&sampled([2048, 16], 1, psi).slice(s![.., ..2048]).to_owned()) {
+        assert_eq!(input.unwrap().notes, [Note::EndPointsDropped { x: false, y: true }]);
+    }
+}
+
+#[test]
 fn sharp_periodic_fields_are_kept_whole() {
     let shapes: [Function; 5] = [
         |y, width| (y.sin() / width).tanh(),
