@@ -27,22 +27,13 @@ impl Default for NewtonOptions {
 }
 
 impl NewtonOptions {
-    /// The truncation K of ψ. The default is 32.
-    #[must_use]
-    pub fn modes(self, modes: usize) -> Self {
-        Self { modes, ..self }
-    }
-
-    /// The bound on ‖(1 − Δ)⁻¹(Δψ − F(ψ))‖/‖ψ‖ in L². The default is 10⁻¹².
-    #[must_use]
-    pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance, ..self }
-    }
-
-    /// The cap on Newton steps. The default is 30.
-    #[must_use]
-    pub fn max_iterations(self, max_iterations: usize) -> Self {
-        Self { max_iterations, ..self }
+    eulerstab_space::setters! {
+        /// The truncation K of ψ. The default is 32.
+        modes: usize,
+        /// The bound on ‖(1 − Δ)⁻¹(Δψ − F(ψ))‖/‖ψ‖ in L². The default is 10⁻¹².
+        tolerance: f64,
+        /// The cap on Newton steps. The default is 30.
+        max_iterations: usize,
     }
 }
 

@@ -6,7 +6,7 @@ pub enum Error {
     #[error("`size` must be positive, between 1e-30 and 1e30, but one side is {0}")]
     InvalidSize(f64),
     /// A function is NaN or infinite somewhere in the box.
-    #[error("the function is {value} at x = {x:.6}, y = {y:.6}; it must be finite everywhere")]
+    #[error("the function is {value} at x = {}, y = {}; it must be finite everywhere", *x as f32, *y as f32)]
     NotFinite {
         /// The first coordinate of the point.
         x: f64,
@@ -31,7 +31,8 @@ pub enum Error {
     /// A function does not continue smoothly across a side of the box.
     #[error(
         "the function is not periodic in {axis}: it changes by {jump:.1e} over the period \
-         {period:.6}; change the function or the size of the box"
+         {}; change the function or the size of the box",
+        *period as f32
     )]
     NotPeriodic {
         /// The direction, `x` or `y`.

@@ -42,3 +42,24 @@ fn a_drift_that_is_unknown_is_said_to_be() {
     assert!(result["viscosity"].is_f64() && result["drift"].is_null());
     assert!(stdout(&mut command(run)).contains("unknown (null in --json)"));
 }
+
+#[test]
+fn a_truncation_that_leaves_out_long_waves_says_so() {
+    for (modes, is_short) in [("16", true), ("99,16", false)] {
+        let run =
+            command(&format!("spectrum kolmogorov --size 200pi,2pi --count 1 --modes {modes}"))
+                .output();
+        let notes = String::from_utf8(run.unwrap().stderr).unwrap();
+        assert_eq!(notes.contains("--modes 200,16 holds them"), is_short, "{notes}");
+    }
+}
+
+#[test]
+fn the_default_truncation_holds_a_fine_flow_and_a_fine_start() {
+    assert_eq!(
+        json(&mut command("evolve kolmogorov:n=130 --time 1e-4 --perturbation cos(x)"))["modes"],
+        260
+    );
+    let run = "growth taylor-green:kx=1,ky=9 --time 0.001 --sobolev 0 --start cos(50x)";
+    assert_eq!(json(&mut command(run))["truncation"][0], 50);
+}

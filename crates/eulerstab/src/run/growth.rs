@@ -1,6 +1,6 @@
 //! The `growth` command.
 
-use super::perturbation::spread;
+use super::perturbation::{spread, widened};
 use super::prelude::*;
 use super::{Folder, Monitor, Perturbation, Request, Session, Solved};
 use crate::euler::{Growth, GrowthProgress, Measurement, cost};
@@ -193,15 +193,26 @@ impl Request for GrowthRequest {
 
     fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
         let Self { norm, time, amplitude, .. } = *self;
-        let choose =
-            |least: &Problem| amplitude.map_or(least.growth_modes(time), |_| NONLINEAR_MODES);
-        let (problem, ranks) = (session.pose(self, choose)?, &session.setup.ranks);
+        let given = match self.start.as_ref().or(self.guess.as_ref()) {
+            Some(given) => given.read(session.setup.settled_torus()?, session)?,
+            None => None,
+        };
+        let choose = |least: &Problem| {
+            let modes = amplitude.map_or(least.growth_modes(time), |_| NONLINEAR_MODES);
+            // A guess is cut to fit, and a start is not.
+            widened(
+                least,
+                least.fitted_truncation(modes),
+                given.as_ref().filter(|_| self.start.is_some()),
+            )
+        };
+        let (problem, ranks) =
+            (session.setup.problem_in(choose, session.monitor)?, &session.setup.ranks);
+        session.open(self, &problem)?;
         if problem.filter() != Filter::None && !self.taper {
             let note = "the filter freezes the highest modes, which inflates the gain; see `taper`";
             session.monitor.note(&note);
         }
-        let given = self.start.as_ref().or(self.guess.as_ref());
-        let given = given.map_or(Ok(None), |given| given.read(problem.torus(), session))?;
         session.weigh(&problem, norm);
         let seconds = cost::growth(&problem, time, amplitude);
         session.announce(&problem, seconds, "`modes` or `time`");

@@ -6,6 +6,7 @@ use ndarray::s;
 
 use super::prelude::*;
 use super::{Session, Typed};
+use crate::euler::Error::{TooFewModes, TooFewModesAlong};
 use crate::io::{Axes, Formula, NpyReader, Role};
 
 /// Every rank reads a file of up to this many bytes whole.
@@ -37,6 +38,18 @@ impl Perturbation {
             Self::Field(text) => read_text(text, torus, session).map(Some),
             Self::Eigenmode => Ok(None),
             Self::Typed(field) => Ok(Some(spread(&field.value, &session.setup.ranks))),
+        }
+    }
+}
+
+/// The truncation `kept`, widened until it holds a `given` field too. Collective.
+pub(super) fn widened(problem: &Problem, mut kept: Truncation, given: Option<&Slab>) -> Truncation {
+    let Some(field) = given else { return kept };
+    loop {
+        match problem.with_truncation(kept).and_then(|problem| problem.perturbation(field)) {
+            Err(TooFewModes { needed, .. }) => kept = needed.into(),
+            Err(TooFewModesAlong { axis, needed, .. }) => kept.0[usize::from(axis == 'y')] = needed,
+            _ => return kept,
         }
     }
 }

@@ -4,19 +4,6 @@ use serde::{Serialize, Serializer};
 
 use crate::torus::Norm;
 
-/// Builder methods, each of which replaces the field of its name.
-macro_rules! setters {
-    ($($(#[$doc:meta])* $name:ident: $value:ty,)*) => {$(
-        $(#[$doc])*
-        #[must_use]
-        pub fn $name(mut self, $name: $value) -> Self {
-            self.$name = $name.into();
-            self
-        }
-    )*};
-}
-pub(super) use setters;
-
 /// Writes a variant of an enum as the name that it displays.
 pub(super) fn serialise_name<S: Serializer>(
     name: &impl std::fmt::Display,

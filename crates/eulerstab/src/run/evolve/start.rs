@@ -1,29 +1,15 @@
 //! The perturbation at t = 0.
 
 use super::EvolveRequest;
+use crate::operator;
+use crate::run::perturbation::widened;
 use crate::run::prelude::*;
 use crate::run::{Session, spectrum};
-use crate::{euler, operator};
 
 /// A truncation that holds the flow and the perturbation, with room for finer scales if that is cheap.
 pub(super) fn truncation(least: &Problem, given: Option<&Slab>) -> Truncation {
-    let shortfall = |kept| {
-        least
-            .with_truncation(kept)
-            .and_then(|problem| given.map(|w| problem.perturbation(w)).transpose())
-            .err()
-    };
-    let needed = match shortfall(least.truncation()) {
-        Some(euler::Error::TooFewModes { needed, .. }) => needed,
-        _ => least.modes(),
-    };
-    let mut kept = least.fitted_truncation((4 * needed).clamp(64, 128).max(needed));
-    while !kept.is_square()
-        && let Some(euler::Error::TooFewModesAlong { axis, needed, .. }) = shortfall(kept)
-    {
-        kept.0[usize::from(axis == 'y')] = needed;
-    }
-    if kept.is_square() { kept.largest().max(needed).into() } else { kept }
+    let needed = widened(least, least.truncation(), given).largest();
+    widened(least, least.fitted_truncation((4 * needed).clamp(64, 128).max(needed)), given)
 }
 
 /// The `given` field or the eigenmode, at the problem's K and the amplitude asked for.
