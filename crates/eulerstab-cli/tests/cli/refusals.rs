@@ -21,7 +21,7 @@ fn bad_flows_and_options_are_refused_with_their_cause_and_no_file() {
         ("taylor-green --viscosity -1e-3", &["viscosity"]),
         ("taylor-green --size 0,2pi", &["size"]),
         ("taylor-green --modes 1000000", &["memory", "GB"]),
-        ("--psi cos(300y)", &["K = 600", "--modes"]),
+        ("--psi cos(300y)", &["K = 300", "--modes"]),
         ("kolmogorov --bloch 1e-5,0", &["bloch", "0.001"]),
         ("taylor-green --count 0", &["count"]),
         (&long, &["64 KiB"]),
