@@ -54,6 +54,10 @@ impl BlockOperator {
         self.matrix.factorisation_bytes()
     }
 
+    pub(crate) fn is_assembled(&self) -> bool {
+        self.whole.is_none()
+    }
+
     pub(crate) fn space(&self) -> Euclidean<Coordinates> {
         Euclidean::new(self.matrix.dimension())
     }

@@ -63,3 +63,13 @@ fn the_default_truncation_holds_a_fine_flow_and_a_fine_start() {
     let run = "growth taylor-green:kx=1,ky=9 --time 0.001 --sobolev 0 --start cos(50x)";
     assert_eq!(json(&mut command(run))["truncation"][0], 50);
 }
+
+/// In the plane this vortex has λ = 0.0111337 ± 0.1348261i, by an independent shooting method.
+#[test]
+fn a_shielded_vortex_that_nearly_vanishes_at_the_edge_has_its_eigenvalue() {
+    let square = "1.44((x-pi)^2+(y-pi)^2)";
+    let result = json(&mut command(&format!("spectrum --vorticity (1-{square})*exp(-{square})")));
+    let [re, im, drift] =
+        ["re", "im", "drift"].map(|key| result["eigenvalues"][0][key].as_f64().unwrap());
+    assert!((re - 0.0111337).hypot(im - 0.1348261) < drift && drift < 0.5 * re);
+}

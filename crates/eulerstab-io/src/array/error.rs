@@ -118,6 +118,13 @@ pub enum ArrayError {
     /// A list of points with nothing but their coordinates.
     #[error("the file lists x and y, but has no column of values")]
     NoValues,
+    /// Either number of ghost cells would leave periodic samples.
+    #[error(
+        "the samples are not periodic, and would be without {} ghost cells or without {}; \
+         save one period without any",
+        .0[0], .0[1]
+    )]
+    AmbiguousGhostCells([usize; 2]),
     /// The point on this line was listed before.
     #[error("line {0} repeats an earlier point; list each once, or name the columns x, y and t")]
     RepeatedPoint(usize),

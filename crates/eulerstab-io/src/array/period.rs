@@ -57,6 +57,7 @@ pub(super) fn cut(
         let stated = stated.filter(holds);
         stated.filter(|&count| count <= 1).or_else(|| lines.repeats(most, slack)).or(stated)
     });
+    let found = if spacings.iter().all(Option::is_none) { agree(found, lines)? } else { found };
     // A direction that gives no evidence, as along a shear flow, follows the other.
     let repeats = [0, 1].map(|axis| {
         let fits = |&count: &usize| {
@@ -111,6 +112,25 @@ pub(super) fn cut(
         }
     }
     Ok(period)
+}
+
+/// Waves that fit the box several times allow several numbers of ghost cells. Takes the one that both
+/// directions share, and refuses to guess if more than one is left.
+fn agree(found: [Option<usize>; 2], lines: [Lines; 2]) -> Result<[Option<usize>; 2], ArrayError> {
+    let gap = |axis: usize, count| lines[axis].gap(count, lines[axis].rise(count));
+    let widest = usize::from(found[1] > found[0]);
+    let Some(most) = found[widest].filter(|&count| count > 1) else { return Ok(found) };
+    let equal = lines[widest].tolerance.max(4.0 * gap(widest, most));
+    let fits =
+        |axis: usize, count| 2 * count <= lines[axis].values.ncols() && gap(axis, count) <= equal;
+    let is_shared = |&count: &usize| (0..2).all(|axis| found[axis].is_none() || fits(axis, count));
+    if !is_shared(&most) {
+        return Ok(found);
+    }
+    match (most + 1..=MOST_REPEATS).find(is_shared) {
+        Some(other) => Err(ArrayError::AmbiguousGhostCells([most, other])),
+        None => Ok(found.map(|count| count.and(Some(most)))),
+    }
 }
 
 /// The lines that run along x or along y, as rows.

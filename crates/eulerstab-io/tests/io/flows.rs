@@ -78,6 +78,19 @@ fn a_crop_of_several_waves_is_not_taken_for_ghost_cells() {
 }
 
 #[test]
+fn ghost_cells_that_could_be_more_are_settled_by_the_other_direction_or_refused() {
+    let twice: Function = |x, y| (2.0 * y).cos() + 0.3 * (2.0 * x + 1.0).cos();
+    for (sizes, extra) in [([33, 24], 16), ([24, 33], 12)] {
+        for input in read(&sampled(sizes, extra, twice)) {
+            assert_eq!(input.unwrap().notes, [Note::GhostCellsDropped([extra; 2])]);
+        }
+    }
+    for input in read(&sampled([24, 24], 16, twice)) {
+        assert!(input.unwrap_err().to_string().contains("4 ghost cells or without 16"));
+    }
+}
+
+#[test]
 fn a_fine_grid_may_have_an_end_point_in_one_direction() {
     for input in read(&sampled([2048, 16], 1, psi).slice(s![.., ..2048]).to_owned()) {
         assert_eq!(input.unwrap().notes, [Note::EndPointsDropped { x: false, y: true }]);

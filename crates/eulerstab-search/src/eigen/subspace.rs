@@ -58,10 +58,25 @@ impl<'a> UnstableSubspace<'a> {
         guess: Complex64,
         start: Option<Coordinates>,
     ) -> Result<usize, Error> {
-        self.try_follow(guess, start).or_else(|error| {
-            self.has_failed = true;
-            if is_breakdown(&error) { Ok(0) } else { Err(error) }
-        })
+        // A matrix of up to this many rows can be factorised even if it is dense.
+        const FACTORISABLE: usize = 2500;
+        // GMRES cannot tell apart what rounding has split off a defective zero, which is no loss.
+        let is_about_zero = guess.norm() < DOUBTFUL * self.rate;
+        if is_about_zero && !self.operator.is_assembled() && self.block.is_conservative() {
+            return Ok(0);
+        }
+        match self.try_follow(guess, start) {
+            Err(error) if is_breakdown(&error) => {
+                if self.operator.is_assembled() || self.operator.space().dimension() > FACTORISABLE
+                {
+                    self.has_failed = true;
+                    return Ok(0);
+                }
+                self.operator = BlockOperator::new(self.block.matrix(self.resolution)?);
+                self.follow(guess, None)
+            }
+            outcome => outcome,
+        }
     }
 
     fn try_follow(

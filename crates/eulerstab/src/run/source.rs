@@ -52,12 +52,12 @@ impl Source {
             Self::Typed(_) => return Ok(flow),
         };
         notes.iter().for_each(|note| monitor.note(&format_args!("{label}: {note}")));
-        if let [u, v] = own
+        if let [u, v] = own.map(Significant)
             && own != [0.0; 2]
         {
             let fate =
                 if mean_velocity.is_some() { ", which `mean_velocity` replaces" } else { "" };
-            monitor.note(&format_args!("{label}: found the mean velocity {u:.6e},{v:.6e}{fate}"));
+            monitor.note(&format_args!("{label}: found the mean velocity {u:.6},{v:.6}{fate}"));
         }
         let residual = if matches!(self, Self::Catalogue(_)) { 0.0 } else { flow.steadiness() };
         if (STEADY..=flow.steadiness_tolerance()).contains(&residual) {
