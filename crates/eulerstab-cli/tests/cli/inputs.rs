@@ -78,11 +78,11 @@ fn faulty_samples_give_the_clean_answer_with_a_note_or_are_refused() {
     {
         let (found, notes) = run(flow);
         assert!((found - expected).norm() < 1e-10, "{flow}");
-        assert!(notes.contains("mean velocity 3.000000e-1,0"), "{notes}");
+        assert!(notes.contains("mean velocity 0.300000,0"), "{notes}");
     }
     save(&sampled(64, 0, |_, y| y.cos() - 0.1 * y));
     let (found, notes) = run("--psi f.npy");
-    assert!(found == Complex64::ZERO && notes.contains("mean velocity 1.000000e-1,0"), "{notes}");
+    assert!(found == Complex64::ZERO && notes.contains("mean velocity 0.100000,0"), "{notes}");
 }
 
 /// The files hold ψ = cos y + 0.3 sin x at the centres of 30 × 14 cells, as NumPy wrote it.
