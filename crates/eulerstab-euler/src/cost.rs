@@ -2,6 +2,7 @@
 //!
 //! The constants are fitted to short runs. Nothing here visits all the modes of a truncation.
 
+use eulerstab_search::dense_work;
 use eulerstab_torus::slab::Ranks;
 
 use crate::sector::Sector;
@@ -27,7 +28,7 @@ pub fn spectrum(problem: &Problem, options: SpectrumOptions, ranks: &Ranks) -> f
         let guess = (options.search.most() as f64 / sectors.len() as f64).min(4.0);
         let candidates = sector.unstable_bound().map_or(guess, |bound| bound as f64 / 2.0);
         if candidates > 0.0 {
-            dense += 7e-10 * sector.size().powi(2) * (sector.size() + 500.0);
+            dense += 7e-10 * dense_work(sector.size());
             ladder += candidates * shifted_solve(sector);
         }
     }

@@ -151,7 +151,17 @@ impl Error {
         match self {
             Self::Operator(error) => error.is_bad_input(),
             Self::Integration(error) => error.is_bad_input(),
-            _ => true,
+            Self::Field(_)
+            | Self::InvalidOption { .. }
+            | Self::NotFinite(_)
+            | Self::VorticityMean(_)
+            | Self::NotSteady { .. }
+            | Self::TooFewModes { .. }
+            | Self::TooFewModesAlong { .. }
+            | Self::OnEigenvalue(_)
+            | Self::Incompatible(_)
+            | Self::NotDistributed(_)
+            | Self::OutOfMemory { .. } => true,
         }
     }
 }

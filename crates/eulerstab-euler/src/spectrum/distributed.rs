@@ -44,14 +44,8 @@ impl Distributed<'_> {
             return Err(Error::NotDistributed("bloch"));
         }
         memory::check_on(self.ranks, WORK_VECTORS * self.problem.truncation().bytes())?;
-        let found = options.search.run_on_propagator(
-            &OnRanks {
-                problem: self.problem.clone(),
-                ranks: self.ranks,
-                resolution: self.problem.modes(),
-            },
-            observer,
-        )?;
+        let semigroup = OnRanks::new(self.problem.clone(), self.ranks, self.problem.modes());
+        let found = options.search.run_on_propagator(&semigroup, observer)?;
         found.try_map(|mut found| maximise_real_part(&mut found.eigenfunction).map(|()| found))
     }
 }
@@ -61,11 +55,13 @@ struct OnRanks<'a> {
     ranks: &'a Ranks,
     /// The rung of the serial search that it stands for.
     resolution: usize,
+    /// The truncation of the rung below, which takes a search for symmetries to find.
+    halved: Truncation,
 }
 
-impl OnRanks<'_> {
-    fn halved(&self) -> Truncation {
-        self.problem.rung(half(self.problem.modes()))
+impl<'a> OnRanks<'a> {
+    fn new(problem: Problem, ranks: &'a Ranks, resolution: usize) -> Self {
+        Self { halved: problem.rung(half(problem.modes())), problem, ranks, resolution }
     }
 }
 
@@ -79,10 +75,10 @@ impl Semigroup for OnRanks<'_> {
     fn coarser(&self) -> Option<Self> {
         let fine = self.problem.truncation();
         let least = least_truncation(self.problem.whole_flow.vorticity(), fine.is_square());
-        let coarse = Truncation([0, 1].map(|axis| self.halved().0[axis].max(least.0[axis])));
+        let coarse = Truncation([0, 1].map(|axis| self.halved.0[axis].max(least.0[axis])));
         let problem = self.problem.with_truncation(coarse).ok().filter(|_| coarse != fine)?;
-        let modes = if coarse == self.halved() { half(self.resolution) } else { problem.modes() };
-        Some(Self { problem, ranks: self.ranks, resolution: modes.min(self.resolution - 1) })
+        let modes = if coarse == self.halved { half(self.resolution) } else { problem.modes() };
+        Some(Self::new(problem, self.ranks, modes.min(self.resolution - 1)))
     }
     fn rate(&self) -> f64 {
         self.problem.rate()
@@ -96,6 +92,6 @@ impl Semigroup for OnRanks<'_> {
         both().map_err(Error::for_solver)
     }
     fn tail(&self, vector: &Slab) -> f64 {
-        Norm::L2.of(&vector.beyond_in(self.halved())).powi(2)
+        Norm::L2.of(&vector.beyond_in(self.halved)).powi(2)
     }
 }

@@ -8,7 +8,7 @@ mod report;
 
 use std::ops::ControlFlow;
 
-use eulerstab_search::{SpectrumProgress, all_eigenvalues};
+use eulerstab_search::{SpectrumProgress, all_eigenvalues, dense_work};
 use num_complex::Complex64;
 
 pub use bloch::BlochSweep;
@@ -102,7 +102,7 @@ impl Problem {
                 open(&sectors).map(|s| candidates(s) * s.factorisation_bytes()).sum::<f64>() <= 4e8
             } else {
                 // Lines are solved densely.
-                open(&sectors).map(Sector::size).map(|n| n * n * (n + 500.0)).sum::<f64>() <= 4e9
+                open(&sectors).map(Sector::size).map(dense_work).sum::<f64>() <= 4e9
             }
         };
         [256, 128, 96, 64, 48].into_iter().find(is_quick).unwrap_or(32).max(self.least_modes())

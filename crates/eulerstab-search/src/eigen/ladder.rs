@@ -21,12 +21,10 @@ impl Ladder {
         let coarse = COARSE_BANDWIDTHS * blocks.first().map_or(1.0, |block| block.bandwidth());
         let limit = blocks.first().map_or(0.0, |block| block.survey_dimension());
         let sizes = |rung| blocks.iter().map(move |block| block.dimension(rung));
-        // Small matrices run further below the speed of large ones.
-        let dense_work = |rung| sizes(rung).map(|n| n * n * (n + 500.0)).sum::<f64>();
+        let work = |rung| sizes(rung).map(dense_work).sum::<f64>();
 
         let (mut rungs, mut lowest) = (vec![top], top);
-        while lowest > 1
-            && (dense_work(lowest) > DENSE_BUDGET || lowest < top && lowest as f64 > coarse)
+        while lowest > 1 && (work(lowest) > DENSE_BUDGET || lowest < top && lowest as f64 > coarse)
         {
             lowest = half(lowest);
             rungs.insert(0, lowest);
@@ -37,6 +35,12 @@ impl Ladder {
         let surveyed = rungs.iter().rfind(is_surveyed).copied().unwrap_or(lowest);
         Self { rungs, surveyed }
     }
+}
+
+/// The work of a dense solve, about n³. Small matrices run further below the speed of large ones.
+#[doc(hidden)]
+pub fn dense_work(dimension: f64) -> f64 {
+    dimension * dimension * (dimension + 500.0)
 }
 
 /// About half of a resolution, with the same parity: odd and even ones can converge along different

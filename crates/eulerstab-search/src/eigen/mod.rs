@@ -16,7 +16,7 @@ use eulerstab_operator::Error;
 use eulerstab_space::{Complex64, Complexified, InnerProductSpace};
 use rayon::prelude::*;
 
-pub use self::ladder::half;
+pub use self::ladder::{dense_work, half};
 pub use self::propagated::Semigroup;
 use self::report::Quota;
 pub use self::report::{BlockVector, Coverage, Eigenvalue, Spectrum, SpectrumProgress};
