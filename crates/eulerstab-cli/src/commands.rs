@@ -4,12 +4,12 @@ use std::error::Error;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use clap::{ArgGroup, Args, Subcommand, ValueEnum};
+use clap::{ArgGroup, Args, Subcommand};
 use eulerstab::euler::GrowthMethod;
 use eulerstab::io::{parse_complex, parse_constant, parse_tuple};
 use eulerstab::run::{
-    BlochRequest, CriticalRequest, EvolveRequest, GrowthRequest, InspectRequest, Perturbation,
-    PseudospectrumRequest, ResolventRequest, SpectrumRequest, StreamlineRequest,
+    BlochRequest, CriticalRequest, EvolveRequest, GrowthRequest, InspectRequest, Method,
+    Perturbation, PseudospectrumRequest, ResolventRequest, SpectrumRequest, StreamlineRequest,
 };
 use eulerstab::space::Complex64;
 
@@ -18,7 +18,7 @@ use crate::job::refuse;
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
-    /// List the unstable eigenvalues, and how far each is from converged
+    /// List the unstable eigenvalues, each with its error, and count them
     Spectrum(Spectrum),
     /// Follow a perturbation in time, with the nonlinear or the linear equation
     Evolve(Evolve),
@@ -73,29 +73,28 @@ pub(crate) struct Spectrum {
     count: Option<usize>,
     #[command(flatten)]
     shift: Shift,
-    /// How to discretise
-    #[arg(long, value_enum, default_value_t = Method::Galerkin)]
+    /// How to find them
+    #[arg(long, default_value = "auto", value_parser = one_of(&[
+        ("auto", Method::Auto, "Those of the flow itself; galerkin with --modes, --filter or --near"),
+        ("galerkin", Method::Galerkin, "Truncate the vorticity"),
+        ("streamline", Method::Streamline, "Integrate along streamlines, and truncate only the stream function"),
+    ]))]
     method: Method,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Method {
-    /// Truncate the vorticity
-    Galerkin,
-    /// Integrate along streamlines, and truncate only the stream function (taylor-green alone)
-    Streamline,
+    /// Refine until each estimated error is below this times |λ| [default: 1e-4]
+    #[arg(long, value_name = "TOL", value_parser = parse_constant)]
+    tolerance: Option<f64>,
 }
 
 impl Spectrum {
     fn run(self, common: &Common) -> ExitCode {
-        let Self { near, count, shift: Shift { bloch }, method } = self;
-        let request =
-            SpectrumRequest::default().near(near).count(count).bloch(bloch.unwrap_or_default());
-        match (method, near.is_some() || count.is_some() || bloch.is_some()) {
-            (Method::Galerkin, _) => common.run_without_norm(&request),
-            (Method::Streamline, false) => common.run_without_norm(&StreamlineRequest::default()),
-            _ => refuse("the streamline method finds one pair; drop --near, --count and --bloch"),
+        let Self { near, count, shift: Shift { bloch }, method, tolerance } = self;
+        let is_plain = near.is_none() && count.is_none() && bloch.is_none() && tolerance.is_none();
+        // For Taylor-Green that adds the extrapolated value, and the mode at every point.
+        if method == Method::Streamline && is_plain && StreamlineRequest::accepts(&common.setup()) {
+            return common.run_without_norm(&StreamlineRequest::default());
         }
+        let request = SpectrumRequest::default().near(near).count(count).method(method);
+        common.run_without_norm(&request.bloch(bloch.unwrap_or_default()).tolerance(tolerance))
     }
 }
 

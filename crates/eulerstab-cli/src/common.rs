@@ -156,7 +156,7 @@ impl Common {
         })
     }
 
-    fn setup(&self) -> Setup {
+    pub(crate) fn setup(&self) -> Setup {
         let FlowArguments { flow, psi, vorticity, u } = &self.flow;
         let field = psi.clone().map(Source::Psi).or(vorticity.clone().map(Source::Vorticity));
         let field = field.or(u.clone().zip(self.v.clone()).map(|(u, v)| Source::Velocity(u, v)));

@@ -2,9 +2,9 @@
 
 use std::fmt::{self, Formatter};
 
-use eulerstab::euler::{Coverage, Status};
+use eulerstab::euler::{Count, Coverage, Status};
 use eulerstab::run::{
-    EigenvalueSummary, LimitSummary, Searched, SpectrumSummary, StreamlineSummary,
+    EigenvalueSummary, LimitSummary, Searched, Significant, SpectrumSummary, StreamlineSummary,
 };
 use eulerstab::torus::Truncation;
 
@@ -19,7 +19,14 @@ impl Report for SpectrumSummary {
         let is_local = self.coverage == Coverage::Local;
         let (rows, spurious): (Vec<&EigenvalueSummary>, Vec<_>) =
             self.eigenvalues.iter().partition(|e| is_local || e.status != Status::Spurious);
-        if self.eigenvalues.is_empty() && !is_local {
+        let is_counted = self.coverage == Coverage::Counted;
+        if let Some(reason) = self.searched.proof.filter(|_| is_counted) {
+            return writeln!(
+                out,
+                "No unstable eigenvalue. It is stable, by Arnold's criteria: {reason}."
+            );
+        }
+        if self.eigenvalues.is_empty() && !is_local && !is_counted {
             let search = match self.coverage {
                 Coverage::Propagator { .. } => "by Krylov-Schur on the propagator".into(),
                 Coverage::Coarse { dense, .. } => format!("densely at K = {dense}"),
@@ -31,8 +38,25 @@ impl Report for SpectrumSummary {
             }
         }
         if !rows.is_empty() {
-            write_rows(out, &rows, Truncation(self.truncation))?;
+            let is_limit = is_counted || self.tolerance.is_some();
+            write_rows(out, &rows, (!is_limit).then_some(Truncation(self.truncation)))?;
         }
+        if let Some(tolerance) = self.tolerance.filter(|_| self.tolerance_met == Some(false)) {
+            let missed = rows.iter().filter(|row| row.misses(tolerance)).count();
+            let limit = Truncation(self.truncation);
+            writeln!(
+                out,
+                "{missed} of these miss the tolerance of {tolerance:e} |λ|: refinement ended at K = {limit}."
+            )?;
+        }
+        if let Some(cause) = &self.fallback {
+            writeln!(
+                out,
+                "This is the Galerkin matrix at K = {}: {cause}.",
+                Truncation(self.truncation)
+            )?;
+        }
+        self.count.map_or(Ok(()), |count| write_count(out, count))?;
         if let Some(largest) = spurious.first() {
             let (count, re) = (spurious.len(), largest.re);
             let cause = "artefacts, or K is too low (--json lists them)";
@@ -65,7 +89,8 @@ impl Report for SpectrumSummary {
 
 impl Report for StreamlineSummary {
     fn table(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        write_rows(out, &self.eigenvalues.each_ref(), Truncation(self.truncation))?;
+        write_rows(out, &self.eigenvalues.each_ref(), Some(Truncation(self.truncation)))?;
+        self.count.map_or(Ok(()), |count| write_count(out, count))?;
         let Some(LimitSummary { re, im, error, .. }) = self.extrapolated else { return Ok(()) };
         let decimals = supported_decimals(2.0 * error, DECIMALS) + 1;
         let value = format!("{re:.decimals$} ± {im:.decimals$}i");
@@ -75,6 +100,15 @@ impl Report for StreamlineSummary {
     fn shortfall(&self) -> Option<String> {
         (!self.converged).then(|| "the streamline iteration did not converge".into())
     }
+}
+
+fn write_count(out: &mut Formatter<'_>, Count { unstable, above, .. }: Count) -> fmt::Result {
+    let number = match unstable {
+        0 => "No unstable eigenvalue has".into(),
+        1 => "Exactly 1 eigenvalue has".into(),
+        _ => format!("Exactly {unstable} eigenvalues have"),
+    };
+    writeln!(out, "{number} Re λ > {}, by the argument principle.", Significant(above))
 }
 
 /// Says that nothing was found, and either why nothing can be or what the `search` may have missed.
@@ -97,13 +131,20 @@ fn supported_decimals(error: f64, most: usize) -> usize {
     (-error.log10()).clamp(0.0, most as f64) as usize
 }
 
-fn write_rows(out: &mut Formatter<'_>, rows: &[&EigenvalueSummary], k: Truncation) -> fmt::Result {
+/// The eigenvalues of a truncation `k` with their drifts, or else those of the flow with their errors.
+fn write_rows(
+    out: &mut Formatter<'_>,
+    rows: &[&EigenvalueSummary],
+    k: Option<Truncation>,
+) -> fmt::Result {
+    let name = if k.is_some() { "drift" } else { "error" };
+    let doubt = |row: &EigenvalueSummary| row.error.filter(|_| k.is_none()).unwrap_or(row.drift);
     // A flow in physical units can have rates that no fixed number of decimals suits.
     let largest = rows.iter().map(|row| row.re.hypot(row.im)).fold(0.0, f64::max);
     let is_plain = largest == 0.0 || (1e-3..1e3).contains(&largest);
     let unit = if is_plain { 1.0 } else { 10_f64.powf(largest.log10().floor()) };
     if !is_plain {
-        writeln!(out, "The eigenvalues, drifts and residuals are in units of {unit:.0e}.")?;
+        writeln!(out, "The eigenvalues, {name}s and residuals are in units of {unit:.0e}.")?;
     }
     let most = match largest / unit {
         size if size == 0.0 || (0.01..10.0).contains(&size) => DECIMALS,
@@ -111,7 +152,7 @@ fn write_rows(out: &mut Formatter<'_>, rows: &[&EigenvalueSummary], k: Truncatio
     };
     let supported = |row: &EigenvalueSummary| {
         // Rounding away the growth rate, or nearly all of it, would misstate it.
-        let (sound, size) = (supported_decimals(row.drift / unit, most), (row.re / unit).abs());
+        let (sound, size) = (supported_decimals(doubt(row) / unit, most), (row.re / unit).abs());
         let needed = if size > 0.0 { (-size.log10()).ceil().min(most as f64) as usize } else { 0 };
         format!(
             "{}{}",
@@ -120,14 +161,17 @@ fn write_rows(out: &mut Formatter<'_>, rows: &[&EigenvalueSummary], k: Truncatio
         )
     };
     let width = rows.iter().map(|row| supported(row).len()).fold("eigenvalue".len(), usize::max);
-    writeln!(out, "{:width$}  drift    status      residual  [at K = {k}]", "eigenvalue")?;
-    for row @ EigenvalueSummary { drift, status, residual, .. } in rows {
-        let [drift, residual] = [drift / unit, residual / unit];
+    let heading = k.map_or("as computed".into(), |k| format!("at K = {k}"));
+    writeln!(out, "{:width$}  {name}    status      residual  [{heading}]", "eigenvalue")?;
+    for row @ EigenvalueSummary { status, residual, .. } in rows {
+        let [doubt, residual] = [doubt(row) / unit, residual / unit];
         let (value, all) = (supported(row), complex(row, unit, most));
-        writeln!(out, "{value:width$}  {drift:<7.1e}  {status:10}  {residual:<8.1e}  [{all}]")?;
+        writeln!(out, "{value:width$}  {doubt:<7.1e}  {status:10}  {residual:<8.1e}  [{all}]")?;
     }
     let caveat = "Digits below it, in [ ] or after ~, are not converged";
-    writeln!(out, "The drift is the change from half this K. {caveat}.")
+    let meaning =
+        k.map_or("estimated distance to the flow's own eigenvalue", |_| "change from half this K");
+    writeln!(out, "The {name} is the {meaning}. {caveat}.")
 }
 
 fn complex(row: &EigenvalueSummary, unit: f64, decimals: usize) -> String {

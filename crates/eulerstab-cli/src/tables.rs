@@ -3,7 +3,7 @@
 use std::fmt;
 
 use eulerstab::run::{
-    BlochSummary, CriticalSummary, EvolveSummary, GrowthSummary, InspectSummary,
+    BlochSummary, CriticalSummary, EvolveSummary, GrowthSummary, InspectSummary, Method,
     PseudospectrumSummary, ResolventSummary, Significant, StagnationSummary, StripSummary,
 };
 use eulerstab::torus::Truncation;
@@ -128,12 +128,24 @@ impl Report for BlochSummary {
     fn table(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (growth_rate, [b1, b2], modes) =
             (self.growth_rate, self.bloch, Truncation(self.truncation));
-        if growth_rate == 0.0 {
+        if growth_rate == 0.0 && self.method == Method::Streamline {
+            let above = Significant(self.searched.least_growth_rate);
+            return writeln!(
+                out,
+                "No unstable eigenvalue with Re λ > {above} at any of these shifts."
+            );
+        } else if growth_rate == 0.0 {
             let search = format!("{0} × {0} shifts, each as `spectrum` does", self.shifts.len());
             return write_none_found(out, self.truncation, &search, self.searched);
         }
         let growth_rate = Significant(growth_rate);
-        writeln!(out, "The largest growth rate at K = {modes} is {growth_rate:.6}.")?;
+        match self.error {
+            Some(error) => writeln!(
+                out,
+                "The largest growth rate is {growth_rate:.6}. The errors reach {error:.0e}."
+            )?,
+            None => writeln!(out, "The largest growth rate at K = {modes} is {growth_rate:.6}.")?,
+        }
         writeln!(out, "Check its convergence with `spectrum --bloch {b1},{b2}`.")
     }
 

@@ -53,9 +53,9 @@ pub fn resolvent(problem: &Problem, points: usize) -> f64 {
     2.0 * (points as f64).powi(2) * sectors.iter().map(shifted_solve).sum::<f64>()
 }
 
-/// The streamline method.
+/// The streamline method for Taylor-Green.
 pub fn streamline(problem: &Problem) -> f64 {
-    5.0 * (problem.modes() as f64 / 128.0).powi(3)
+    2.0 * (problem.modes() as f64 / 128.0).powi(2)
 }
 
 /// [`Problem::growth`], which is linear without an `amplitude`.

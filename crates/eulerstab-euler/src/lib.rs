@@ -53,7 +53,9 @@ pub use distributed::Distributed;
 pub use equation::{Equation, Euler};
 pub use equilibrium::Equilibrium;
 pub use error::Error;
-pub use eulerstab_search::{Coverage, GrowthMethod, GrowthProgress, SpectrumProgress, Status};
+pub use eulerstab_search::{
+    Count, Coverage, GrowthMethod, GrowthProgress, SpectrumProgress, Status,
+};
 pub use evolution::{Evolution, EvolutionOptions};
 pub use flow::Flow;
 pub use growth::{Growth, GrowthOptions, NonlinearGain};

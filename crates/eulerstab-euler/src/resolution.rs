@@ -2,11 +2,31 @@
 
 use eulerstab_torus::Truncation;
 
-use crate::Problem;
 use crate::flow::least_truncation;
-use crate::sector::Coupling;
+use crate::sector::{Coupling, Lattice};
+use crate::{Flow, Problem};
+
+impl Flow {
+    /// Two modes that generate all of the flow's, unless those are parallel.
+    #[doc(hidden)]
+    pub fn generators(&self) -> Option<[[i32; 2]; 2]> {
+        Lattice::generated_by(self.coefficients().iter().map(|term| term.0)).generators()
+    }
+}
 
 impl Problem {
+    /// The flow with its modes beyond K too.
+    #[doc(hidden)]
+    pub fn whole_flow(&self) -> &Flow {
+        &self.whole_flow
+    }
+
+    /// The flow's typical wavenumber, rms ∇ω / rms ω.
+    #[doc(hidden)]
+    pub fn typical_wavenumber(&self) -> f64 {
+        Coupling::without_structure(self).typical_wavenumber()
+    }
+
     /// A truncation that follows the flow and the box in each direction, at about the cost of the
     /// square one with K = `modes`.
     ///

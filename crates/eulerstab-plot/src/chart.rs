@@ -3,7 +3,7 @@ use std::ops::RangeInclusive;
 
 use crate::axis::{Axis, Scale};
 use crate::canvas::{Canvas, Point};
-use crate::colour::{GUIDE, SERIES};
+use crate::colour::{GUIDE, SERIES, TINTS};
 use crate::figure::Draw;
 use crate::frame::{Frame, Labels, label_setters};
 use crate::series::{Legend, Series, Style};
@@ -67,6 +67,11 @@ impl Chart {
         self.guide(label.into(), [x, f64::NAN])
     }
 
+    /// Shades this range of x, behind the grid. Where bands overlap, the later one shows.
+    pub fn band(self, label: impl Into<String>, x: RangeInclusive<f64>) -> Self {
+        self.with(label.into(), vec![[*x.start(), f64::NAN], [*x.end(), f64::NAN]], Style::Band)
+    }
+
     /// Makes the x axis logarithmic.
     pub fn log_x(self) -> Self {
         Self { scales: [Scale::Log, self.scales[1]], ..self }
@@ -104,15 +109,16 @@ impl Chart {
         self.with(label, vec![at], Style::Dashed)
     }
 
-    /// Dashed series have their own sequence of colours, which starts with grey.
+    /// Dashed series have their own sequence of colours, which starts with grey, and so do bands.
     fn with(mut self, label: String, points: Vec<Point>, style: Style) -> Self {
         let dashed = style == Style::Dashed;
-        let alike =
-            |s: &&Series| (s.style == Style::Dashed) == dashed && !(dashed && s.label.is_empty());
+        let kind = |style| (style == Style::Dashed, style == Style::Band);
+        let alike = |s: &&Series| kind(s.style) == kind(style) && !(dashed && s.label.is_empty());
         let index = self.series.iter().filter(alike).count();
         let colour = match dashed {
             true if index == 0 || label.is_empty() => GUIDE,
             true => SERIES[(SERIES.len() - index % SERIES.len()) % SERIES.len()],
+            false if style == Style::Band => TINTS[index % TINTS.len()],
             false => SERIES[index % SERIES.len()],
         };
         self.series.push(Series { label, points, style, colour, index });
@@ -150,8 +156,18 @@ impl Draw for Chart {
 
     fn draw(&self, canvas: &mut Canvas) {
         let frame = self.frame();
+        let (bands, others): (Vec<_>, Vec<_>) =
+            self.series.iter().partition(|series| series.style == Style::Band);
+        for band in bands {
+            let [left, right] =
+                [0, 1].map(|end| frame.x.fraction(band.points[end][0]).clamp(0.0, 1.0));
+            let corners = [[left, 0.0], [right, 0.0], [right, 1.0], [left, 1.0]];
+            if left < right {
+                canvas.polygon(&corners.map(|corner| frame.at(corner)), band.colour);
+            }
+        }
         frame.draw_grid(canvas);
-        for series in &self.series {
+        for series in others {
             match (series.style, &series.points[..]) {
                 (Style::Dashed, &[at]) => draw_guide(canvas, &frame, series, at),
                 _ => series.draw(canvas, &frame),

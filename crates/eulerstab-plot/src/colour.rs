@@ -7,6 +7,8 @@ pub(crate) const WHITE: Rgb = [255; 3];
 pub(crate) const GRID: Rgb = [232; 3];
 pub(crate) const GUIDE: Rgb = [90; 3];
 const MISSING: Rgb = [160; 3];
+/// Pale enough for the grid and the markers to show on them.
+pub(crate) const TINTS: [Rgb; 3] = [[253, 240, 218], [216, 234, 248], [222, 243, 230]];
 
 /// Okabe and Ito's colours, which stay apart under colour blindness, and a violet for their yellow.
 pub(crate) const SERIES: [Rgb; 8] = [

@@ -15,6 +15,8 @@ pub(crate) enum Style {
     MarkedLine,
     /// Larger points with a white rim, which show on any colour.
     Pins,
+    /// A shaded range of x.
+    Band,
 }
 
 #[derive(Clone, Debug)]
@@ -48,6 +50,7 @@ impl Series {
             let length = (b[0] - a[0]).hypot(b[1] - a[1]);
             match self.style {
                 Style::Line | Style::MarkedLine => canvas.stroke(&[a, b], self.colour, 1.8),
+                Style::Band => canvas.stroke(&[a, b], self.colour, 12.0),
                 Style::Dashed if length > 0.0 => {
                     let starts = (0..).map(|n| f64::from(n) * PERIOD - travelled % PERIOD);
                     for start in starts.take_while(|&s| s < length).filter(|s| s + DASH > 0.0) {
@@ -73,7 +76,7 @@ impl Series {
             canvas.polygon(&Vec::from_iter((0..sides).map(corner)), colour);
         };
         match self.style {
-            Style::Line | Style::Dashed => {}
+            Style::Line | Style::Dashed | Style::Band => {}
             Style::Points | Style::MarkedLine => fill(radius, self.colour),
             Style::Pins => {
                 fill(1.3 * radius + 1.6, WHITE);

@@ -43,8 +43,8 @@ mod resolvent;
 
 pub use block::Block;
 pub use eigen::{
-    BlockVector, Coverage, EigenSearch, Eigenvalue, Semigroup, Spectrum, SpectrumProgress, Status,
-    Verdict, all_eigenvalues, dense_work, half,
+    BlockVector, Count, Coverage, EigenSearch, Eigenvalue, Semigroup, Spectrum, SpectrumProgress,
+    Status, Verdict, all_eigenvalues, dense_work, half,
 };
 pub use gain::{Candidate, GainSearch, Growth, GrowthMethod, GrowthProgress};
 pub use neutral::neutral_point;

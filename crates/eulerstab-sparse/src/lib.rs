@@ -33,6 +33,7 @@
 
 mod banded;
 mod dense;
+mod dense_lu;
 mod entry;
 mod error;
 mod general;
@@ -45,6 +46,7 @@ mod phases;
 mod side;
 
 pub use banded::banded_propagator;
+pub use dense_lu::DenseLu;
 pub use entry::Entry;
 pub use error::Error;
 pub use inverse::ShiftInvert;

@@ -1,4 +1,4 @@
-use crate::{euler, io, operator, semigroup, space, sparse, torus};
+use crate::{euler, io, operator, semigroup, space, sparse, streamline, torus};
 
 /// The catalogue depends on this file, so a test keeps this list equal to its entries.
 const FLOWS: &str = "taylor-green, kolmogorov, shear, cats-eyes, hexagonal, shell, sinh-poisson";
@@ -55,6 +55,15 @@ impl Error {
             Self::Plot(_) => false,
             Self::Array(_) | Self::Weight(_) | Self::Refused(_) => true,
             Self::UnknownFlow(_) | Self::UnknownParameter { .. } => true,
+        }
+    }
+}
+
+impl From<streamline::Error> for Error {
+    fn from(error: streamline::Error) -> Self {
+        match error {
+            streamline::Error::Euler(error) => error.into(),
+            obstacle => Self::Refused(format!("{obstacle}; use `method` galerkin")),
         }
     }
 }

@@ -26,6 +26,7 @@ pub use eulerstab_io as io;
 pub use eulerstab_manifold as manifold;
 #[cfg(feature = "mpi")]
 pub use eulerstab_mpi as mpi;
+pub use eulerstab_nonlinear as nonlinear;
 pub use eulerstab_operator as operator;
 #[cfg(feature = "plot")]
 pub use eulerstab_plot as plot;
@@ -33,6 +34,7 @@ pub use eulerstab_search as search;
 pub use eulerstab_semigroup as semigroup;
 pub use eulerstab_space as space;
 pub use eulerstab_sparse as sparse;
+pub use eulerstab_streamline as streamline;
 pub use eulerstab_taylor_green as taylor_green;
 pub use eulerstab_torus as torus;
 /// The arrays in which fields on a grid come and go.

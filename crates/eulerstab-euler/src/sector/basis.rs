@@ -156,8 +156,15 @@ impl SectorBasis {
         })
     }
 
+    /// Each basis vector as a sum of waves c exp(ik·x) with Σ|c|² = 1, listed as (its index, k, c).
+    #[doc(hidden)]
+    pub fn waves(&self) -> impl Iterator<Item = (usize, [f64; 2], Complex64)> {
+        self.terms().map(|(index, mode, c)| (index, self.sector.coupling.wavevector(mode), c))
+    }
+
     /// Coordinates in `other`, a basis of this sector at another truncation, cut or padded to fit.
-    pub(crate) fn resample(&self, other: &Self, coordinates: &[Complex64]) -> Vec<Complex64> {
+    #[doc(hidden)]
+    pub fn resample(&self, other: &Self, coordinates: &[Complex64]) -> Vec<Complex64> {
         let mut resampled = vec![Complex64::ZERO; self.modes.len()];
         for (&mode, &coordinate) in other.modes.iter().zip(coordinates) {
             if let Some(index) = self.index(mode) {
@@ -168,7 +175,8 @@ impl SectorBasis {
     }
 
     /// In a self-conjugate sector, the map that takes eigenvectors of λ to those of conj λ.
-    pub(crate) fn conjugate(&self, coordinates: &[Complex64]) -> Option<Vec<Complex64>> {
+    #[doc(hidden)]
+    pub fn conjugate(&self, coordinates: &[Complex64]) -> Option<Vec<Complex64>> {
         let conjugation = self.sector.class.conjugation?;
         let mut image = vec![Complex64::ZERO; coordinates.len()];
         for (&mode, &coordinate) in self.modes.iter().zip(coordinates) {

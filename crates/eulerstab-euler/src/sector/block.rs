@@ -68,7 +68,7 @@ impl Block for SectorBlock {
         self.sector.at(resolution).factorisation_bytes()
     }
     fn copies(&self) -> Vec<bool> {
-        self.sector.copy_maps().iter().map(|copy| copy.conjugates).collect()
+        self.sector.conjugations()
     }
     fn unstable_bound(&self, resolution: usize) -> Option<usize> {
         self.sector.at(resolution).unstable_bound()
@@ -91,7 +91,7 @@ impl Block for SectorBlock {
         if self.sector.coupling.shell().is_some() { 30_000.0 } else { 70_000.0 }
     }
     fn is_self_conjugate(&self) -> bool {
-        self.sector.class.conjugation.is_some()
+        self.sector.is_self_conjugate()
     }
     fn conjugate(&self, resolution: usize, vector: &[Complex64]) -> Option<Vec<Complex64>> {
         self.basis(resolution).ok()?.conjugate(vector)

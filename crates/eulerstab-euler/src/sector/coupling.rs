@@ -173,9 +173,14 @@ impl Coupling {
         self.group.iter().map(|symmetry| symmetry.image(mode)).fold(mode, Mode::max)
     }
 
-    /// For each direction, the K of the flow's typical wavenumber rms ∇ω / rms ω.
+    /// rms ∇ω / rms ω.
+    pub(crate) fn typical_wavenumber(&self) -> f64 {
+        (self.moment(3) / self.moment(2).max(f64::MIN_POSITIVE)).sqrt()
+    }
+
+    /// For each direction, the K of the flow's typical wavenumber.
     pub(crate) fn bandwidths(&self) -> [f64; 2] {
-        self.index_radii((self.moment(3) / self.moment(2).max(f64::MIN_POSITIVE)).sqrt())
+        self.index_radii(self.typical_wavenumber())
     }
 
     /// Σ |p|²ⁿ |ψₚ|².

@@ -47,7 +47,7 @@ pub(crate) struct Lattice([Generator; 2]);
 
 impl Lattice {
     /// The lattice that some modes generate, or all of ℤ² if there are none.
-    pub(super) fn generated_by(modes: impl Iterator<Item = Mode>) -> Self {
+    pub(crate) fn generated_by(modes: impl Iterator<Item = Mode>) -> Self {
         let lattice = Self::with_phases(modes.map(|mode| (mode, 0.0)));
         if lattice.sides() == [0; 3] { Self::generated_by_axes() } else { lattice }
     }
@@ -87,6 +87,11 @@ impl Lattice {
             let mode = generator.vector.map(|j| j as i32);
             (mode, nearest_turn(shift[0] * f64::from(mode[0]) + shift[1] * f64::from(mode[1])))
         }))
+    }
+
+    /// Its two generators, if the rank is two.
+    pub(crate) fn generators(&self) -> Option<[Mode; 2]> {
+        self.is_planar().then(|| self.0.map(|generator| generator.vector.map(|j| j as i32)))
     }
 
     /// [a, b, d].

@@ -16,5 +16,6 @@ mod symmetry;
 pub use basis::SectorBasis;
 pub(crate) use block::SectorBlock;
 pub(crate) use coupling::Coupling;
+pub(crate) use lattice::Lattice;
 pub use subspace::Sector;
 pub(crate) use symmetry::Symmetry;

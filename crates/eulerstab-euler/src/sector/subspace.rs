@@ -77,16 +77,35 @@ impl Sector {
         (inside == 0 || self.coupling.viscosity == 0.0).then_some(inside)
     }
 
+    /// For the sector and each copy, whether the spectrum is conjugated.
+    #[doc(hidden)]
+    pub fn conjugations(&self) -> Vec<bool> {
+        self.class.copies.iter().map(|copy| copy.conjugates).collect()
+    }
+
+    /// Whether its spectrum is symmetric about ℝ.
+    #[doc(hidden)]
+    pub fn is_self_conjugate(&self) -> bool {
+        self.class.conjugation.is_some()
+    }
+
+    /// The same sector at another truncation, which is square if the box and this one are.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_truncation(&self, truncation: Truncation) -> Self {
+        Self { truncation, ..self.clone() }
+    }
+
     /// The same sector on a [rung](Coupling::rung) of a search, where it may be empty.
     pub(crate) fn at(&self, resolution: usize) -> Self {
-        Self { truncation: self.coupling.rung(self.truncation, resolution), ..self.clone() }
+        self.with_truncation(self.coupling.rung(self.truncation, resolution))
     }
 
     /// For a line of modes, the frequency that the diagonal term gives its longest wave. A mean
     /// velocity along a shear gives all of them that one.
     pub(crate) fn frequency(&self) -> f64 {
         let coupling = &self.coupling;
-        if coupling.lattice.is_planar() || self.class.conjugation.is_some() {
+        if coupling.lattice.is_planar() || self.is_self_conjugate() {
             return 0.0;
         }
         let size = |mode: &Mode| coupling.wavenumber_squared(*mode);
@@ -95,7 +114,7 @@ impl Sector {
     }
 
     fn within(&self, truncation: Truncation) -> Self {
-        Self { truncation: self.truncation.min(truncation), ..self.clone() }
+        self.with_truncation(self.truncation.min(truncation))
     }
 
     pub(crate) fn with_viscosity(&self, viscosity: f64) -> Self {
@@ -112,6 +131,12 @@ impl Sector {
     /// About the dimension, without listing the modes.
     pub(crate) fn size(&self) -> f64 {
         self.coupling.lattice.coset_size(self.truncation) / self.class.group.len() as f64
+    }
+
+    /// About its share of all the modes, if it fills the plane.
+    #[doc(hidden)]
+    pub fn density(&self) -> f64 {
+        (self.coupling.lattice.cell_area() * self.class.group.len() as f64).recip()
     }
 
     /// Whether any mode of the sector lies within the truncation.

@@ -7,6 +7,7 @@ use ndarray::{Array1, Array2};
 use rayon::prelude::*;
 
 use super::options::SpectrumOptions;
+use super::report::Spectrum;
 use crate::sector::Coupling;
 use crate::sweep::SweepProgress;
 use crate::{Error, Problem};
@@ -68,8 +69,21 @@ impl Problem {
     pub fn bloch_sweep_with(
         &self,
         points: usize,
-        mut observer: impl FnMut(&SweepProgress) -> ControlFlow<()>,
+        observer: impl FnMut(&SweepProgress) -> ControlFlow<()>,
     ) -> Result<BlochSweep, Error> {
+        self.bloch_sweep_by(points, observer, |bloch| {
+            self.spectrum(SpectrumOptions::default().bloch(bloch).count(1))
+        })
+    }
+
+    /// [`Self::bloch_sweep_with`], where `solve` gives the spectrum for a shift.
+    #[doc(hidden)]
+    pub fn bloch_sweep_by<E: From<Error> + Send>(
+        &self,
+        points: usize,
+        mut observer: impl FnMut(&SweepProgress) -> ControlFlow<()>,
+        solve: impl Fn([f64; 2]) -> Result<Spectrum, E> + Sync,
+    ) -> Result<BlochSweep, E> {
         BlochSweep::check_points(points)?;
         // A shift is held as the integers 2(points − 1)b, on which the symmetries act exactly.
         let last = points as i32 - 1;
@@ -89,10 +103,9 @@ impl Problem {
                 break;
             }
             let searches = work.par_iter_mut().map(|(leader, rate)| {
-                let options = SpectrumOptions::default().bloch(leader.map(shift)).count(1);
-                let spectrum = self.spectrum(options)?;
+                let spectrum = solve(leader.map(shift))?;
                 **rate = spectrum.eigenvalues.first().map_or(0.0, |leading| leading.value.re);
-                Ok::<_, Error>(spectrum.converged)
+                Ok::<_, E>(spectrum.converged)
             });
             converged &= searches.try_reduce(|| true, |a, b| Ok(a && b))?;
         }

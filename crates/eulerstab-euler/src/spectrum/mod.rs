@@ -4,6 +4,7 @@ mod bloch;
 mod critical;
 mod distributed;
 mod options;
+mod refined;
 mod report;
 
 use std::ops::ControlFlow;
@@ -56,8 +57,7 @@ impl Problem {
         options: SpectrumOptions,
         observer: impl FnMut(&SpectrumProgress) -> ControlFlow<()>,
     ) -> Result<Spectrum, Error> {
-        options.validate(self)?;
-        let sectors = self.checked_sectors(options.bloch)?;
+        let sectors = self.sectors_for(options)?;
         let search = options.search;
         let needed = if search.near.is_some() {
             let vectors = |size: f64| 4.0 * size.min(search.most() as f64) * size;
@@ -71,9 +71,18 @@ impl Problem {
         };
         memory::check(needed.unwrap_or(0.0))?;
         let blocks: Vec<_> = sectors.into_iter().map(SectorBlock::new).collect();
-        search
-            .run_with(&blocks, self.modes(), observer)?
-            .try_map(|found| Eigenvalue::new(found, &blocks))
+        search.run_with(&blocks, self.modes(), observer)?.try_map(|found| {
+            let resolution = found.history.last().map_or(0, |rung| rung.0);
+            let basis = blocks[found.eigenfunction.block].basis(resolution)?;
+            Ok(Eigenvalue::new(found, basis))
+        })
+    }
+
+    /// The sectors that a search with these `options` has, if they are valid.
+    #[doc(hidden)]
+    pub fn sectors_for(&self, options: SpectrumOptions) -> Result<Vec<Sector>, Error> {
+        options.validate(self)?;
+        self.checked_sectors(options.bloch)
     }
 
     /// Every eigenvalue, by multiplicity and largest real part first, from the dense QR algorithm

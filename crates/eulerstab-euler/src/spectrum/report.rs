@@ -4,10 +4,10 @@ use std::sync::Arc;
 use eulerstab_search::{BlockVector, Status};
 use eulerstab_space::{Complexified, InnerProductSpace};
 use eulerstab_torus::slab::{Rows, Slab};
-use eulerstab_torus::{Field, Norm, Sobolev};
+use eulerstab_torus::{Field, Norm, Sobolev, Truncation};
 use num_complex::Complex64;
 
-use crate::sector::{SectorBlock, Symmetry};
+use crate::sector::Symmetry;
 use crate::{Error, SectorBasis};
 
 /// The outcome of [`Problem::spectrum`](crate::Problem::spectrum).
@@ -32,6 +32,8 @@ pub struct Eigenvalue {
     pub drift: f64,
     /// What the drift says of the untruncated operator.
     pub status: Status,
+    /// The estimated distance to the eigenvalue of the flow itself, if there seems to be one.
+    pub error: Option<f64>,
     /// (K, λ) on each rung of the ladder, coarsest first and ending with this value.
     pub history: Vec<(usize, Complex64)>,
     pub(super) basis: Arc<SectorBasis>,
@@ -40,15 +42,19 @@ pub struct Eigenvalue {
 }
 
 impl Eigenvalue {
-    pub(super) fn new(
-        found: eulerstab_search::Eigenvalue<BlockVector>,
-        blocks: &[SectorBlock],
-    ) -> Result<Self, Error> {
-        let eulerstab_search::Eigenvalue { value, residual, drift, status, history, .. } = found;
-        let BlockVector { block, copy, coordinates, .. } = found.eigenfunction;
-        let basis = blocks[block].basis(history.last().map_or(0, |rung| rung.0))?;
+    /// An eigenvalue whose coordinates are those of this `basis`.
+    #[doc(hidden)]
+    pub fn new(found: eulerstab_search::Eigenvalue<BlockVector>, basis: Arc<SectorBasis>) -> Self {
+        let eulerstab_search::Eigenvalue { value, residual, drift, status, error, history, .. } =
+            found;
+        let BlockVector { copy, coordinates, .. } = found.eigenfunction;
         let copy = basis.sector.copy_maps()[copy];
-        Ok(Self { value, residual, drift, status, history, basis, coordinates, copy })
+        Self { value, residual, drift, status, error, history, basis, coordinates, copy }
+    }
+
+    /// The truncation of the eigenfunction.
+    pub fn truncation(&self) -> Truncation {
+        self.basis.sector.truncation
     }
 
     /// The vorticity of the eigenfunction, with L² norm 1 and the phase that makes its real part
@@ -70,6 +76,7 @@ impl fmt::Debug for Eigenvalue {
             .field("residual", &self.residual)
             .field("drift", &self.drift)
             .field("status", &self.status)
+            .field("error", &self.error)
             .finish_non_exhaustive()
     }
 }

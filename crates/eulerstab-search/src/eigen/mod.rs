@@ -18,9 +18,9 @@ use rayon::prelude::*;
 
 pub use self::ladder::{dense_work, half};
 pub use self::propagated::Semigroup;
-use self::report::Quota;
-pub use self::report::{BlockVector, Coverage, Eigenvalue, Spectrum, SpectrumProgress};
-use self::track::{Track, in_copy};
+pub use self::report::{BlockVector, Count, Coverage, Eigenvalue, Spectrum, SpectrumProgress};
+use self::report::{Quota, in_copy};
+use self::track::Track;
 pub use self::verdict::{Status, Verdict};
 use crate::block::Block;
 

@@ -5,10 +5,11 @@ use eulerstab_space::Complex64;
 
 use super::ladder::half;
 use super::report::{
-    BlockVector, Coverage, Eigenvalue, Observer, Quota, Spectrum, SpectrumProgress, shortlist,
+    BlockVector, Coverage, Eigenvalue, Observer, Quota, Spectrum, SpectrumProgress, in_copy,
+    shortlist,
 };
 use super::subspace::DOUBTFUL;
-use super::track::{self, Pairs, Track, in_copy};
+use super::track::{self, Pairs, Track};
 use crate::operator::{BlockOperator, is_breakdown};
 
 pub(super) fn search(
@@ -47,7 +48,14 @@ pub(super) fn search(
         eigenvalues.extend(tracks.into_iter().flat_map(Track::into_eigenvalues));
         shortlist(&mut eigenvalues, quota, |value| (value - point).norm());
     }
-    Ok(Spectrum { modes, eigenvalues, omitted: 0, coverage: Coverage::Local, converged })
+    Ok(Spectrum {
+        modes,
+        eigenvalues,
+        omitted: 0,
+        coverage: Coverage::Local,
+        count: None,
+        converged,
+    })
 }
 
 /// The distance of every eigenvalue found, in every copy of its block, in rising order.

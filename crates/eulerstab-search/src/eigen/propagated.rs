@@ -89,6 +89,7 @@ pub(super) fn search<G: Semigroup>(
     let mut eigenvalues = pairs.into_iter().map(judge).collect();
     let omitted = shortlist(&mut eigenvalues, quota, |value| -value.re);
     Ok(Spectrum {
+        count: None,
         modes,
         eigenvalues,
         omitted,

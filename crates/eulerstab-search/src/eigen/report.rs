@@ -18,8 +18,41 @@ pub struct Spectrum<E> {
     pub omitted: usize,
     /// What the claim that nothing was missed rests on.
     pub coverage: Coverage,
+    /// The number of unstable eigenvalues, if they were counted.
+    pub count: Option<Count>,
     /// False if an iteration ended short of its tolerance, or the observer stopped the search.
     pub converged: bool,
+}
+
+/// The number of eigenvalues to the right of a line, by the argument principle.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Count {
+    /// How many there are, by multiplicity.
+    pub unstable: usize,
+    /// The growth rate that they exceed.
+    pub above: f64,
+}
+
+impl Count {
+    /// That of an operator which a theorem shows stable.
+    pub const NONE: Self = Self { unstable: 0, above: 0.0 };
+}
+
+impl<V> Spectrum<Eigenvalue<V>> {
+    /// The list of up to `most` of the `eigenvalues`, among which are all with Re λ > `above` if
+    /// that is known.
+    #[doc(hidden)]
+    pub fn counted(mut eigenvalues: Vec<Eigenvalue<V>>, above: Option<f64>, most: usize) -> Self {
+        let count = above.map(|above| {
+            let unstable = eigenvalues.iter().filter(|found| found.value.re > above).count();
+            Count { unstable, above }
+        });
+        let modes = eigenvalues.iter().flat_map(|found| &found.history).map(|rung| rung.0).max();
+        let omitted = shortlist(&mut eigenvalues, Quota { most, may_exceed: true }, |z| -z.re);
+        let (modes, converged) = (modes.unwrap_or(0), count.is_some());
+        Self { modes, eigenvalues, omitted, coverage: Coverage::Counted, count, converged }
+    }
 }
 
 impl<E> Spectrum<E> {
@@ -28,9 +61,9 @@ impl<E> Spectrum<E> {
     /// # Errors
     /// The first of `convert`.
     pub fn try_map<F, X>(self, convert: impl FnMut(E) -> Result<F, X>) -> Result<Spectrum<F>, X> {
-        let Self { modes, eigenvalues, omitted, coverage, converged } = self;
+        let Self { modes, eigenvalues, omitted, coverage, count, converged } = self;
         let eigenvalues = eigenvalues.into_iter().map(convert).collect::<Result<_, _>>()?;
-        Ok(Spectrum { modes, eigenvalues, omitted, coverage, converged })
+        Ok(Spectrum { modes, eigenvalues, omitted, coverage, count, converged })
     }
 }
 
@@ -59,6 +92,8 @@ pub enum Coverage {
         /// Whether it went on until it found no more, as opposed to stopping at the count.
         exhausted: bool,
     },
+    /// The argument principle gave their [number](Spectrum::count), and each was then found.
+    Counted,
 }
 
 /// One eigenvalue λ of a discretisation, with an eigenfunction of the type `V`.
@@ -74,6 +109,8 @@ pub struct Eigenvalue<V> {
     pub drift: f64,
     /// What the drift says of the untruncated operator.
     pub status: Status,
+    /// The estimated distance to the eigenvalue of the untruncated operator, if there seems to be one.
+    pub error: Option<f64>,
     /// The resolution and λ on each rung of the ladder, coarsest first and ending with this value.
     pub history: Vec<(usize, Complex64)>,
     /// w, with norm 1.
@@ -111,8 +148,41 @@ impl<V> Eigenvalue<V> {
             let Some(nearest) = nearest else { break };
             history.insert(0, (*rung, nearest));
         }
-        let Verdict { drift, status } = Verdict::of(&history, tail, rate);
-        Self { value: last.1, residual, drift, status, history, eigenfunction }
+        let verdict = Verdict::of(&history, tail, rate);
+        Self::new(history, residual, verdict, eigenfunction)
+    }
+
+    /// The last value of a `history`.
+    #[doc(hidden)]
+    pub fn new(
+        history: Vec<(usize, Complex64)>,
+        residual: f64,
+        Verdict { drift, status, error }: Verdict,
+        eigenfunction: V,
+    ) -> Self {
+        let value = history.last().map_or(Complex64::ZERO, |rung| rung.1);
+        Self { value, residual, drift, status, error, history, eigenfunction }
+    }
+}
+
+impl Eigenvalue<BlockVector> {
+    /// This eigenvalue in each of the [copies](crate::Block::copies) of its block.
+    #[doc(hidden)]
+    pub fn in_copies(self, copies: Vec<bool>) -> impl Iterator<Item = Self> {
+        copies.into_iter().enumerate().map(move |(copy, conjugates)| {
+            let mut image = Self { value: in_copy(conjugates, self.value), ..self.clone() };
+            image.history.iter_mut().for_each(|rung| rung.1 = in_copy(conjugates, rung.1));
+            image.eigenfunction.copy = copy;
+            image
+        })
+    }
+}
+
+impl BlockVector {
+    /// A vector of the block itself.
+    #[doc(hidden)]
+    pub fn new(block: usize, coordinates: Vec<Complex64>) -> Self {
+        Self { block, copy: 0, coordinates: Arc::new(coordinates) }
     }
 }
 
@@ -124,6 +194,14 @@ pub struct SpectrumProgress {
     pub modes: usize,
     /// The leading eigenvalue at the resolution before, if there is one.
     pub leading: Option<Complex64>,
+}
+
+impl SpectrumProgress {
+    /// For a search of another crate.
+    #[doc(hidden)]
+    pub fn new(modes: usize, leading: Option<Complex64>) -> Self {
+        Self { modes, leading }
+    }
 }
 
 pub(super) type Observer<'a> = &'a mut dyn FnMut(&SpectrumProgress) -> ControlFlow<()>;
@@ -162,4 +240,10 @@ pub(super) fn shortlist<V>(
         kept += 2;
     }
     eigenvalues.drain(kept..).count()
+}
+
+/// What an eigenvalue of a block is in one of its copies.
+pub(super) fn in_copy(conjugates: bool, value: Complex64) -> Complex64 {
+    // Adding zero turns the conjugate of a real value's +0i back into +0i.
+    if conjugates { value.conj() + Complex64::ZERO } else { value }
 }

@@ -1,7 +1,5 @@
 //! One block's eigenvalues, from rung to rung.
 
-use std::sync::Arc;
-
 use eulerstab_operator::{Eigenpair, Error};
 use eulerstab_space::Complex64;
 use eulerstab_sparse::memory_limit;
@@ -30,12 +28,6 @@ pub(super) fn dense_eigenvalues(
     resolution: usize,
 ) -> Result<Vec<Complex64>, Error> {
     Ok(block.matrix(resolution)?.eigenvalues()?)
-}
-
-/// What an eigenvalue of a block is in one of its copies.
-pub(super) fn in_copy(conjugates: bool, value: Complex64) -> Complex64 {
-    // Adding zero turns the conjugate of a real value's +0i back into +0i.
-    if conjugates { value.conj() + Complex64::ZERO } else { value }
 }
 
 /// Runs `work` on every track: side by side if their factorisations at `resolution` are small, and
@@ -106,14 +98,9 @@ impl<'a> Track<'a> {
         let mut eigenvalues = Vec::new();
         for Eigenpair { value, vector, residual, .. } in pairs {
             let measures = [residual, block.tail(resolution, &vector), block.rate()];
-            let vector = BlockVector { block: index, copy: 0, coordinates: Arc::new(vector) };
+            let vector = BlockVector::new(index, vector);
             let own = Eigenvalue::judged((resolution, value), &rungs, measures, vector);
-            eigenvalues.extend(block.copies().into_iter().enumerate().map(|(copy, conjugates)| {
-                let mut image = Eigenvalue { value: in_copy(conjugates, value), ..own.clone() };
-                image.history.iter_mut().for_each(|rung| rung.1 = in_copy(conjugates, rung.1));
-                image.eigenfunction.copy = copy;
-                image
-            }));
+            eigenvalues.extend(own.in_copies(block.copies()));
         }
         eigenvalues
     }

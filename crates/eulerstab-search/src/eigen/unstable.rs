@@ -51,7 +51,7 @@ pub(super) fn search(
     let converged = reached == modes && tracks.iter().all(Track::is_sound);
     let mut eigenvalues = tracks.into_iter().flat_map(Track::into_eigenvalues).collect();
     omitted += shortlist(&mut eigenvalues, quota, |value| -value.re);
-    Ok(Spectrum { modes: reached, eigenvalues, omitted, coverage, converged })
+    Ok(Spectrum { modes: reached, eigenvalues, omitted, coverage, count: None, converged })
 }
 
 /// Computes every eigenvalue at the resolution `modes` and at half of it, and the eigenvectors of about the

@@ -26,16 +26,25 @@ pub struct Verdict {
     pub drift: f64,
     /// What the drift says of the untruncated operator.
     pub status: Status,
+    /// The estimated distance to the eigenvalue of the untruncated operator. A spurious value has none.
+    pub error: Option<f64>,
 }
 
 impl Verdict {
+    /// The verdict of a method that estimates its own `error`, and has met its tolerance or not.
+    #[doc(hidden)]
+    pub fn estimated(drift: f64, error: f64, is_resolved: bool) -> Self {
+        let status = if is_resolved { Status::Resolved } else { Status::Converging };
+        Self { drift, status, error: Some(error) }
+    }
+
     /// The verdict on the last (resolution, λ) of a `history`, which starts at the coarsest. `tail` is
     /// the eigenfunction's [share](crate::Block::tail) of fine scales, and `rate` the
     /// [scale](crate::Block::rate) of growth rates.
     pub fn of(history: &[(usize, Complex64)], tail: f64, rate: f64) -> Self {
         let &[.., (_, before), (_, value)] = history else {
             let drift = history.last().map_or(f64::INFINITY, |only| only.1.re.abs());
-            return Self { drift, status: Status::Spurious };
+            return Self { drift, status: Status::Spurious, error: None };
         };
         let (drift, growth) = ((value - before).norm(), value.re.abs());
         // Artefacts are so many that one often lands near another of the coarser truncation.
@@ -45,7 +54,15 @@ impl Verdict {
             _ if drift < 0.5 * growth => Status::Converging,
             _ => Status::Spurious,
         };
-        Self { drift, status }
+        // Slow convergence is a spiral, on which two values can agree by chance, and three hardly.
+        let earlier = history.iter().rev().nth(2).map(|rung| (before - rung.1).norm());
+        let error = match earlier {
+            Some(earlier) if drift <= 0.02 * earlier => drift,
+            None if status == Status::Resolved => drift,
+            _ => 2.0 * drift.max(0.5 * earlier.unwrap_or(0.0)),
+        };
+        let error = (status != Status::Spurious).then_some(error.max(1e-12 * rate));
+        Self { drift, status, error }
     }
 }
 

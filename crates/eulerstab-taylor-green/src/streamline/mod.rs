@@ -1,29 +1,23 @@
 //! The unstable eigenvalue with no truncation of the vorticity.
 
-mod cell;
 mod elliptic;
-mod orbit;
-mod quadrature;
+mod orbits;
 
 use std::f64::consts::FRAC_PI_2;
+use std::ops::ControlFlow;
 
-use eulerstab_euler::{Error, Problem, SpectrumOptions, memory};
-use eulerstab_fft::Planner;
+use eulerstab_euler::{Count, Error, Flow};
 use eulerstab_operator::Error as OperatorError;
 use eulerstab_space::Complex64;
+use eulerstab_streamline::{Error as StreamlineError, PointwiseMode, StreamlineSearch};
+use eulerstab_torus::Truncation;
 use ndarray::Array2;
 use rayon::prelude::*;
 
 use crate::TaylorGreen;
-use cell::{Cell, response};
-use orbit::Orbit;
 
-/// The unstable mode of the inviscid vortex, by integration along its streamlines.
-///
-/// With D = u·∇ and the vorticity w = Δφ, the eigenproblem is Δφ + 2D(λ + D)⁻¹φ = 0. On a closed
-/// streamline of frequency Ω, D multiplies the n-th harmonic in time by inΩ, so the inverse is exact.
-/// Only φ is truncated, and it is two derivatives smoother than w: the error falls like K⁻³, where
-/// that of the Galerkin matrix falls like 1/K.
+/// The unstable mode of the inviscid vortex, by a [`StreamlineSearch`] on its streamlines in closed
+/// form. They give the vorticity at any point, with no truncation.
 ///
 /// ```
 /// use eulerstab_taylor_green::StreamlineMode;
@@ -45,9 +39,14 @@ pub struct StreamlineMode {
     pub converged: bool,
     /// (K, λ) as K doubles from about 4, ending with `value`.
     pub history: Vec<(usize, Complex64)>,
-    /// The coefficients of φ in the sector of sin x + i sin y.
-    parts: Array2<f64>,
-    /// Whether it is conj λ that lies in that sector.
+    /// The estimated distance from `value` to the limit.
+    pub error: f64,
+    /// The number of unstable eigenvalues, if the iteration converged.
+    pub count: Option<Count>,
+    pointwise: PointwiseMode,
+    /// The factor that makes the coefficient of sin x in φ positive.
+    phase: Complex64,
+    /// Whether it is conj λ that lies in the sector of sin x + i sin y.
     is_conjugate: bool,
 }
 
@@ -62,31 +61,41 @@ pub struct Extrapolation {
 }
 
 impl StreamlineMode {
-    /// Solves with φ truncated at K = `modes`, starting from the Galerkin eigenvalue at K = 32.
-    /// The time grows like K⁴.
+    /// Solves with φ truncated at K = `modes`. The time grows like K².
     ///
     /// # Errors
     /// If K is below 4, or too large for the memory.
     pub fn new(modes: usize) -> Result<Self, Error> {
         Error::check_option(modes >= 4, "modes", "at least 4", modes as f64)?;
-        memory::check((modes as f64 + 600.0) * 32.0 * (modes as f64).powi(2))?;
-        let mut ladder: Vec<_> =
-            std::iter::successors(Some(modes), |&k| (k >= 8).then_some(k / 2)).collect();
-        let mut cell = Cell::new(ladder[ladder.len() - 1]);
-        let mut solution = cell.solve(galerkin_value()?, None)?;
-        let is_conjugate = solution.value.im < 0.0;
-        let (mut history, mut converged) = (Vec::new(), true);
-        while let Some(rung) = ladder.pop() {
-            let value = if is_conjugate { solution.value.conj() } else { solution.value };
-            history.push((rung, value));
-            converged &= solution.residual <= cell::TOLERANCE && value.re > 0.0;
-            if let Some(&finer) = ladder.last() {
-                cell = Cell::new(finer);
-                solution = cell.solve(solution.value, Some(&solution.unknowns))?;
-            }
-        }
-        let (value, parts) = (history[history.len() - 1].1, cell.normalised_parts(&solution));
-        Ok(Self { value, residual: solution.residual, converged, history, parts, is_conjugate })
+        Self::solve(modes).map_err(|error| match error {
+            StreamlineError::Euler(error) => error,
+            other => OperatorError::Other(other.into()).into(),
+        })
+    }
+
+    fn solve(modes: usize) -> Result<Self, StreamlineError> {
+        let (flow, search) = (Flow::new(&TaylorGreen)?, StreamlineSearch::default());
+        let search = search.truncation(Truncation::from(modes));
+        let spectrum = search.run_with(&flow, Some(&TaylorGreen), |_| ControlFlow::Continue(()))?;
+        let missing =
+            OperatorError::NotConverged { solver: "the streamline search", iterations: 1 };
+        let leading = spectrum.eigenvalues.first().ok_or(missing)?;
+        let field = leading.eigenfunction()?;
+        let [along_x, along_y] = [[1, 0], [0, 1]]
+            .map(|j| field.re.coefficient(j) + Complex64::I * field.im.coefficient(j));
+        let mut history = leading.history.clone();
+        history.retain(|rung| (0..usize::BITS).any(|halvings| modes >> halvings == rung.0));
+        Ok(Self {
+            value: leading.value,
+            residual: leading.residual,
+            converged: spectrum.converged,
+            history,
+            error: leading.error.unwrap_or(f64::INFINITY),
+            count: spectrum.count,
+            pointwise: PointwiseMode::new(&flow, &TaylorGreen, leading.value, &field)?,
+            phase: Complex64::I * along_x.norm() / along_x,
+            is_conjugate: (along_y / along_x).im < 0.0,
+        })
     }
 
     /// The limit of the [`history`](Self::history), if that has four values.
@@ -113,17 +122,9 @@ impl StreamlineMode {
         if kappa == 0.0 || kappa.is_nan() {
             return kappa.into();
         }
-        let modes = self.history[self.history.len() - 1].0;
-        let orbit = Orbit::new(cos_x * cos_y, modes, &mut Planner::default());
         let time = elliptic::argument([sin_y / kappa, sin_x * cos_y / kappa, cos_y]);
-        let time = if sin_x < 0.0 { 2.0 * orbit.quarter_period - time } else { time };
-
-        let mirror = |z: Complex64| if self.is_conjugate { z.conj() } else { z };
-        let terms = orbit.frequencies().zip(orbit.harmonics(self.parts.view()));
-        let term = |(frequency, phi)| {
-            response(mirror(self.value), frequency) * phi * Complex64::cis(frequency * time)
-        };
-        mirror(terms.map(term).sum())
+        let start = |quarter: f64| if sin_x < 0.0 { 2.0 * quarter - time } else { time };
+        self.phase * self.pointwise.vorticity(&orbits::central(cos_x * cos_y, start))
     }
 
     /// The [`vorticity`](Self::vorticity) on a square grid of 4·`quarter` points a side, indexed
@@ -145,15 +146,4 @@ impl StreamlineMode {
             factor * corner[y as usize * side + x as usize]
         })
     }
-}
-
-/// The coarse Galerkin eigenvalue whose eigenfunction holds sin x + i sin y, not its conjugate.
-fn galerkin_value() -> Result<Complex64, Error> {
-    let spectrum = Problem::new(&TaylorGreen, 32)?.spectrum(SpectrumOptions::default())?;
-    let missing = OperatorError::NotConverged { solver: "the coarse search", iterations: 1 };
-    let leading = spectrum.eigenvalues.first().ok_or(missing)?;
-    let mode = leading.eigenfunction()?;
-    let [along_x, along_y] =
-        [[1, 0], [0, 1]].map(|j| mode.re.coefficient(j) + Complex64::I * mode.im.coefficient(j));
-    Ok(if (along_y / along_x).im > 0.0 { leading.value } else { leading.value.conj() })
 }

@@ -1,11 +1,19 @@
 //! The `bloch` command.
 
-use super::prelude::*;
-use super::{Folder, Request, Searched, Session, Solved};
-use crate::euler::{BlochSweep, Coverage, SweepProgress, cost};
+use std::ops::ControlFlow;
+use std::sync::mpsc;
 
-/// The growth rate on a grid of Bloch shifts, by
-/// [`Problem::bloch_sweep`](crate::euler::Problem::bloch_sweep).
+use super::method::check_undamped;
+use super::prelude::*;
+use super::{Folder, Method, Request, Searched, Session, Solved};
+use crate::euler::{BlochSweep, Count, Coverage, Spectrum, SweepProgress, cost};
+use crate::streamline::{self, StreamlineSearch, Streamlines, Traced};
+
+/// The bound on the error of a growth rate, relative to |λ|.
+const TOLERANCE: f64 = 1e-3;
+
+/// The growth rate on a grid of Bloch shifts. With a truncation or a filter it is that of
+/// [`Problem::bloch_sweep`], and otherwise that of the flow itself, as [`Method::Auto`] finds it.
 ///
 /// Its files are `growth-rates.npy`, indexed [b₂, b₁], and `bloch.png`.
 #[derive(Clone, Debug, Serialize)]
@@ -27,13 +35,17 @@ impl BlochRequest {
 pub struct BlochSummary {
     /// The largest growth rate on the grid, which is 0 if none was found.
     pub growth_rate: f64,
+    /// The method that found them.
+    pub method: Method,
+    /// The largest estimated error of those whose error is known, if K was refined.
+    pub error: Option<f64>,
     /// A shift at which it is reached.
     pub bloch: [f64; 2],
     /// The values of b₁, and of b₂.
     pub shifts: Vec<f64>,
     /// The growth rates, with a row for each b₂.
     pub growth_rates: Vec<Vec<f64>>,
-    /// The truncation K, or the larger of its two sizes.
+    /// The truncation K, or the larger of its two sizes. A refinement starts from it.
     pub modes: usize,
     /// Its sizes K₁ and K₂.
     pub truncation: [usize; 2],
@@ -44,6 +56,75 @@ pub struct BlochSummary {
     pub converged: bool,
 }
 
+/// A sweep, with the largest error of its values and the count that holds above the highest rate.
+struct Swept {
+    sweep: BlochSweep,
+    method: Method,
+    error: Option<f64>,
+    count: Option<Count>,
+}
+
+impl BlochRequest {
+    fn sweep(&self, problem: &Problem, session: &mut Session<'_>) -> Result<Swept> {
+        let options = |bloch| SpectrumOptions::default().bloch(bloch).count(1);
+        if session.asks_for_limit() {
+            match self.along_streamlines(problem, session) {
+                Ok(swept) => return Ok(swept),
+                Err(error) => session.fall_back(error)?,
+            };
+        }
+        session.announce(problem, cost::bloch(problem, self.points), "`points` or `modes`");
+        if !session.asks_for_limit() {
+            let swept = self
+                .by(problem, Method::Galerkin, session, |bloch| problem.spectrum(options(bloch)))?;
+            return Ok(Swept { error: None, ..swept });
+        }
+        Ok(self.by(problem, Method::Galerkin, session, |bloch| {
+            let refined = problem
+                .refined_spectrum(options(bloch), [TOLERANCE, 1.0], |_| ControlFlow::Continue(()));
+            refined.map(|refined| refined.1)
+        })?)
+    }
+
+    fn along_streamlines(
+        &self,
+        problem: &Problem,
+        session: &mut Session<'_>,
+    ) -> Result<Swept, streamline::Error> {
+        check_undamped(problem)?;
+        let (flow, traced) = (problem.whole_flow(), Traced::new(problem.whole_flow())?);
+        let seconds = 0.1 * (self.points * self.points * traced.families().len()) as f64;
+        session.announce(problem, seconds, "`points`, or give `modes`");
+        self.by(problem, Method::Streamline, session, |bloch| {
+            let search = StreamlineSearch::default().bloch(bloch).count(1).tolerance(TOLERANCE);
+            search.run_with(flow, Some(&traced), |_| ControlFlow::Continue(()))
+        })
+    }
+
+    fn by<E: From<crate::euler::Error> + Send>(
+        &self,
+        problem: &Problem,
+        method: Method,
+        session: &mut Session<'_>,
+        solve: impl Fn([f64; 2]) -> Result<Spectrum, E> + Sync,
+    ) -> Result<Swept, E> {
+        let observer = |&SweepProgress { share, .. }: &SweepProgress| {
+            let status = format_args!("{:.0} % of the shifts", 100.0 * share);
+            session.monitor.progress(&status, Some(share))
+        };
+        let (sender, receiver) = mpsc::channel();
+        let sweep = problem.bloch_sweep_by(self.points, observer, |bloch| {
+            solve(bloch).inspect(|found| {
+                _ = sender.send((found.eigenvalues.first().and_then(|one| one.error), found.count))
+            })
+        })?;
+        let (errors, counts): (Vec<_>, Vec<_>) = receiver.try_iter().unzip();
+        let error = errors.into_iter().flatten().reduce(f64::max);
+        let count = counts.into_iter().flatten().max_by(|a, b| a.above.total_cmp(&b.above));
+        Ok(Swept { sweep, method, error, count })
+    }
+}
+
 impl Request for BlochRequest {
     type Summary = BlochSummary;
     type Fields = BlochSweep;
@@ -52,22 +133,20 @@ impl Request for BlochRequest {
     fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
         BlochSweep::check_points(self.points)?;
         let problem = session.pose(self, |least| least.spectrum_modes() / 24 + 2)?;
-        session.announce(&problem, cost::bloch(&problem, self.points), "`points` or `modes`");
-        let sweep = problem.bloch_sweep_with(self.points, |&SweepProgress { share, .. }| {
-            let status = format_args!("{:.0} % of the shifts", 100.0 * share);
-            session.monitor.progress(&status, Some(share))
-        })?;
+        let Swept { sweep, method, error, count } = self.sweep(&problem, session)?;
         let rates = sweep.growth_rates.indexed_iter().filter(|(_, rate)| !rate.is_nan());
         let ((row, column), &growth_rate) =
             rates.max_by(|a, b| a.1.total_cmp(b.1)).unwrap_or(((0, 0), &0.0));
         let summary = BlochSummary {
             growth_rate,
+            method,
+            error,
             bloch: [sweep.shifts[column], sweep.shifts[row]],
             shifts: sweep.shifts.to_vec(),
             growth_rates: sweep.growth_rates.rows().into_iter().map(|row| row.to_vec()).collect(),
             modes: problem.modes(),
             truncation: problem.truncation().0,
-            searched: Searched::new(&problem, Coverage::Complete),
+            searched: Searched::new(&problem, Coverage::Complete).counted(count),
             converged: sweep.converged,
         };
         Ok((problem, summary, sweep))

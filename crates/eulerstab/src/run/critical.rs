@@ -1,11 +1,14 @@
 //! The `critical` command.
 
+use super::method::PATIENCE;
 use super::prelude::*;
+use super::spectrum::TOLERANCE;
 use super::{Request, Searched, Session, Solved};
 use crate::euler::{Coverage, cost};
 
 /// The viscosity at which the flow turns stable, by
-/// [`Problem::critical_viscosity`](crate::euler::Problem::critical_viscosity).
+/// [`Problem::critical_viscosity`](crate::euler::Problem::critical_viscosity). If no truncation
+/// is asked for, K doubles until the drift is 10⁻⁴ of the viscosity, or the next K would take minutes.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct CriticalRequest {
     bloch: [f64; 2],
@@ -44,11 +47,20 @@ impl Request for CriticalRequest {
     const RECORD: (&str, &[&str]) = ("critical", &[]);
 
     fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
-        let problem = session.pose(self, |least| (least.spectrum_modes() / 4).min(32))?;
+        let mut problem = session.pose(self, |least| (least.spectrum_modes() / 4).min(32))?;
         let reason = "this command finds the viscosity; leave out `viscosity`";
         Error::refuse_if(problem.viscosity() > 0.0, reason)?;
         session.announce(&problem, cost::critical(&problem, self.bloch), "`modes`");
-        let found = problem.critical_viscosity(self.bloch)?;
+        let mut found = problem.critical_viscosity(self.bloch)?;
+        while session.asks_for_limit()
+            && found.is_some_and(|critical| critical.drift > TOLERANCE * critical.viscosity)
+            && let Some(finer) = problem.doubled()
+            && cost::critical(&finer, self.bloch) <= PATIENCE
+            && let Ok(again) = finer.critical_viscosity(self.bloch)
+        {
+            (problem, found) = (finer, again);
+            session.open(self, &problem)?;
+        }
         let mut searched = Searched::new(&problem, Coverage::Complete);
         if found.is_none() {
             searched = searched.proved(problem.flow(), self.bloch, true);

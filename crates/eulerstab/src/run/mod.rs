@@ -22,9 +22,11 @@
 mod bloch;
 mod critical;
 mod digits;
+mod eigenvalues;
 mod evolve;
 mod growth;
 mod inspect;
+mod method;
 mod monitor;
 mod notes;
 mod output;
@@ -45,8 +47,10 @@ mod typed;
 pub use self::request::{Outcome, Request};
 use self::request::{Session, Solved};
 pub use self::source::Source;
-pub use self::{bloch::*, critical::*, evolve::*, growth::*, inspect::*, monitor::*, output::*};
-pub use self::{digits::Significant, searched::Searched};
+pub use self::{
+    bloch::*, critical::*, eigenvalues::*, evolve::*, growth::*, inspect::*, monitor::*, output::*,
+};
+pub use self::{digits::Significant, method::Method, searched::Searched};
 pub use self::{perturbation::*, resolvent::*, setup::*, spectrum::*, streamline::*, typed::*};
 use crate::Result;
 

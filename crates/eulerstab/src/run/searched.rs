@@ -1,7 +1,7 @@
 //! What a search that finds no unstable eigenvalue has shown.
 
 use super::prelude::*;
-use crate::euler::{Coverage, StabilityProof};
+use crate::euler::{Count, Coverage, StabilityProof};
 
 /// The limits of a search for unstable eigenvalues, and the theorem that lifts them if one does.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -18,6 +18,11 @@ impl Searched {
     pub(super) fn new(problem: &Problem, coverage: Coverage) -> Self {
         let least_growth_rate = coverage.least_growth() * problem.flow().rms_vorticity();
         Self { least_growth_rate, proof: None }
+    }
+
+    /// That of a search whose `count` holds above a growth rate, if it has one.
+    pub(super) fn counted(self, count: Option<Count>) -> Self {
+        count.map_or(self, |count| Self { least_growth_rate: count.above, ..self })
     }
 
     /// Adds the theorem, if one covers perturbations with this Bloch shift and viscosity.

@@ -15,7 +15,7 @@ pub struct Setup {
     torus: Option<Torus>,
     mean_velocity: Option<[f64; 2]>,
     viscosity: f64,
-    filter: Filter,
+    pub(super) filter: Filter,
     pub(super) axes: Axes,
     snapshot: Option<i64>,
     allow_unsteady: bool,
@@ -96,7 +96,30 @@ impl Setup {
         choose: impl FnOnce(&Problem) -> Truncation,
         monitor: &mut (impl Monitor + ?Sized),
     ) -> Result<Problem> {
+        self.settle(self.least_problem(monitor)?, choose, monitor)
+    }
+
+    /// The problem at the K asked for, or else at the least one possible.
+    pub(super) fn least_problem(&self, monitor: &mut (impl Monitor + ?Sized)) -> Result<Problem> {
         let problem = self.pose(&self.flow(monitor)?)?;
+        // So rough a flow takes minutes or hours, which the user should ask for knowingly.
+        let (least, remedy) = (problem.modes(), "smooth it, or ask for that with `modes`");
+        let reason = format_args!("this flow needs K = {least} or more, which is slow; {remedy}");
+        let is_large = || problem.fitted_truncation(1).bytes() > Field::bytes(MOST_UNASKED_MODES);
+        Error::refuse_if(
+            self.truncation.is_none() && least > MOST_UNASKED_MODES && is_large(),
+            reason,
+        )?;
+        Ok(problem)
+    }
+
+    /// The [least problem](Self::least_problem) at the K asked for, or else at the one chosen.
+    pub(super) fn settle(
+        &self,
+        problem: Problem,
+        choose: impl FnOnce(&Problem) -> Truncation,
+        monitor: &mut (impl Monitor + ?Sized),
+    ) -> Result<Problem> {
         if let Some(Truncation(asked)) = self.truncation {
             // Half of each of these sizes is the flow's typical wavenumber, if it is not the flow's own K.
             let ample = problem.fitted_truncation(1).0;
@@ -110,11 +133,6 @@ impl Setup {
             }
             return Ok(problem);
         }
-        // So rough a flow takes minutes or hours, which the user should ask for knowingly.
-        let (least, remedy) = (problem.modes(), "smooth it, or ask for that with `modes`");
-        let reason = format_args!("this flow needs K = {least} or more, which is slow; {remedy}");
-        let is_large = problem.fitted_truncation(1).bytes() > Field::bytes(MOST_UNASKED_MODES);
-        Error::refuse_if(least > MOST_UNASKED_MODES && is_large, reason)?;
         let modes = choose(&problem);
         monitor.note(&format_args!("using K = {modes}; choose another with `modes`"));
         Ok(problem.with_truncation(modes)?)

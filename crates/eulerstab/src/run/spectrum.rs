@@ -1,15 +1,19 @@
 //! The `spectrum` command.
 
-use serde_json::json;
-
-use super::perturbation::spread_complex;
+use super::method::PATIENCE;
 use super::prelude::*;
-use super::{Folder, Request, Searched, Session, Solved};
-use crate::euler::{Coverage, Eigenvalue, SlabEigenvalue, SpectrumProgress, cost, memory};
+use super::{Folder, Method, Mode, Request, Searched, Session, Solved, SpectrumSummary};
+use crate::euler::{Count, Coverage, cost, memory};
+#[cfg(feature = "plot")]
+use crate::euler::{Eigenvalue, SlabEigenvalue};
 use crate::search::Spectrum;
+use crate::streamline::StreamlineSearch;
 
-/// Eigenvalues by [`Problem::spectrum`], or on several ranks from
-/// [the propagator](crate::euler::Distributed::spectrum_with), with the settings of [`SpectrumOptions`].
+/// The bound on each error, relative to |λ|, unless another is asked for.
+pub(super) const TOLERANCE: f64 = 1e-4;
+
+/// The unstable eigenvalues, by a [`Method`]. On several ranks they come from
+/// [the propagator](crate::euler::Distributed::spectrum_with).
 ///
 /// Its files are each eigenfunction as `mode-0.npy`, `mode-1.npy`, …, and the figures
 /// `spectrum.png`, `mode.png` and `convergence.png`.
@@ -18,6 +22,8 @@ pub struct SpectrumRequest {
     count: Option<usize>,
     near: Option<[f64; 2]>,
     bloch: [f64; 2],
+    method: Method,
+    tolerance: Option<f64>,
 }
 
 impl SpectrumRequest {
@@ -26,6 +32,11 @@ impl SpectrumRequest {
         count: impl Into<Option<usize>>,
         /// The Bloch shift.
         bloch: [f64; 2],
+        /// The method.
+        method: Method,
+        /// The bound on each estimated error, relative to |λ|, to which K is refined. The default is
+        /// 10⁻⁴, or no refinement for [`Method::Galerkin`].
+        tolerance: impl Into<Option<f64>>,
     }
 
     /// Lists the eigenvalues nearest to a point, in place of the unstable ones.
@@ -41,90 +52,7 @@ impl SpectrumRequest {
     }
 }
 
-/// The result of a [`SpectrumRequest`], without the eigenfunctions.
-#[derive(Clone, Debug, Serialize)]
-#[must_use = "the search may not have converged"]
-#[non_exhaustive]
-pub struct SpectrumSummary {
-    /// The eigenvalues, largest real part first, or nearest first.
-    pub eigenvalues: Vec<EigenvalueSummary>,
-    /// The truncation K, or the larger of its two sizes.
-    pub modes: usize,
-    /// Its sizes K₁ and K₂.
-    pub truncation: [usize; 2],
-    /// How many more unstable eigenvalues were seen than are listed.
-    pub omitted: usize,
-    /// What the claim that nothing was missed rests on.
-    #[serde(serialize_with = "serialise_coverage")]
-    pub coverage: Coverage,
-    /// What finding no unstable eigenvalue would show.
-    #[serde(flatten)]
-    pub searched: Searched,
-    /// Whether every iteration met its tolerance.
-    pub converged: bool,
-}
-
-/// An [`Eigenvalue`] without its eigenfunction.
-#[derive(Clone, Copy, Debug, Serialize)]
-#[non_exhaustive]
-pub struct EigenvalueSummary {
-    /// The growth rate.
-    pub re: f64,
-    /// The angular frequency.
-    pub im: f64,
-    /// ‖Lw − λw‖/‖w‖.
-    pub residual: f64,
-    /// The change from about half the resolution.
-    pub drift: f64,
-    /// What the drift says of the untruncated operator.
-    #[serde(serialize_with = "serialise_name")]
-    pub status: Status,
-}
-
-pub(super) fn serialise_coverage<S: Serializer>(of: &Coverage, out: S) -> Result<S::Ok, S::Error> {
-    let value = match *of {
-        Coverage::Complete => json!({ "kind": "complete" }),
-        Coverage::Coarse { dense, arnoldi, .. } => {
-            json!({ "kind": "coarse", "dense": dense, "arnoldi": arnoldi })
-        }
-        Coverage::Propagator { exhausted, .. } => {
-            json!({ "kind": "propagator", "exhausted": exhausted })
-        }
-        _ => json!({ "kind": "local" }),
-    };
-    value.serialize(out)
-}
-
-/// One eigenvalue with its eigenfunction, as either search gives it.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Mode {
-    /// From the search on one rank, which builds the field when it is asked for.
-    Whole(Eigenvalue),
-    /// From the search on several ranks.
-    Spread(SlabEigenvalue),
-}
-
-impl Mode {
-    /// This rank's rows of [`Eigenvalue::eigenfunction`].
-    ///
-    /// # Errors
-    /// If the field would not fit in memory.
-    pub fn eigenfunction(&self) -> Result<Complexified<Slab>> {
-        match self {
-            Self::Whole(mode) => Ok(spread_complex(&mode.eigenfunction()?, &Ranks::alone())),
-            Self::Spread(mode) => Ok(mode.eigenfunction.clone()),
-        }
-    }
-
-    fn summary(&self) -> EigenvalueSummary {
-        let (Self::Whole(Eigenvalue { value, residual, drift, status, .. })
-        | Self::Spread(SlabEigenvalue { value, residual, drift, status, .. })) = *self;
-        EigenvalueSummary { re: value.re, im: value.im, residual, drift, status }
-    }
-}
-
-type Found = (SpectrumSummary, Vec<Mode>);
+pub(super) type Found = (SpectrumSummary, Vec<Mode>);
 
 /// The search that suits the ranks. Its reports of progress begin with `task`.
 pub(super) fn search(
@@ -135,28 +63,95 @@ pub(super) fn search(
 ) -> Result<Found> {
     let seconds = cost::spectrum(problem, options, &session.setup.ranks);
     session.announce(problem, seconds, "`modes`");
-    let Session { setup, monitor, .. } = session;
-    let observer = |&SpectrumProgress { modes, leading, .. }: &SpectrumProgress| {
-        let so_far = leading.map(|value| format!(", leading so far {:.5}", Significant(value)));
-        monitor.progress(&format_args!("{task}K = {modes}{}", so_far.unwrap_or_default()), None)
-    };
+    let (setup, observer) = (session.setup, session.observer(task));
     if setup.ranks.size() == 1 {
         return Ok(report(problem, problem.spectrum_with(options, observer)?, Mode::Whole));
     }
     Ok(report(problem, problem.on(&setup.ranks).spectrum_with(options, observer)?, Mode::Spread))
 }
 
-fn report<E>(of: &Problem, found: Spectrum<E>, mode: fn(E) -> Mode) -> Found {
-    let Spectrum { modes, omitted, coverage, converged, .. } = found;
+pub(super) fn report<E>(of: &Problem, found: Spectrum<E>, mode: fn(E) -> Mode) -> Found {
+    let Spectrum { modes, omitted, coverage, count, converged, .. } = found;
     let found: Vec<_> = found.eigenvalues.into_iter().map(mode).collect();
-    // A search that was stopped ends on a lower rung of its ladder.
-    let truncation = if modes == of.modes() { of.truncation() } else { of.rung(modes) }.0;
-    let eigenvalues = found.iter().map(Mode::summary).collect();
-    let searched = Searched::new(of, coverage);
-    (
-        SpectrumSummary { eigenvalues, modes, truncation, omitted, coverage, searched, converged },
-        found,
-    )
+    let is_counted = coverage == Coverage::Counted;
+    let truncation = match found.iter().filter_map(Mode::truncation).max_by_key(|k| k.largest()) {
+        Some(finest) if is_counted => finest,
+        // A search that was stopped ends on a lower rung of its ladder.
+        _ if modes < of.modes() && !is_counted => of.rung(modes),
+        _ => of.truncation(),
+    };
+    let summary = SpectrumSummary {
+        eigenvalues: found.iter().map(Mode::summary).collect(),
+        method: if is_counted { Method::Streamline } else { Method::Galerkin },
+        fallback: None,
+        tolerance: None,
+        tolerance_met: None,
+        count,
+        modes: if is_counted { truncation.largest() } else { modes },
+        truncation: truncation.0,
+        omitted,
+        coverage,
+        searched: Searched::new(of, coverage).counted(count),
+        converged,
+    };
+    (summary, found)
+}
+
+impl SpectrumRequest {
+    /// The tolerance to which K is refined, if it is.
+    fn goal(&self, session: &Session<'_>) -> Result<Option<f64>> {
+        let is_free = session.asks_for_limit() && self.near.is_none();
+        let reason = "`tolerance` chooses K, so it cannot go with `modes`, `filter`, `near` or several ranks";
+        Error::refuse_if(self.tolerance.is_some() && !is_free, reason)?;
+        let is_local = self.near.is_some() || session.setup.ranks.size() > 1;
+        let reason = "the streamline method finds the unstable eigenvalues, on one rank; \
+                      for `near` or several ranks use `method` galerkin";
+        Error::refuse_if(self.method == Method::Streamline && is_local, reason)?;
+        self.tolerance.map_or(Ok(()), StreamlineSearch::check_tolerance)?;
+        Ok(self.tolerance.or((is_free && self.method != Method::Galerkin).then_some(TOLERANCE)))
+    }
+
+    /// The search by the method that applies, with the problem at the truncation where it ended.
+    fn find(&self, tolerance: Option<f64>, session: &mut Session<'_>) -> Result<(Problem, Found)> {
+        let setup = session.setup;
+        let (least, mut fallback) = (setup.least_problem(session.monitor)?, None);
+        if self.method == Method::Streamline || self.method == Method::Auto && tolerance.is_some() {
+            session.open(self, &least)?;
+            let search = StreamlineSearch::default().bloch(self.bloch).count(self.count);
+            let search =
+                search.truncation(setup.truncation).tolerance(tolerance.unwrap_or(TOLERANCE));
+            match session.along_streamlines(&least, search, "") {
+                Ok(found) => {
+                    let found = report(&least, found, Mode::Whole);
+                    return Ok((least.with_truncation(found.0.truncation).unwrap_or(least), found));
+                }
+                Err(error) if self.method == Method::Streamline => return Err(error.into()),
+                Err(error) => fallback = session.fall_back(error)?,
+            }
+        }
+        let most = if setup.ranks.size() > 1 { 64 } else { usize::MAX };
+        let choose = |least: &Problem| least.fitted_truncation(least.spectrum_modes().min(most));
+        let problem = setup.settle(least, choose, session.monitor)?;
+        session.open(self, &problem)?;
+        if session.folder.is_some() {
+            memory::check_on(&setup.ranks, 8.0 * problem.truncation().bytes())?;
+        }
+        let Some(tolerance) = tolerance else {
+            return search(&problem, self.options(), "", session).map(|found| (problem, found));
+        };
+        session.announce(
+            &problem,
+            cost::spectrum(&problem, self.options(), &setup.ranks),
+            "`modes`",
+        );
+        let (problem, found) = problem.refined_spectrum(
+            self.options(),
+            [tolerance, PATIENCE],
+            session.observer(""),
+        )?;
+        let (summary, modes) = report(&problem, found, Mode::Whole);
+        Ok((problem, (SpectrumSummary { fallback, ..summary }, modes)))
+    }
 }
 
 impl Request for SpectrumRequest {
@@ -167,17 +162,20 @@ impl Request for SpectrumRequest {
     const IS_DISTRIBUTED: bool = true;
 
     fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
-        let ranks = &session.setup.ranks;
-        let most = if ranks.size() > 1 { 64 } else { usize::MAX };
-        let problem = session.pose(self, |least| least.spectrum_modes().min(most))?;
-        if session.folder.is_some() {
-            memory::check_on(ranks, 8.0 * problem.truncation().bytes())?;
-        }
-        let (mut summary, modes) = search(&problem, self.options(), "", session)?;
+        let tolerance = self.goal(session)?;
+        let (problem, (mut summary, modes)) = self.find(tolerance, session)?;
+        // The record of the run gets the truncation at which it ended.
+        session.open(self, &problem)?;
         if modes.is_empty() {
             let is_viscous = problem.viscosity() > 0.0;
             summary.searched = summary.searched.proved(problem.flow(), self.bloch, is_viscous);
         }
+        if summary.searched.proof.is_some() && tolerance.is_some() {
+            summary.count = Some(Count::NONE);
+        }
+        summary.tolerance_met = tolerance
+            .map(|tolerance| !summary.eigenvalues.iter().any(|found| found.misses(tolerance)));
+        summary.tolerance = tolerance;
         Ok((problem, summary, modes))
     }
 
@@ -189,8 +187,26 @@ impl Request for SpectrumRequest {
 
     #[cfg(feature = "plot")]
     fn draw(outcome: &super::Outcome<Self>, folder: &mut Folder) -> Result {
-        let (summary, modes) = (&outcome.summary, Truncation(outcome.summary.truncation));
-        let mut chart = Chart::new().title(format!("Eigenvalues at K = {modes}"));
+        let (summary, mut chart) = (&outcome.summary, Chart::new());
+        if summary.method == Method::Streamline {
+            // In H¹ and H⁻¹ the essential spectrum is as wide as the strain at a saddle.
+            let strain = outcome.problem.flow().inspect().lyapunov;
+            chart = chart
+                .title("Eigenvalues of the flow")
+                .band("essential spectrum in $H^{±1}$", -strain..=strain);
+            if let Some(Count { unstable, above, .. }) = summary.count {
+                let widest = summary
+                    .eigenvalues
+                    .iter()
+                    .map(|value| value.re)
+                    .fold(strain.max(above), f64::max);
+                let label = format!("{unstable} counted with Re λ > {}", Significant(above));
+                let range = -1.1 * widest..=1.1 * widest;
+                chart = chart.band(label, above..=1.1 * widest).vertical("", strain).x_range(range);
+            }
+        } else {
+            chart = chart.title(format!("Eigenvalues at K = {}", Truncation(summary.truncation)));
+        }
         for status in [Status::Resolved, Status::Converging, Status::Spurious] {
             let values = summary.eigenvalues.iter().filter(|value| value.status == status);
             let (re, im): (Vec<_>, Vec<_>) = values.map(|value| (value.re, value.im)).unzip();

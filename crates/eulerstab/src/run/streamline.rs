@@ -1,20 +1,28 @@
-//! `spectrum --method streamline`.
+//! The streamline method for Taylor-Green, with its mode at every point.
 
+use super::eigenvalues::{serialise_count, serialise_coverage};
 use super::prelude::*;
-use super::spectrum::serialise_coverage;
-use super::{EigenvalueSummary, Folder, Request, Session, Solved};
-use crate::euler::{Coverage, cost};
+use super::{EigenvalueSummary, Folder, Method, Request, Session, Setup, Solved};
+use crate::euler::{Count, Coverage, cost};
 use crate::search::Verdict;
 use crate::taylor_green::{Extrapolation, StreamlineMode};
 
 /// The unstable eigenvalue of the inviscid Taylor-Green vortex, by a [`StreamlineMode`]. Any other
-/// flow or equation, a mean velocity, a viscosity, a filter, and K₁ ≠ K₂ are refused.
+/// flow or equation, a mean velocity, a viscosity, a filter, and K₁ ≠ K₂ are refused; for those
+/// flows there is [`Method::Streamline`].
 ///
 /// Its files are `mode-0.npy` and `mode-1.npy` on 256² points, `mode.png` and `convergence.png`.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 #[serde(tag = "method", rename = "streamline")]
 #[non_exhaustive]
 pub struct StreamlineRequest {}
+
+impl StreamlineRequest {
+    /// Whether it takes this setup.
+    pub fn accepts(setup: &Setup) -> bool {
+        setup.least_problem(&mut ()).is_ok_and(|problem| check_scope(&problem).is_ok())
+    }
+}
 
 /// The result of a [`StreamlineRequest`].
 #[derive(Clone, Debug, Serialize)]
@@ -23,6 +31,11 @@ pub struct StreamlineRequest {}
 pub struct StreamlineSummary {
     /// λ and its conjugate, with φ truncated at K.
     pub eigenvalues: [EigenvalueSummary; 2],
+    /// Always [`Method::Streamline`].
+    pub method: Method,
+    /// The number of unstable eigenvalues, if the iteration converged.
+    #[serde(serialize_with = "serialise_count")]
+    pub count: Option<Count>,
     /// The limit of λ as K → ∞. It takes K ≥ 32.
     pub extrapolated: Option<LimitSummary>,
     /// The truncation K, or the larger of its two sizes.
@@ -31,7 +44,7 @@ pub struct StreamlineSummary {
     pub truncation: [usize; 2],
     /// Always 0, as for [`SpectrumSummary::omitted`](super::SpectrumSummary::omitted) near a point.
     pub omitted: usize,
-    /// Always [`Coverage::Local`], since the method follows one pair.
+    /// Always [`Coverage::Local`], since it lists one pair.
     #[serde(serialize_with = "serialise_coverage")]
     pub coverage: Coverage,
     /// Whether every iteration met its tolerance.
@@ -71,13 +84,22 @@ impl Request for StreamlineRequest {
         check_scope(&problem)?;
         session.announce(&problem, cost::streamline(&problem), "`modes`");
         let mode = StreamlineMode::new(problem.modes())?;
-        let StreamlineMode { value, residual, converged, .. } = mode;
+        let StreamlineMode { value, residual, converged, error, count, .. } = mode;
         let Verdict { drift, status, .. } = Verdict::of(&mode.history, 0.0, 0.0);
-        let eigenvalue = |im| EigenvalueSummary { re: value.re, im, residual, drift, status };
+        let eigenvalue = |im| EigenvalueSummary {
+            re: value.re,
+            im,
+            residual,
+            drift,
+            status,
+            error: Some(error),
+        };
         let limit =
             |Extrapolation { value, error, .. }| LimitSummary { re: value.re, im: value.im, error };
         let summary = StreamlineSummary {
             eigenvalues: [value.im, -value.im].map(eigenvalue),
+            method: Method::Streamline,
+            count,
             extrapolated: mode.extrapolate().map(limit),
             modes: problem.modes(),
             truncation: problem.truncation().0,
@@ -118,7 +140,8 @@ fn check_scope(problem: &Problem) -> Result {
         (problem.truncation().is_square(), "`modes` of one size, which keep the vortex's symmetry"),
     ];
     scopes.into_iter().try_for_each(|(holds, scope)| {
-        let reason = format_args!("the streamline method is for {scope}; use `method` galerkin");
+        let reason =
+            format_args!("this form of the streamline method is for {scope}; use `method` auto");
         Error::refuse_if(!holds, reason)
     })
 }

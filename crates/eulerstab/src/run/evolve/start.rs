@@ -4,7 +4,8 @@ use super::EvolveRequest;
 use crate::operator;
 use crate::run::perturbation::widened;
 use crate::run::prelude::*;
-use crate::run::{Session, spectrum};
+use crate::run::{Mode, Session, spectrum};
+use crate::streamline::StreamlineSearch;
 
 /// A truncation that holds the flow and the perturbation, with room for finer scales if that is cheap.
 pub(super) fn truncation(least: &Problem, given: Option<&Slab>) -> Truncation {
@@ -31,17 +32,40 @@ pub(super) fn field(
 }
 
 fn eigenmode(problem: &Problem, session: &mut Session<'_>) -> Result<Slab> {
-    let options = SpectrumOptions::default().count(1);
-    let (found, modes) = spectrum::search(problem, options, "finding the eigenmode, ", session)?;
+    let (found, modes) = leading(problem, session)?;
     if !found.converged {
         let cause = "the search for the eigenmode was stopped or did not converge";
         return Err(operator::Error::Other(cause.into()).into());
     }
     let Some(leading) = found.eigenvalues.first() else {
-        let cause = format!("the flow has no unstable eigenmode at K = {}", problem.truncation());
+        let limit = found
+            .count
+            .map(|count| format!("with a growth rate over {}", Significant(count.above)));
+        let limit = limit.unwrap_or_else(|| format!("at K = {}", problem.truncation()));
+        let cause = format!("the flow has no unstable eigenmode {limit}");
         return Err(Error::Refused(cause + "; give a formula or a file as the perturbation"));
     };
     let (value, status) = (Significant(Complex64::new(leading.re, leading.im)), leading.status);
-    session.monitor.note(&format_args!("the eigenmode has λ = {value:.9} ({status})"));
-    Ok(modes[0].eigenfunction()?.re)
+    let error = leading
+        .error
+        .map(|error| format!(", to about {error:.0e}"))
+        .filter(|_| found.count.is_some());
+    session.monitor.note(&format_args!(
+        "the eigenmode has λ = {value:.9} ({status}){}",
+        error.unwrap_or_default()
+    ));
+    Ok(modes[0].eigenfunction()?.re.truncated(problem.truncation()))
+}
+
+/// The flow's own mode if no K was asked for and it can be found, and else that of the truncation.
+fn leading(problem: &Problem, session: &mut Session<'_>) -> Result<spectrum::Found> {
+    let task = "finding the eigenmode, ";
+    if session.asks_for_limit() {
+        let search = StreamlineSearch::default().count(1).tolerance(1e-5);
+        match session.along_streamlines(problem, search, task) {
+            Ok(found) => return Ok(spectrum::report(problem, found, Mode::Whole)),
+            Err(error) => session.fall_back(error)?,
+        };
+    }
+    spectrum::search(problem, SpectrumOptions::default().count(1), task, session)
 }

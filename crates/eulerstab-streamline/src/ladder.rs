@@ -1,0 +1,84 @@
+//! The truncations of φ through which an eigenvalue is followed, and what they say of its error.
+//!
+//! The choices depend on the problem alone, never on the machine, so a result can be reproduced.
+
+use std::f64::consts::{PI, SQRT_2, TAU};
+
+use eulerstab_euler::{Problem, Sector};
+use eulerstab_space::Complex64;
+use eulerstab_torus::{Torus, Truncation};
+
+use crate::Obstacle;
+
+/// The dimension that a sector's model has, if that makes its radius 3 to 6 typical wavenumbers.
+const MODEL_DIMENSION: f64 = 200.0;
+const LARGEST_MODEL: usize = 1500;
+/// The values that an estimate of the error needs.
+pub(crate) const EVIDENCE: usize = 4;
+
+pub(crate) struct Ladder {
+    /// The model holds the waves with |k| up to this.
+    pub(crate) radius: f64,
+    /// Each has √2 times the modes of the one before, in each direction.
+    pub(crate) rungs: Vec<Truncation>,
+}
+
+/// The least truncation that holds every |k| up to a radius.
+pub(crate) fn holding(torus: Torus, radius: f64) -> Truncation {
+    Truncation(torus.size().map(|side| (radius * side / TAU - 1e-9).ceil() as usize))
+}
+
+/// The largest component of a wavevector in a truncation.
+pub(crate) fn finest(torus: Torus, truncation: Truncation) -> f64 {
+    let [k1, k2] = torus.wavevector(truncation.0.map(|size| size as f64));
+    k1.max(k2)
+}
+
+impl Ladder {
+    /// A ladder that ends at `top`, or else well beyond where the `tolerance` is usually met.
+    pub(crate) fn new(
+        problem: &Problem,
+        sectors: &[Sector],
+        top: Option<Truncation>,
+        tolerance: f64,
+    ) -> Result<Self, Obstacle> {
+        let (torus, wavenumber) = (problem.torus(), problem.typical_wavenumber());
+        // A sector's modes for each unit of area in the plane of k.
+        let density =
+            sectors.iter().map(Sector::density).fold(0.0, f64::max) * torus.area() / (TAU * TAU);
+        let radius =
+            (MODEL_DIMENSION / (PI * density)).sqrt().clamp(3.0 * wavenumber, 6.0 * wavenumber);
+        let dimension = (PI * radius * radius * density) as usize;
+        if dimension > LARGEST_MODEL {
+            return Err(Obstacle::TooFine(dimension));
+        }
+        let Some(top) = top else {
+            let last = 64.0 * wavenumber * (1e-4 / tolerance).cbrt().max(0.5);
+            let radii =
+                std::iter::successors(Some(radius.max(4.0 * wavenumber)), |k| Some(k * SQRT_2));
+            let rungs = radii.take_while(|&k| k <= last).map(|k| holding(torus, k)).collect();
+            return Ok(Self { radius, rungs });
+        };
+        let rung = |step: u32| {
+            let halved = top.map(|size| (size >> (step / 2)).max(1));
+            halved.map(|size| (size as f64 / SQRT_2.powi(step as i32 % 2)).round() as usize)
+        };
+        let lower = (1..64).map(rung).take_while(|&rung| finest(torus, rung) >= 2.8 * wavenumber);
+        let mut rungs: Vec<_> = std::iter::once(top).chain(lower).collect();
+        rungs.reverse();
+        Ok(Self { radius, rungs })
+    }
+}
+
+/// The distance from the last of the values on successive rungs to their limit.
+///
+/// They close in along a spiral, on which one step can be short by chance. So each of the last
+/// three predicts the next, and the longest prediction starts a geometric series. Its ratio is the
+/// measured one, and no better than that of K⁻²·⁵.
+pub(crate) fn remaining_error(values: &[Complex64]) -> f64 {
+    let steps: Vec<_> = values.windows(2).rev().map(|pair| (pair[1] - pair[0]).norm()).collect();
+    let [last, second, third, ..] = steps[..] else { return 2.0 * steps.iter().sum::<f64>() };
+    let ratio = ((last + second) / (second + third + f64::MIN_POSITIVE)).clamp(0.42, 0.85);
+    let step = last.max(ratio * second).max(ratio * ratio * third);
+    1.5 * step * ratio / (1.0 - ratio)
+}
