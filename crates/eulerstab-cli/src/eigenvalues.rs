@@ -46,7 +46,7 @@ impl Report for SpectrumSummary {
             let limit = Truncation(self.truncation);
             writeln!(
                 out,
-                "{missed} of these miss the tolerance of {tolerance:e} |λ|: refinement ended at K = {limit}."
+                "{missed} of these miss the tolerance of {tolerance:e} |λ|. Refinement ended at K = {limit}, and cannot remove the flow's own noise."
             )?;
         }
         if let Some(cause) = &self.fallback {

@@ -44,6 +44,15 @@ impl Flow {
         (self.precision() * largest / slope * error).clamp(1e-3, 1e-2)
     }
 
+    /// About how far the flow's own defects move an eigenvalue: its [precision](Equilibrium::precision),
+    /// and the residual of a flow that counts as steady.
+    #[doc(hidden)]
+    pub fn uncertainty(&self) -> f64 {
+        let residual =
+            Some(self.steadiness()).filter(|&residual| residual <= self.steadiness_tolerance());
+        self.rms_vorticity() * (residual.unwrap_or(0.0) + 3.0 * self.precision())
+    }
+
     /// The relative residual on a grid, and its derivatives with respect to the mean velocity.
     fn unsteadiness(&self) -> (Array2<f64>, [Array2<f64>; 2]) {
         // 4K + 1 points integrate the squared residual exactly; beyond the cap they sample it.

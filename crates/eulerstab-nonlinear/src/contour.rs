@@ -36,7 +36,7 @@ impl Sample {
         let radius = function.smooth_radius(z);
         Error::check_option(radius > 0.0, "smooth_radius", "positive on the contour")?;
         let slope = quotient.diag().sum();
-        Ok(Self { z, log: lu.log_determinant(), slope, reach: 0.5 * radius.min(norm.recip()) })
+        Ok(Self { z, log: lu.log_determinant(), slope, reach: (0.5 * radius).min(0.75 / norm) })
     }
 
     fn mirrored(&self) -> Self {
@@ -81,7 +81,7 @@ impl Step {
 
 /// det M followed once around a rectangle.
 ///
-/// Each step is covered by two discs, about its ends, of the radius 1/(2‖M⁻¹M′‖), and its change of
+/// Each step is covered by two discs, about its ends, of at most the radius 0.75/‖M⁻¹M′‖, and its change of
 /// phase must agree with tr M⁻¹M′. So the steps shorten near an eigenvalue, and lose no turn.
 pub struct Contour<'f, F> {
     pub(crate) function: &'f F,

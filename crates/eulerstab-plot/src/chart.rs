@@ -3,7 +3,7 @@ use std::ops::RangeInclusive;
 
 use crate::axis::{Axis, Scale};
 use crate::canvas::{Canvas, Point};
-use crate::colour::{GUIDE, SERIES, TINTS};
+use crate::colour::{GUIDE, Rgb, SERIES, TINTS, WHITE};
 use crate::figure::Draw;
 use crate::frame::{Frame, Labels, label_setters};
 use crate::series::{Legend, Series, Style};
@@ -67,7 +67,7 @@ impl Chart {
         self.guide(label.into(), [x, f64::NAN])
     }
 
-    /// Shades this range of x, behind the grid. Where bands overlap, the later one shows.
+    /// Shades this range of x, behind the grid. Where bands overlap, their tints mix.
     pub fn band(self, label: impl Into<String>, x: RangeInclusive<f64>) -> Self {
         self.with(label.into(), vec![[*x.start(), f64::NAN], [*x.end(), f64::NAN]], Style::Band)
     }
@@ -158,14 +158,7 @@ impl Draw for Chart {
         let frame = self.frame();
         let (bands, others): (Vec<_>, Vec<_>) =
             self.series.iter().partition(|series| series.style == Style::Band);
-        for band in bands {
-            let [left, right] =
-                [0, 1].map(|end| frame.x.fraction(band.points[end][0]).clamp(0.0, 1.0));
-            let corners = [[left, 0.0], [right, 0.0], [right, 1.0], [left, 1.0]];
-            if left < right {
-                canvas.polygon(&corners.map(|corner| frame.at(corner)), band.colour);
-            }
-        }
+        draw_bands(canvas, &frame, &bands);
         frame.draw_grid(canvas);
         for series in others {
             match (series.style, &series.points[..]) {
@@ -175,6 +168,22 @@ impl Draw for Chart {
         }
         frame.draw(canvas, &self.labels);
         Legend::new(&self.series, &frame).draw(canvas);
+    }
+}
+
+fn draw_bands(canvas: &mut Canvas, frame: &Frame, bands: &[&Series]) {
+    let ends =
+        |band: &Series| [0, 1].map(|end| frame.x.fraction(band.points[end][0]).clamp(0.0, 1.0));
+    let mut edges: Vec<_> = bands.iter().flat_map(|band| ends(band)).collect();
+    edges.sort_by(f64::total_cmp);
+    for &[left, right] in edges.array_windows().filter(|[left, right]| left < right) {
+        let covering = bands.iter().filter(|band| ends(band)[0] <= left && right <= ends(band)[1]);
+        let mix = |a: Rgb, b: Rgb| [0, 1, 2].map(|i| a[i].saturating_sub(255 - b[i]));
+        let corners = [[left, 0.0], [right, 0.0], [right, 1.0], [left, 1.0]];
+        canvas.polygon(
+            &corners.map(|corner| frame.at(corner)),
+            covering.map(|band| band.colour).fold(WHITE, mix),
+        );
     }
 }
 

@@ -50,7 +50,9 @@ impl Series {
             let length = (b[0] - a[0]).hypot(b[1] - a[1]);
             match self.style {
                 Style::Line | Style::MarkedLine => canvas.stroke(&[a, b], self.colour, 1.8),
-                Style::Band => canvas.stroke(&[a, b], self.colour, 12.0),
+                Style::Band => {
+                    canvas.stroke(&[0.2, 0.8].map(|t| between(a, b, t)), self.colour, 12.0)
+                }
                 Style::Dashed if length > 0.0 => {
                     let starts = (0..).map(|n| f64::from(n) * PERIOD - travelled % PERIOD);
                     for start in starts.take_while(|&s| s < length).filter(|s| s + DASH > 0.0) {

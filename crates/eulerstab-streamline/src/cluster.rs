@@ -62,6 +62,12 @@ impl Cluster {
         Self { candidates, artefacts: Vec::new(), basis, is_mirrored, converged: true, factors }
     }
 
+    /// The most by which a growth rate has moved since the count along this `line`.
+    pub(crate) fn moved(&self, line: f64) -> f64 {
+        let moves = self.candidates.iter().map(|one| (one.pair.value.re - one.counted.re).abs());
+        moves.chain(self.artefacts.iter().map(|growth| growth - line)).fold(0.0, f64::max)
+    }
+
     /// Whether a candidate with another `basis` has the value of one of these, and a vector in their span.
     pub(crate) fn holds(&self, other: &Candidate, basis: &SectorBasis) -> bool {
         let is_near = |one: &&Candidate| {

@@ -12,15 +12,22 @@ use crate::Obstacle;
 
 /// The dimension that a sector's model has, if that makes its radius 3 to 6 typical wavenumbers.
 const MODEL_DIMENSION: f64 = 200.0;
-const LARGEST_MODEL: usize = 1500;
+const LARGEST_MODEL: f64 = 1500.0;
 /// The values that an estimate of the error needs.
 pub(crate) const EVIDENCE: usize = 4;
 
 pub(crate) struct Ladder {
-    /// The model holds the waves with |k| up to this.
+    /// The models hold the waves with |k| up to this.
     pub(crate) radius: f64,
+    /// A truncation that has those.
+    pub(crate) base: Truncation,
     /// Each has √2 times the modes of the one before, in each direction.
     pub(crate) rungs: Vec<Truncation>,
+    /// Whether the last rung was asked for.
+    pub(crate) is_fixed: bool,
+    torus: Torus,
+    /// The whole modes by which the Bloch shift moves the long waves.
+    offset: usize,
 }
 
 /// The least truncation that holds every |k| up to a radius.
@@ -34,39 +41,50 @@ pub(crate) fn finest(torus: Torus, truncation: Truncation) -> f64 {
     k1.max(k2)
 }
 
+/// The dimension of a sector's model with this radius.
+pub(crate) fn dimension(torus: Torus, sector: &Sector, radius: f64) -> f64 {
+    PI * radius * radius * sector.density() * torus.area() / (TAU * TAU)
+}
+
 impl Ladder {
     /// A ladder that ends at `top`, or else well beyond where the `tolerance` is usually met.
     pub(crate) fn new(
         problem: &Problem,
         sectors: &[Sector],
+        offset: usize,
         top: Option<Truncation>,
         tolerance: f64,
     ) -> Result<Self, Obstacle> {
         let (torus, wavenumber) = (problem.torus(), problem.typical_wavenumber());
-        // A sector's modes for each unit of area in the plane of k.
-        let density =
-            sectors.iter().map(Sector::density).fold(0.0, f64::max) * torus.area() / (TAU * TAU);
-        let radius =
-            (MODEL_DIMENSION / (PI * density)).sqrt().clamp(3.0 * wavenumber, 6.0 * wavenumber);
-        let dimension = (PI * radius * radius * density) as usize;
-        if dimension > LARGEST_MODEL {
-            return Err(Obstacle::TooFine(dimension));
+        let largest =
+            |radius| sectors.iter().map(|one| dimension(torus, one, radius)).fold(0.0, f64::max);
+        let radius = wavenumber * (MODEL_DIMENSION / largest(wavenumber)).sqrt().clamp(3.0, 6.0);
+        if largest(radius) > LARGEST_MODEL {
+            return Err(Obstacle::TooFine(largest(radius) as usize));
         }
-        let Some(top) = top else {
+        let centred = |radius| holding(torus, radius).map(|size| size + offset);
+        let rungs = if let Some(top) = top {
+            let rung = |step: u32| {
+                let halved = top.map(|size| (size >> (step / 2)).max(1));
+                halved.map(|size| (size as f64 / SQRT_2.powi(step as i32 % 2)).round() as usize)
+            };
+            let least = centred(2.8 * wavenumber);
+            let lower = (1..64)
+                .map(rung)
+                .take_while(|&rung| rung.min(least) == least && rung.largest() > 1);
+            Vec::from_iter(std::iter::once(top).chain(lower)).into_iter().rev().collect()
+        } else {
             let last = 64.0 * wavenumber * (1e-4 / tolerance).cbrt().max(0.5);
             let radii =
                 std::iter::successors(Some(radius.max(4.0 * wavenumber)), |k| Some(k * SQRT_2));
-            let rungs = radii.take_while(|&k| k <= last).map(|k| holding(torus, k)).collect();
-            return Ok(Self { radius, rungs });
+            radii.take_while(|&radius| radius <= last).map(centred).collect()
         };
-        let rung = |step: u32| {
-            let halved = top.map(|size| (size >> (step / 2)).max(1));
-            halved.map(|size| (size as f64 / SQRT_2.powi(step as i32 % 2)).round() as usize)
-        };
-        let lower = (1..64).map(rung).take_while(|&rung| finest(torus, rung) >= 2.8 * wavenumber);
-        let mut rungs: Vec<_> = std::iter::once(top).chain(lower).collect();
-        rungs.reverse();
-        Ok(Self { radius, rungs })
+        Ok(Self { radius, base: centred(radius), rungs, is_fixed: top.is_some(), torus, offset })
+    }
+
+    /// About the largest component of a wavevector on a rung, or in the models.
+    pub(crate) fn finest(&self, rung: usize) -> f64 {
+        finest(self.torus, self.rungs[rung].map(|size| size + self.offset)).max(self.radius)
     }
 }
 

@@ -24,9 +24,11 @@
 //! ```
 
 mod cell;
+mod climb;
 mod cluster;
 mod error;
 mod gauss;
+mod goal;
 mod hats;
 mod ladder;
 mod mode;

@@ -9,7 +9,7 @@ use eulerstab_euler::memory;
 use eulerstab_nonlinear::MatrixFunction;
 use eulerstab_space::{Complex32, Complex64};
 use ndarray::linalg::general_mat_mul;
-use ndarray::{Array2, ArrayView2, s};
+use ndarray::{Array2, Array3, ArrayView2, ArrayViewMut2, Axis, s};
 use rayon::prelude::*;
 
 use crate::Error;
@@ -27,8 +27,8 @@ const NEGLIGIBLE: f64 = 1e-9;
 
 pub(crate) struct Model {
     hats: Hats,
-    /// Re H + Im H for each hat, whose symmetric and skew parts are the two.
-    moments: Vec<Array2<f32>>,
+    /// Re H + Im H, whose symmetric and skew parts are the two, indexed [row, hat, column].
+    moments: Array3<f32>,
     is_real: bool,
 }
 
@@ -60,13 +60,13 @@ impl Model {
                 * (size * size) as f64,
         )?;
 
-        let mut moments = vec![Array2::zeros((size, size)); hats.nodes.len()];
+        let mut moments = Array3::zeros((size, hats.nodes.len(), size));
         for batch in samples.chunks(BATCH) {
             let terms: Vec<_> = batch
                 .par_iter()
                 .map(|(panel, curves)| Terms::new(panel, curves, waves, &hats))
                 .collect();
-            moments
+            Vec::from_iter(moments.axis_iter_mut(Axis(1)))
                 .par_iter_mut()
                 .enumerate()
                 .with_max_len(4)
@@ -82,7 +82,7 @@ impl Model {
 }
 
 /// For a row of harmonics a = x + iy, Re + Im of ā aᵀ is (x − y)xᵀ + (x + y)yᵀ.
-fn add_terms(terms: &[Terms], hat: usize, moment: &mut Array2<f32>) {
+fn add_terms(terms: &[Terms], hat: usize, moment: &mut ArrayViewMut2<'_, f32>) {
     let (mut left, mut right, size) = (Vec::new(), Vec::new(), moment.nrows());
     for Terms { harmonics, entries } in terms {
         let own = entries[entries.partition_point(|entry| entry.0 < hat)..].iter();
@@ -177,39 +177,49 @@ fn harmonics(curve: &Curve, waves: &Waves) -> Array2<Complex32> {
     })
 }
 
+/// Adds to each of four rows of `sums` the `rows` times their `factors`.
+#[inline(always)]
+fn combine_rows(sums: &mut [f64], rows: &[f32], factors: &[[f64; 4]]) {
+    // Several rows go at once, so that a sum is stored less often.
+    const GROUP: usize = 4;
+    let size = sums.len() / 4;
+    for (rows, factors) in rows.chunks(GROUP * size).zip(factors.chunks(GROUP)) {
+        let row = |i: usize| &rows[i.min(factors.len() - 1) * size..][..size];
+        let rows: [_; GROUP] = [row(0), row(1), row(2), row(3)];
+        for (part, sums) in sums.chunks_exact_mut(size).enumerate() {
+            let [a, b, c, d] =
+                [0, 1, 2, 3].map(|i| factors.get(i).map_or(0.0, |factor| factor[part]));
+            for (i, sum) in sums.iter_mut().enumerate() {
+                let [p, q, r, s] = [rows[0][i], rows[1][i], rows[2][i], rows[3][i]].map(f64::from);
+                *sum += a * p + b * q + (c * r + d * s);
+            }
+        }
+    }
+}
+
 impl MatrixFunction for Model {
     fn value_and_slope(
         &self,
         z: Complex64,
     ) -> Result<[Array2<Complex64>; 2], eulerstab_operator::Error> {
-        /// Entries that are summed over all hats at once, so that their sums stay in the cache.
-        const RUN: usize = 512;
-
-        let (size, factors) = (self.moments[0].nrows(), self.hats.response(z));
-        let mut sums = vec![[[0.0; RUN]; 4]; (size * size).div_ceil(RUN)];
-        vectorised(
-            #[inline(always)]
-            || {
-                for (run, [a, b, c, d]) in sums.iter_mut().enumerate() {
-                    for (moment, [value, slope]) in self.moments.iter().zip(&factors) {
-                        let entries = &moment.as_slice().unwrap_or_default()[run * RUN..];
-                        for (i, &entry) in entries[..entries.len().min(RUN)].iter().enumerate() {
-                            let entry = f64::from(entry);
-                            a[i] += value.re * entry;
-                            b[i] += value.im * entry;
-                            c[i] += slope.re * entry;
-                            d[i] += slope.im * entry;
-                        }
-                    }
-                }
-            },
-        );
+        let ((size, hats, _), factors) = (self.moments.dim(), self.hats.response(z));
+        let factors: Vec<[f64; 4]> = factors.into_iter().map(bytemuck::cast).collect();
+        // For each row, the real and imaginary parts of both sums.
+        let mut sums = vec![0.0; 4 * size * size];
+        let rows = self.moments.as_slice().unwrap_or_default().chunks_exact(hats * size);
+        for (sums, row) in sums.chunks_exact_mut(4 * size).zip(rows) {
+            vectorised(
+                #[inline(always)]
+                || combine_rows(sums, row, &factors),
+            );
+        }
         Ok([0, 2].map(|part| {
-            let sum = |at: usize| {
-                Complex64::new(sums[at / RUN][part][at % RUN], sums[at / RUN][part + 1][at % RUN])
+            let sum = |row: usize, column: usize| {
+                let at = (4 * row + part) * size + column;
+                Complex64::new(sums[at], sums[at + size])
             };
             Array2::from_shape_fn((size, size), |(row, column)| {
-                let (own, mirror) = (sum(row * size + column), sum(column * size + row));
+                let (own, mirror) = (sum(row, column), sum(column, row));
                 (own + mirror + Complex64::I * (own - mirror)) / 2.0
                     + f64::from(part == 0 && row == column)
             })

@@ -103,9 +103,8 @@ impl<'s> Operator<'s> {
         for (node, (curve, carrier)) in curves.iter().zip(&self.carriers[index]).enumerate() {
             let (orbit, length) = (&panel.orbits[node], curve.points.len());
             values.resize(length, Complex64::ZERO);
-            for ((value, &point), wave) in values.iter_mut().zip(&curve.points).zip(carrier) {
-                *value = wave * phi.at(point);
-            }
+            phi.evaluate(&curve.points, &mut values);
+            values.iter_mut().zip(carrier).for_each(|(value, wave)| *value *= wave);
             let plans = [&curve.forward, &curve.inverse];
             scratch.resize(
                 plans[0].get_inplace_scratch_len().max(plans[1].get_inplace_scratch_len()),
@@ -131,9 +130,8 @@ impl<'s> Operator<'s> {
             values.iter_mut().zip(&factors).for_each(|(value, factor)| *value *= factor * weight);
 
             curve.inverse.process_with_scratch(&mut values, &mut scratch);
-            for ((value, &point), wave) in values.iter().zip(&curve.points).zip(carrier) {
-                sum.spread(point, wave.conj() * value);
-            }
+            values.iter_mut().zip(carrier).for_each(|(value, wave)| *value *= wave.conj());
+            sum.spread(&curve.points, &values);
         }
     }
 }

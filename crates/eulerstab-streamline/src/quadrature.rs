@@ -74,15 +74,16 @@ impl<'s> Quadrature<'s> {
 
     /// Halves the panels until they resolve wavenumbers up to `finest`, and each has about this
     /// `accuracy`. The shares must then add up to 1, which shows that no family was missed.
-    pub(crate) fn refine(&mut self, finest: f64, accuracy: f64) -> Result<(), Obstacle> {
+    /// It returns by how much they do not.
+    pub(crate) fn refine(&mut self, finest: f64, accuracy: f64) -> Result<f64, Obstacle> {
         let is_fine =
             |panel: &Panel| panel.width * finest <= PANEL_PHASE && panel.doubt <= accuracy;
         let panels = std::mem::take(&mut self.panels).into_par_iter();
         let parts = panels.map(|panel| self.halve(panel, &is_fine, DEPTH));
         self.panels = parts.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
         let area: f64 = self.orbits().map(|orbit| orbit.share).sum();
-        let is_whole = (area - 1.0).abs() <= 10.0 * accuracy.max(1e-8);
-        if is_whole { Ok(()) } else { Err(Obstacle::Area(area)) }
+        let missing = (area - 1.0).abs();
+        if missing <= accuracy.max(1e-5) { Ok(missing) } else { Err(Obstacle::Area(area)) }
     }
 
     pub(crate) fn orbits(&self) -> impl Iterator<Item = &Orbit> {

@@ -7,6 +7,7 @@ use std::f64::consts::{PI, TAU};
 
 use eulerstab_fft::{Plan, Planner};
 use eulerstab_space::Complex64;
+use pulp::{Arch, Simd, WithSimd};
 
 const TAPS: usize = 8;
 
@@ -22,6 +23,17 @@ const POLYNOMIALS: [[f64; TAPS]; TAPS] = {
             knot += 1;
         }
         table[power][tap] = (BINOMIALS[0][power] * sum) as f64 / 5040.0;
+        entry += 1;
+    }
+    table
+};
+
+/// The same with each tap twice, for the two parts of a complex number.
+const PAIRED: [Row; TAPS] = {
+    let (mut table, mut entry) = ([[0.0; 2 * TAPS]; TAPS], 0);
+    while entry < 2 * TAPS * TAPS {
+        table[entry / (2 * TAPS)][entry % (2 * TAPS)] =
+            POLYNOMIALS[entry / (2 * TAPS)][entry / 2 % TAPS];
         entry += 1;
     }
     table
@@ -130,59 +142,119 @@ fn transform(mut values: Vec<Complex64>, first: &Plan, second: &Plan) -> Vec<Com
     turned
 }
 
+/// Eight complex numbers.
 type Row = [f64; 2 * TAPS];
 
+/// The polynomial with these coefficients, in each of `N` lanes.
+#[inline(always)]
+fn horner<S: Simd, const N: usize>(simd: S, coefficients: &[[f64; N]; TAPS], x: f64) -> [f64; N] {
+    let (mut values, x) = (coefficients[TAPS - 1], simd.splat_f64s(x));
+    for next in coefficients[..TAPS - 1].iter().rev() {
+        for (value, &next) in
+            S::as_mut_simd_f64s(&mut values).0.iter_mut().zip(S::as_simd_f64s(next).0)
+        {
+            *value = simd.mul_add_e_f64s(*value, x, next);
+        }
+    }
+    values
+}
+
+/// sums += factor · terms.
+#[inline(always)]
+fn add_row<S: Simd>(simd: S, sums: &mut [f64], factor: f64, terms: &[f64]) {
+    let (sums, terms) = (S::as_mut_simd_f64s(sums).0, S::as_simd_f64s(terms).0);
+    for (sum, &term) in sums.iter_mut().zip(terms) {
+        *sum = simd.mul_add_e_f64s(simd.splat_f64s(factor), term, *sum);
+    }
+}
+
 impl Spline {
-    /// Where the first node of each row of taps lies, and the weights along and across the rows.
+    /// Where the first tap lies among the real numbers, and the weights along and across the rows.
     #[inline(always)]
-    fn taps(&self, fractions: [f64; 2]) -> ([usize; TAPS], [[f64; TAPS]; 2]) {
-        let (mut corner, mut weights) = ([0; 2], [POLYNOMIALS[TAPS - 1]; 2]);
-        for axis in 0..2 {
-            let place = (fractions[axis] - fractions[axis].floor()) * self.sizes[axis] as f64;
-            let offset = place - place.floor();
-            corner[axis] = place as i32 as usize;
-            for coefficients in POLYNOMIALS[..TAPS - 1].iter().rev() {
-                for tap in 0..TAPS {
-                    weights[axis][tap] = weights[axis][tap] * offset + coefficients[tap];
-                }
-            }
-        }
-        let stride = self.sizes[0] + TAPS;
-        (std::array::from_fn(|row| (corner[1] + row) * stride + corner[0]), weights)
+    fn taps<S: Simd>(&self, simd: S, [a, b]: [f64; 2]) -> (usize, Row, [f64; TAPS]) {
+        let (x, y) =
+            ((a - a.floor()) * self.sizes[0] as f64, (b - b.floor()) * self.sizes[1] as f64);
+        let first = y as u32 as usize * self.stride() + 2 * (x as u32 as usize);
+        (first, horner(simd, &PAIRED, x - x.floor()), horner(simd, &POLYNOMIALS, y - y.floor()))
     }
 
     #[inline(always)]
+    fn stride(&self) -> usize {
+        2 * (self.sizes[0] + TAPS)
+    }
+
     pub(crate) fn at(&self, fractions: [f64; 2]) -> Complex64 {
-        let (starts, [along, across]) = self.taps(fractions);
-        let mut sums: Row = [0.0; 2 * TAPS];
-        for row in 0..TAPS {
-            let nodes: &[f64] = bytemuck::cast_slice(&self.nodes[starts[row]..][..TAPS]);
-            for lane in 0..2 * TAPS {
-                sums[lane] += across[row] * nodes[lane];
-            }
-        }
-        for lane in 0..2 * TAPS {
-            sums[lane] *= along[lane / 2];
-        }
-        for half in [8, 4, 2] {
-            for lane in 0..half {
-                sums[lane] += sums[lane + half];
-            }
-        }
-        Complex64::new(sums[0], sums[1])
+        let mut value = [Complex64::ZERO];
+        self.evaluate(&[fractions], &mut value);
+        value[0]
     }
 
-    /// The adjoint of [`Self::at`].
+    /// Overwrites `values` with those at the `points`.
+    pub(crate) fn evaluate(&self, points: &[[f64; 2]], values: &mut [Complex64]) {
+        Arch::new().dispatch(Evaluate(self, points, values));
+    }
+
+    /// Adds the adjoint of [`Self::evaluate`].
+    pub(crate) fn spread(&mut self, points: &[[f64; 2]], values: &[Complex64]) {
+        Arch::new().dispatch(Spread(self, points, values));
+    }
+}
+
+struct Evaluate<'a>(&'a Spline, &'a [[f64; 2]], &'a mut [Complex64]);
+
+impl WithSimd for Evaluate<'_> {
+    type Output = ();
+
     #[inline(always)]
-    pub(crate) fn spread(&mut self, fractions: [f64; 2], value: Complex64) {
-        let (starts, [along, across]) = self.taps(fractions);
-        let shares: Row =
-            std::array::from_fn(|lane| along[lane / 2] * [value.re, value.im][lane % 2]);
-        for row in 0..TAPS {
-            let nodes: &mut [f64] =
-                bytemuck::cast_slice_mut(&mut self.nodes[starts[row]..][..TAPS]);
-            for lane in 0..2 * TAPS {
-                nodes[lane] += across[row] * shares[lane];
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self(spline, points, values) = self;
+        let nodes: &[f64] = bytemuck::cast_slice(&spline.nodes);
+        for (value, &point) in values.iter_mut().zip(points) {
+            let (first, along, across) = spline.taps(simd, point);
+            let mut sums: Row = [0.0; 2 * TAPS];
+            for (row, &weight) in across.iter().enumerate() {
+                add_row(
+                    simd,
+                    &mut sums,
+                    weight,
+                    &nodes[first + row * spline.stride()..][..2 * TAPS],
+                );
+            }
+            for (sum, &weight) in
+                S::as_mut_simd_f64s(&mut sums).0.iter_mut().zip(S::as_simd_f64s(&along).0)
+            {
+                *sum = simd.mul_f64s(*sum, weight);
+            }
+            let sums: &[Complex64] = bytemuck::cast_slice(&sums);
+            let total = S::as_simd_c64s(sums).0.iter().fold(
+                simd.splat_c64s(Complex64::ZERO),
+                #[inline(always)]
+                |a, &b| simd.add_c64s(a, b),
+            );
+            *value = simd.reduce_sum_c64s(total);
+        }
+    }
+}
+
+struct Spread<'a>(&'a mut Spline, &'a [[f64; 2]], &'a [Complex64]);
+
+impl WithSimd for Spread<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self(spline, points, values) = self;
+        for (&value, &point) in values.iter().zip(points) {
+            let ((first, mut shares, across), stride) = (spline.taps(simd, point), spline.stride());
+            let value: Row = bytemuck::cast([value; TAPS]);
+            for (share, &part) in
+                S::as_mut_simd_f64s(&mut shares).0.iter_mut().zip(S::as_simd_f64s(&value).0)
+            {
+                *share = simd.mul_f64s(*share, part);
+            }
+            let nodes: &mut [f64] = bytemuck::cast_slice_mut(&mut spline.nodes);
+            for (row, &weight) in across.iter().enumerate() {
+                add_row(simd, &mut nodes[first + row * stride..][..2 * TAPS], weight, &shares);
             }
         }
     }

@@ -13,30 +13,11 @@ use rayon::prelude::*;
 use crate::Error;
 use crate::cell::Cell;
 use crate::cluster::{Candidate, Cluster};
+use crate::goal::Goal;
 use crate::model::Model;
 use crate::operator::Operator;
 use crate::samples::Samples;
 use crate::waves::Waves;
-
-/// What is asked of an eigenvalue.
-#[derive(Clone, Copy)]
-pub(crate) struct Goal {
-    /// The bound on its error, relative to |λ|.
-    pub(crate) tolerance: f64,
-    /// The error that the flow's own defects and the quadrature leave at any K.
-    pub(crate) floor: f64,
-    /// The flow's rms vorticity.
-    pub(crate) rate: f64,
-    /// The real part of the line along which the eigenvalues are counted.
-    pub(crate) line: f64,
-}
-
-impl Goal {
-    /// The error to which the truncation is refined.
-    pub(crate) fn allowed(&self, value: Complex64) -> f64 {
-        (self.tolerance * value.norm() - self.floor).max(0.3 * self.floor)
-    }
-}
 
 pub(crate) struct Track {
     sector: Sector,
@@ -61,6 +42,7 @@ impl Track {
             return Ok(Self { sector, long_waves, clusters: Vec::new() });
         }
         let model = Model::new(samples, &waves, line, sector.is_self_conjugate())?;
+
         let region = Rectangle::new(line..=model.bound(), -model.bound()..=model.bound())?;
         let pairs = Contour::around(&model, region)?.eigenpairs(0.01 * line)?;
 
@@ -100,7 +82,8 @@ impl Track {
     pub(crate) fn climb(
         &mut self,
         rung: Truncation,
-        (samples, cell): (&Samples<'_>, &Cell),
+        samples: &Samples<'_>,
+        cell: &Cell,
         goal: Goal,
         needs: &(impl Fn(&Cluster) -> bool + Sync),
     ) -> Result<(), Error> {
@@ -125,14 +108,18 @@ impl Track {
         )
     }
 
-    /// Gives up a candidate that has run into the eigenpair of another cluster.
-    pub(crate) fn drop_repeats(&mut self) {
-        for later in 1..self.clusters.len() {
+    /// Gives up a candidate that has run into the eigenpair of another cluster, or that is so near
+    /// the `line` of the count that it may not grow at all.
+    pub(crate) fn drop_artefacts(&mut self, line: f64) {
+        for later in 0..self.clusters.len() {
             let (earlier, rest) = self.clusters.split_at_mut(later);
-            let Cluster { candidates, artefacts, basis, .. } = &mut rest[0];
-            let is_repeat =
-                |one: &mut Candidate| earlier.iter().any(|other| other.holds(one, basis));
-            artefacts.extend(candidates.extract_if(.., is_repeat).map(|one| one.counted.re));
+            let Cluster { candidates, artefacts, basis, converged, .. } = &mut rest[0];
+            let is_artefact = |one: &mut Candidate| {
+                let growth = one.pair.value.re;
+                growth < 2.0 * line && (!*converged || growth < 3.0 * one.error())
+                    || earlier.iter().any(|other| other.holds(one, basis))
+            };
+            artefacts.extend(candidates.extract_if(.., is_artefact).map(|one| one.counted.re));
         }
     }
 
@@ -147,7 +134,7 @@ impl Track {
         for Cluster { candidates, basis, is_mirrored, .. } in self.clusters {
             let wavenumbers = Waves::new(&basis, cell).wavenumbers;
             for candidate in candidates {
-                let error = candidate.error() + goal.floor;
+                let error = candidate.error() + goal.floor();
                 let Candidate { mut history, pair: Pair { value, vector }, residual, .. } =
                     candidate;
                 let is_real =

@@ -160,8 +160,11 @@ fn options_with_no_meaning_are_refused_with_the_reason() {
     let out = parent.path().join("out");
     let streamline = "spectrum taylor-green --method streamline";
     let cases: [(&str, &[&str]); 16] = [
-        (&format!("{streamline} --modes 8,6"), &["streamline", "--modes of one size"]),
-        (&format!("{streamline} --mean-velocity 1,0 --allow-unsteady"), &["no --mean-velocity"]),
+        (&format!("{streamline} --modes 8,2"), &["--modes", "too small"]),
+        (
+            &format!("{streamline} --mean-velocity 1,0 --allow-unsteady"),
+            &["streamline", "not steady"],
+        ),
         (&format!("{streamline} --norm energy"), &["every norm"]),
         ("spectrum taylor-green --norm energy", &["every norm", "--norm"]),
         ("bloch taylor-green --norm energy", &["every norm"]),

@@ -8,6 +8,7 @@ mod growth;
 mod inputs;
 #[cfg(target_os = "linux")]
 mod limits;
+mod method;
 mod refusals;
 mod response;
 #[cfg(unix)]

@@ -77,11 +77,15 @@ fn an_output_folder_holds_the_modes_and_is_overwritten_only_by_force() {
 }
 
 #[test]
-fn the_streamline_method_serves_the_inviscid_vortex_alone() {
+fn the_streamline_method_takes_a_truncation_of_the_stream_function() {
     let result = json(&mut command("spectrum taylor-green --method streamline --modes 16"));
     // From an independent NumPy program.
     let [re, im] = leading(&result);
     assert!((re - 0.14275005).hypot(im - 0.58744985) < 1e-7);
+    assert_eq!(result["count"]["unstable"], 2);
+    let general =
+        json(&mut command("spectrum taylor-green --method streamline --modes 16 --count 2"));
+    assert!((leading(&general)[0] - re).hypot(leading(&general)[1] - im) < 1e-9);
     for other in ["--psi cos(x+y)", "taylor-green --viscosity 0.1", "taylor-green --near 1"] {
         assert_refused(
             &mut command(&format!("spectrum --method streamline {other}")),

@@ -71,7 +71,9 @@ impl Problem {
         };
         memory::check(needed.unwrap_or(0.0))?;
         let blocks: Vec<_> = sectors.into_iter().map(SectorBlock::new).collect();
-        search.run_with(&blocks, self.modes(), observer)?.try_map(|found| {
+        let uncertainty = self.whole_flow.uncertainty();
+        search.run_with(&blocks, self.modes(), observer)?.try_map(|mut found| {
+            found.error = found.error.map(|error| error + uncertainty);
             let resolution = found.history.last().map_or(0, |rung| rung.0);
             let basis = blocks[found.eigenfunction.block].basis(resolution)?;
             Ok(Eigenvalue::new(found, basis))

@@ -25,9 +25,11 @@ impl Problem {
     ) -> Result<(Self, Spectrum), Error> {
         // Without viscosity, a saddle makes the error fall like 1/K, and there are always artefacts.
         let is_smooth = self.viscosity() > 0.0 || self.flow().generators().is_none();
-        let would_gain = |found: &Eigenvalue| match found.error {
+        let floor = self.whole_flow.uncertainty();
+        let would_gain = |found: &Eigenvalue| match found.error.map(|error| error - floor) {
             Some(error) => {
-                error > tolerance * found.value.norm() && (is_smooth || error == found.drift)
+                error > floor.max(tolerance * found.value.norm() - floor)
+                    && (is_smooth || error < 1.5 * found.drift)
             }
             None => self.viscosity() > 0.0,
         };

@@ -50,12 +50,25 @@ impl<V> Spectrum<Eigenvalue<V>> {
         });
         let modes = eigenvalues.iter().flat_map(|found| &found.history).map(|rung| rung.0).max();
         let omitted = shortlist(&mut eigenvalues, Quota { most, may_exceed: true }, |z| -z.re);
-        let (modes, converged) = (modes.unwrap_or(0), count.is_some());
-        Self { modes, eigenvalues, omitted, coverage: Coverage::Counted, count, converged }
+        Self { modes: modes.unwrap_or(0), eigenvalues, omitted, count, ..Self::none(above) }
     }
 }
 
 impl<E> Spectrum<E> {
+    /// An empty list, which is complete `above` a growth rate if that is known.
+    #[doc(hidden)]
+    pub fn none(above: Option<f64>) -> Self {
+        let (count, converged) = (above.map(|above| Count { unstable: 0, above }), above.is_some());
+        Self {
+            modes: 0,
+            eigenvalues: Vec::new(),
+            omitted: 0,
+            coverage: Coverage::Counted,
+            count,
+            converged,
+        }
+    }
+
     /// The same spectrum with each eigenvalue converted.
     ///
     /// # Errors

@@ -52,8 +52,9 @@ impl Step {
                 }
             }
             let (mut change, mut speed) = (0.0_f64, 0.0_f64);
-            for (velocity, moved) in velocities.iter_mut().zip(moves) {
-                let before = std::mem::replace(velocity, flow.at(from + moved * (duration / 2.0)));
+            let next = flow.at_each(moves.map(|moved| from + moved * (duration / 2.0)));
+            for (velocity, next) in velocities.iter_mut().zip(next) {
+                let before = std::mem::replace(velocity, next);
                 change = change.max((*velocity - before).norm_sqr());
                 speed = speed.max(velocity.norm_sqr());
             }

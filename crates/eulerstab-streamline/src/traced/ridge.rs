@@ -9,7 +9,7 @@ use super::velocity::Velocity;
 use crate::cell::{dot, wavevector};
 use crate::{Error, Obstacle};
 
-const MOST_STEPS: usize = 2_000_000;
+const MOST_STEPS: usize = 100_000;
 
 /// A polygon from a saddle, along which ψ only rises or only falls.
 pub(super) struct Ridge {
@@ -57,15 +57,9 @@ impl Ridge {
         saddle: Complex64,
         most: f64,
     ) -> Result<Vec<Self>, Obstacle> {
-        // The Hessian takes z to az + b conj z, and is greatest along the square root of b.
-        let shift = 1e-5 / flow.wavenumber;
-        let change = |side: Complex64| {
-            flow.gradient(saddle + shift * side) - flow.gradient(saddle - shift * side)
-        };
-        let rising = (change(Complex64::ONE) + Complex64::I * change(Complex64::I)).sqrt();
-        let ridge = |quarter: i32| {
-            let heading = Complex64::I.powi(quarter) * rising / rising.norm();
-            Self::follow(flow, saddle, heading, quarter % 2 == 0, most)
+        let ridge = |quarter: usize| {
+            let (axis, curvature) = flow.curvatures(saddle)[quarter % 2];
+            Self::follow(flow, saddle, if quarter < 2 { axis } else { -axis }, curvature, most)
         };
         (0..4).map(ridge).collect()
     }
@@ -73,29 +67,32 @@ impl Ridge {
     fn follow(
         flow: &Velocity,
         saddle: Complex64,
-        mut heading: Complex64,
-        rises: bool,
+        heading: Complex64,
+        curvature: f64,
         most: f64,
     ) -> Result<Self, Obstacle> {
-        let (sign, unit) = (if rises { 1.0 } else { -1.0 }, flow.wavenumber.recip());
+        let (sign, unit) = (curvature.signum(), flow.wavenumber.recip());
         let mut corners = vec![(flow.level(saddle), saddle)];
-        let mut length = 1e-2 * unit;
+        let mut duration = curvature.abs().recip();
         for _ in 0..MOST_STEPS {
             let (level, from) = corners[corners.len() - 1];
-            if length < 1e-9 * unit || (level - corners[0].0).abs() > most {
-                if !rises {
-                    corners.reverse();
-                }
-                return Ok(Self { corners, saddle: usize::from(!rises) });
-            }
-            let to = from + length * heading;
-            let slope = sign * flow.gradient(to);
-            // A step over which the gradient hardly turns cannot have left its slope.
-            if sign * (flow.level(to) - level) > 0.0 && dot(slope, heading) > 0.8 * slope.norm() {
-                corners.push((flow.level(to), to));
-                (heading, length) = (slope / slope.norm(), (1.5 * length).min(0.05 * unit));
+            let (step, gain) = if corners.len() == 1 {
+                let length = 0.02 * unit * duration * curvature.abs();
+                (length * heading, curvature.abs() * length * length / 2.0)
             } else {
-                length /= 2.0;
+                ascent(flow, from, sign, duration)
+            };
+            if gain < 1e-2 * flow.resolution || (level - corners[0].0).abs() > most {
+                corners.sort_by(|a, b| a.0.total_cmp(&b.0));
+                return Ok(Self { corners, saddle: usize::from(sign < 0.0) });
+            }
+            // A step that gains what the parabola promises cannot have left its slope.
+            let reached = flow.level(from + step);
+            if step.norm() <= 0.1 * unit && (sign * (reached - level) / gain - 1.0).abs() <= 0.2 {
+                corners.push((reached, from + step));
+                duration *= 2.0;
+            } else {
+                duration /= 2.0;
             }
         }
         Err(Obstacle::Lost)
@@ -113,4 +110,17 @@ impl Ridge {
         let (from, to) = (self.corners[above.saturating_sub(1)].1, self.corners[above].1);
         from + (to - from) * bisect([0.0, 1.0], |t| flow.level(from + (to - from) * t) >= level)
     }
+}
+
+/// A step of the flow along the gradient of `sign`·ψ, and what it gains to second order. It is
+/// implicit across a crest, where it would otherwise zigzag.
+fn ascent(flow: &Velocity, from: Complex64, sign: f64, duration: f64) -> (Complex64, f64) {
+    let gradient = sign * flow.gradient(from);
+    let along = |(axis, curvature): (Complex64, f64)| {
+        let (slope, curvature) = (dot(gradient, axis), sign * curvature);
+        let length = slope / (duration.recip() + (-curvature).max(0.0));
+        (length * axis, length * (slope + curvature * length / 2.0))
+    };
+    let [first, second] = flow.curvatures(from).map(along);
+    (first.0 + second.0, first.1 + second.1)
 }

@@ -63,14 +63,34 @@ impl Velocity {
     }
 
     /// u + iv.
-    #[inline(always)]
     pub(super) fn at(&self, point: Complex64) -> Complex64 {
         self.velocity.at(self.cell.fractions(point)) + self.mean
+    }
+
+    /// The same at several points.
+    #[inline(always)]
+    pub(super) fn at_each<const N: usize>(&self, points: [Complex64; N]) -> [Complex64; N] {
+        let mut values = [Complex64::ZERO; N];
+        self.velocity.evaluate(&points.map(|point| self.cell.fractions(point)), &mut values);
+        values.map(|value| value + self.mean)
     }
 
     /// ∇ψ.
     pub(super) fn gradient(&self, point: Complex64) -> Complex64 {
         -Complex64::I * self.at(point)
+    }
+
+    /// The unit eigenvectors of the Hessian of ψ with their eigenvalues, the greater first.
+    pub(super) fn curvatures(&self, point: Complex64) -> [(Complex64, f64); 2] {
+        let shift = 1e-4 / self.wavenumber;
+        let [along_x, along_y] = [Complex64::ONE, Complex64::I].map(|side| {
+            (self.gradient(point + shift * side) - self.gradient(point - shift * side))
+                / (2.0 * shift)
+        });
+        // It takes z to az + b conj z.
+        let (a, b) = ((along_x.re + along_y.im) / 2.0, (along_x + Complex64::I * along_y) / 2.0);
+        let axis = Complex64::cis(b.arg() / 2.0);
+        [(axis, a + b.norm()), (Complex64::I * axis, a - b.norm())]
     }
 
     /// ψ, with the part of the mean velocity.

@@ -1,6 +1,8 @@
-use eulerstab_euler::{Problem, SpectrumOptions};
+use eulerstab_euler::{Flow, Problem, SpectrumOptions};
 use eulerstab_space::Complex64;
+use eulerstab_streamline::{StreamlineSearch, Streamlines, Traced};
 use eulerstab_taylor_green::{StreamlineMode, TaylorGreen};
+use eulerstab_torus::Truncation;
 
 #[test]
 fn the_eigenvalues_match_an_independent_program_and_bear_out_their_error_estimate() {
@@ -41,4 +43,29 @@ fn the_eigenfunction_is_that_of_the_galerkin_matrix() {
         assert!((mode.vorticity(x, y) - sample).norm() < 1e-6, "at {x}, {y}");
     }
     assert!(mode.vorticity(saddle, saddle).is_finite() && mode.vorticity(0.0, 0.0).norm() == 0.0);
+}
+
+#[test]
+fn traced_streamlines_are_those_of_the_closed_form() {
+    let flow = Flow::new(&TaylorGreen).unwrap();
+    let traced = Traced::new(&flow).unwrap();
+    assert_eq!(traced.families().len(), 2);
+    for (index, family) in traced.families().into_iter().enumerate() {
+        let known = usize::from(family.levels[1] > 0.5);
+        assert_eq!(family.is_separatrix, TaylorGreen.families()[known].is_separatrix);
+        for size in [0.999, 0.5, 1e-2, 1e-5, 1e-8] {
+            let level = if known == 1 { size } else { -size };
+            let (own, exact) = (
+                traced.streamline(index, level).unwrap(),
+                TaylorGreen.streamline(known, level).unwrap(),
+            );
+            // Next to a separatrix, rounding in ψ changes the period by its share of the level.
+            assert!((own.period() - exact.period()).abs() < 1e-10 + 1e-13 / size, "{level}");
+            assert!((own.slope() + 2.0).abs() < 1e-10);
+        }
+    }
+    let search = StreamlineSearch::default().truncation(Truncation::from(24));
+    let mode = StreamlineMode::new(24).unwrap();
+    assert!((search.run(&flow).unwrap().eigenvalues[0].value - mode.value).norm() < 1e-9);
+    assert_eq!(mode.count.unwrap().unstable, 2);
 }

@@ -7,7 +7,7 @@ use super::method::check_undamped;
 use super::prelude::*;
 use super::{Folder, Method, Request, Searched, Session, Solved};
 use crate::euler::{BlochSweep, Count, Coverage, Spectrum, SweepProgress, cost};
-use crate::streamline::{self, StreamlineSearch, Streamlines, Traced};
+use crate::streamline::{self, StreamlineSearch, Traced};
 
 /// The bound on the error of a growth rate, relative to |λ|.
 const TOLERANCE: f64 = 1e-3;
@@ -93,11 +93,12 @@ impl BlochRequest {
     ) -> Result<Swept, streamline::Error> {
         check_undamped(problem)?;
         let (flow, traced) = (problem.whole_flow(), Traced::new(problem.whole_flow())?);
-        let seconds = 0.1 * (self.points * self.points * traced.families().len()) as f64;
+        let search = |bloch| StreamlineSearch::default().bloch(bloch).count(1).tolerance(TOLERANCE);
+        // A shift in general has no symmetry, and stands for a few others.
+        let seconds = (self.points as f64).powi(2) / 4.0 * search([0.3, 0.1]).cost(flow);
         session.announce(problem, seconds, "`points`, or give `modes`");
         self.by(problem, Method::Streamline, session, |bloch| {
-            let search = StreamlineSearch::default().bloch(bloch).count(1).tolerance(TOLERANCE);
-            search.run_with(flow, Some(&traced), |_| ControlFlow::Continue(()))
+            search(bloch).run_with(flow, Some(&traced), |_| ControlFlow::Continue(()))
         })
     }
 

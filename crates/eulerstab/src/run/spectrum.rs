@@ -193,7 +193,7 @@ impl Request for SpectrumRequest {
             let strain = outcome.problem.flow().inspect().lyapunov;
             chart = chart
                 .title("Eigenvalues of the flow")
-                .band("essential spectrum in $H^{±1}$", -strain..=strain);
+                .band("essential spectrum in $H^{1}$ and $H^{-1}$", -strain..=strain);
             if let Some(Count { unstable, above, .. }) = summary.count {
                 let widest = summary
                     .eigenvalues
@@ -202,7 +202,7 @@ impl Request for SpectrumRequest {
                     .fold(strain.max(above), f64::max);
                 let label = format!("{unstable} counted with Re λ > {}", Significant(above));
                 let range = -1.1 * widest..=1.1 * widest;
-                chart = chart.band(label, above..=1.1 * widest).vertical("", strain).x_range(range);
+                chart = chart.band(label, above..=1.1 * widest).x_range(range);
             }
         } else {
             chart = chart.title(format!("Eigenvalues at K = {}", Truncation(summary.truncation)));

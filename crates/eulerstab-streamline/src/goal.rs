@@ -1,0 +1,46 @@
+use eulerstab_euler::Flow;
+use eulerstab_space::Complex64;
+
+/// What is asked of the eigenvalues of a flow.
+#[derive(Clone, Copy)]
+pub(crate) struct Goal {
+    /// The bound on an error, relative to |λ|.
+    pub(crate) tolerance: f64,
+    /// The flow's rms vorticity.
+    pub(crate) rate: f64,
+    /// The real part of the line along which they are counted.
+    pub(crate) line: f64,
+    /// By how much the streamlines miss the area of the cell, as a share of it.
+    pub(crate) missing: f64,
+    uncertainty: f64,
+}
+
+impl Goal {
+    pub(crate) fn new(flow: &Flow, tolerance: f64) -> Self {
+        let rate = flow.rms_vorticity();
+        Self { tolerance, rate, line: 0.01 * rate, missing: 0.0, uncertainty: flow.uncertainty() }
+    }
+
+    /// That of a panel of the quadrature. An eigenvalue feels some thousandths of it.
+    pub(crate) fn accuracy(&self) -> f64 {
+        (0.2 * self.tolerance).min(1e-4)
+    }
+
+    /// The error that the flow's own defects and the quadrature leave at any K.
+    pub(crate) fn floor(&self) -> f64 {
+        self.uncertainty + self.rate * (0.02 * self.accuracy() + self.missing)
+    }
+
+    /// The error to which the truncation is refined.
+    pub(crate) fn allowed(&self, value: Complex64) -> f64 {
+        (self.tolerance * value.norm() - self.floor()).max(0.3 * self.floor())
+    }
+
+    /// The growth rate above which the count holds, to two digits, if refinement `moved` no growth
+    /// rate further than this. One that a model has left of the line is taken to be off by no more.
+    pub(crate) fn counted_above(&self, moved: f64) -> f64 {
+        let above = self.line + self.line.max(1.5 * moved + self.floor());
+        let unit = 10_f64.powf(above.log10().floor() - 1.0);
+        format!("{:.1e}", (above / unit - 1e-6).ceil() * unit).parse().unwrap_or(above)
+    }
+}
