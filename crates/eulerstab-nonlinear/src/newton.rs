@@ -15,8 +15,8 @@ const ITERATIONS: usize = 16;
 /// Newton's method for M(λ)v = 0, with GMRES for each step.
 ///
 /// It corrects a whole cluster of eigenpairs at once, so that close or equal eigenvalues keep
-/// independent vectors. With the vectors as the columns of X, a step solves M(λⱼ)tⱼ + M′Xsⱼ = −M(λⱼ)xⱼ
-/// for tⱼ ⊥ X, and then diagonalises Λ + S.
+/// independent vectors. With the vectors as the columns of X, a step solves M(λⱼ)tⱼ + Bⱼsⱼ = −M(λⱼ)xⱼ
+/// for tⱼ ⊥ X, where Bⱼ is about M′X, and then diagonalises Λ + S.
 #[derive(Clone, Copy, Debug)]
 pub struct Newton {
     tolerance: f64,
@@ -30,7 +30,9 @@ pub struct Newton {
 pub struct Refined {
     /// For each guess, its pair with a unit vector and ‖M(λ)v‖; or nothing if λ left the domain of M.
     pub pairs: Vec<Option<(Pair, f64)>>,
-    /// Whether the last correction met the tolerance.
+    /// The size of the next correction of the values and, times the scale, of the vectors.
+    pub correction: f64,
+    /// Whether that met the tolerance.
     pub converged: bool,
 }
 
@@ -61,7 +63,7 @@ impl Newton {
         guesses.iter().try_for_each(|pair| Error::check_dimension(size, pair.vector.len()))?;
         let space = Euclidean::<Vector>::new(size);
         let (mut places, mut pairs): (Vec<_>, _) = ((0..total).collect(), guesses);
-        let (mut border, mut iteration) = (None, 0);
+        let (mut borders, mut iteration) = (Vec::new(), 0);
         loop {
             let kept =
                 places.into_iter().zip(pairs).filter(|(_, pair)| function.admits(pair.value));
@@ -72,31 +74,69 @@ impl Newton {
                 operators.iter_mut().zip(&pairs).map(|(m, pair)| image(m, &pair.vector));
             let residuals = residuals.collect::<Result<Vec<_>, _>>()?;
 
-            // The border of the step before measures the residuals as well as a new one would.
-            let new_border = || Border::new(function, &precondition, &pairs, self.scale);
-            let is_current = |border: &Border<_>| border.basis.len() == pairs.len();
-            let known = border.take().filter(is_current).map_or_else(new_border, Ok)?;
-            let errors = residuals.iter().map(|r| Ok(space.norm(&known.solve(r.clone())?)));
+            // The borders of the step before measure the residuals as well as new ones would.
+            let mut new_borders =
+                || self.borders(function, &precondition, &pairs, &mut operators, &residuals);
+            let is_current = borders.len() == pairs.len();
+            if !is_current {
+                borders = new_borders()?;
+            }
+            let errors = residuals
+                .iter()
+                .zip(&borders)
+                .map(|(r, border)| Ok(space.norm(&border.solve(r.clone())?)));
             let errors = errors.collect::<Result<Vec<_>, Error>>()?;
             let converged = errors.iter().all(|&error| error <= self.tolerance);
             if converged || iteration == ITERATIONS {
-                let mut refined = Refined { pairs: vec![None; total], converged };
+                let mut refined = Refined {
+                    pairs: vec![None; total],
+                    correction: self.scale * errors.iter().fold(0.0, |a, &b| b.max(a)),
+                    converged,
+                };
                 for ((place, pair), residual) in places.into_iter().zip(pairs).zip(&residuals) {
                     refined.pairs[place] = Some((pair, space.norm(residual)));
                 }
                 return Ok(refined);
             }
 
-            let current = if iteration == 0 { known } else { new_border()? };
-            let steps = operators.into_iter().zip(residuals).zip(errors);
-            let steps = steps.map(|((operator, residual), error)| {
+            if is_current {
+                borders = new_borders()?;
+            }
+            let steps = operators.into_iter().zip(residuals).zip(errors).zip(&borders);
+            let steps = steps.map(|(((operator, residual), error), border)| {
                 // A step leaves an error of second order, so solving it much better gains nothing.
                 let reduction = (0.3 * self.tolerance / error).max(0.01 * error).min(0.03);
-                current.correction(operator, residual, reduction)
+                border.correction(operator, residual, reduction)
             });
             pairs = corrected(pairs, steps.collect::<Result<_, _>>()?)?;
-            (border, iteration) = (Some(current), iteration + 1);
+            iteration += 1;
         }
+    }
+
+    /// For each pair j, the B whose column i is (M(λⱼ) − M(λᵢ))xᵢ/(λⱼ − λᵢ), or its limit.
+    fn borders<'p, P: Fn(&mut [Complex64]) -> Result<(), Error>>(
+        &self,
+        function: &impl OperatorFunction,
+        precondition: &'p P,
+        pairs: &[Pair],
+        operators: &mut [impl LinearOperator<Vector = Vector>],
+        residuals: &[Vector],
+    ) -> Result<Vec<Border<'p, P>>, Error> {
+        let slopes =
+            pairs.iter().map(|pair| image(&mut function.slope_at(pair.value), &pair.vector));
+        let slopes = slopes.collect::<Result<Vec<_>, _>>()?;
+        let border = |(own, operator): (&Pair, &mut _)| {
+            let mut columns = slopes.clone();
+            for ((column, other), residual) in columns.iter_mut().zip(pairs).zip(residuals) {
+                let gap = own.value - other.value;
+                if gap.norm() > 1e-4 * self.scale {
+                    let moved = image(operator, &other.vector)?;
+                    *column = moved.iter().zip(residual).map(|(a, b)| (a - b) / gap).collect();
+                }
+            }
+            Border::new(precondition, pairs, columns, self.scale)
+        };
+        pairs.iter().zip(operators).map(border).collect()
     }
 }
 
@@ -105,7 +145,7 @@ fn image(operator: &mut impl LinearOperator<Vector = Vector>, x: &Vector) -> Res
     operator.apply(x, &mut y).map(|()| y)
 }
 
-/// The system Mt + Bs = f, Q†t = 0, where B = M′X and Q is an orthonormal basis of X.
+/// The system Mt + Bs = f, Q†t = 0, where Q is an orthonormal basis of X.
 /// Its unknowns are held as the one vector t + Qs/scale.
 struct Border<'p, P> {
     precondition: &'p P,
@@ -120,15 +160,12 @@ struct Border<'p, P> {
 
 impl<'p, P: Fn(&mut [Complex64]) -> Result<(), Error>> Border<'p, P> {
     fn new(
-        function: &impl OperatorFunction,
         precondition: &'p P,
         pairs: &[Pair],
+        slopes: Vec<Vector>,
         scale: f64,
     ) -> Result<Self, Error> {
         let basis = orthonormal(pairs.iter().map(|pair| pair.vector.clone()));
-        let slopes =
-            pairs.iter().map(|pair| image(&mut function.slope_at(pair.value), &pair.vector));
-        let slopes = slopes.collect::<Result<Vec<_>, _>>()?;
         let mut preconditioned = slopes.clone();
         preconditioned.iter_mut().try_for_each(|column| precondition(column))?;
         let columns: Vec<_> =

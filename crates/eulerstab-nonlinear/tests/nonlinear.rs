@@ -187,6 +187,19 @@ fn newtons_method_keeps_close_and_equal_eigenvalues_apart() {
 }
 
 #[test]
+fn newtons_method_converges_on_a_cluster_over_which_the_slope_varies_much() {
+    let zeros = [0.2, 2.5].map(Complex64::from);
+    let (function, region) =
+        (mixed(2, false, exponentials(&zeros)), Rectangle::new(0.0..=3.0, -1.0..=1.0));
+    let mut guesses =
+        Contour::around(&function, region.unwrap()).unwrap().eigenpairs(1e-8).unwrap();
+    guesses.iter_mut().for_each(|pair| pair.vector[0] += 0.02);
+    let refined = Newton::new(1e-12, 1.0).unwrap().refine(&function, |_| Ok(()), guesses).unwrap();
+    assert!(refined.converged && refined.correction <= 1e-12);
+    assert_same(refined.pairs.into_iter().flatten().map(|found| found.0.value), &zeros, 1e-11);
+}
+
+#[test]
 fn newtons_method_says_when_it_leaves_the_domain_or_finds_nothing() {
     let refine = |function| {
         let guess = Pair { value: 0.1.into(), vector: vec![Complex64::ONE] };

@@ -17,7 +17,7 @@ use crate::track::Track;
 use crate::{Error, Streamlines};
 
 /// The accuracy of the quadrature for the count.
-const COARSE: f64 = 1e-4;
+const COARSE: f64 = 2e-3;
 /// Refinement stops short of this many points on the streamlines.
 const MOST_POINTS: usize = 60_000_000;
 
@@ -95,7 +95,7 @@ impl<'a> Climb<'a> {
     pub(crate) fn step(&mut self, most: usize) -> Result<(), Error> {
         let (needs, sampling) = (self.needs(most), self.sampling(self.height));
         let corner = SQRT_2 * self.ladder.finest(self.height);
-        self.goal.missing = self.quadrature.refine(corner, self.goal.accuracy())?;
+        self.goal.missing = self.quadrature.refine(corner, self.ladder.accuracy(self.height))?;
         memory::check(48.0 * self.quadrature.points(sampling) as f64)?;
         let (samples, rung) = (self.quadrature.sample(sampling), self.ladder.rungs[self.height]);
         let climb = |track: &mut Track| {
@@ -107,7 +107,8 @@ impl<'a> Climb<'a> {
 
     /// Short waves may alias onto each other, since they hardly couple, but not onto long ones.
     fn sampling(&self, rung: usize) -> f64 {
-        self.ladder.finest(rung) - 0.5 * self.quadrature.wavenumber * self.goal.accuracy().ln()
+        self.ladder.finest(rung)
+            + self.quadrature.wavenumber * (2.0 - 0.5 * self.ladder.accuracy(rung).ln())
     }
 
     /// The list of the `most` unstable. If the climb `is_complete`, it has a count.

@@ -20,15 +20,18 @@ pub(crate) struct Candidate {
     pub(crate) history: Vec<(usize, Complex64)>,
     pub(crate) pair: Pair,
     pub(crate) residual: f64,
+    /// What Newton's method left undone.
+    correction: f64,
 }
 
 impl Candidate {
-    /// The error that the truncation leaves.
+    /// The error that the truncation and the iteration leave.
     pub(crate) fn error(&self) -> f64 {
         let counted = (self.history.len() < EVIDENCE).then_some(self.counted);
-        remaining_error(&Vec::from_iter(
-            counted.into_iter().chain(self.history.iter().map(|rung| rung.1)),
-        ))
+        self.correction
+            + remaining_error(&Vec::from_iter(
+                counted.into_iter().chain(self.history.iter().map(|rung| rung.1)),
+            ))
     }
 }
 
@@ -57,6 +60,7 @@ impl Cluster {
             history: Vec::new(),
             pair,
             residual: f64::NAN,
+            correction: 0.0,
         };
         let candidates = pairs.into_iter().map(candidate).collect();
         Self { candidates, artefacts: Vec::new(), basis, is_mirrored, converged: true, factors }
@@ -118,7 +122,12 @@ impl Cluster {
                 continue;
             };
             candidate.history.push((modes, pair.value));
-            self.candidates.push(Candidate { pair, residual, ..candidate });
+            self.candidates.push(Candidate {
+                pair,
+                residual,
+                correction: refined.correction,
+                ..candidate
+            });
         }
         Ok(())
     }

@@ -21,14 +21,9 @@ impl Goal {
         Self { tolerance, rate, line: 0.01 * rate, missing: 0.0, uncertainty: flow.uncertainty() }
     }
 
-    /// That of a panel of the quadrature. An eigenvalue feels some thousandths of it.
-    pub(crate) fn accuracy(&self) -> f64 {
-        (0.2 * self.tolerance).min(1e-4)
-    }
-
-    /// The error that the flow's own defects and the quadrature leave at any K.
+    /// The error that the flow's own defects and the missing area leave at any K.
     pub(crate) fn floor(&self) -> f64 {
-        self.uncertainty + self.rate * (0.02 * self.accuracy() + self.missing)
+        self.uncertainty + self.rate * self.missing
     }
 
     /// The error to which the truncation is refined.

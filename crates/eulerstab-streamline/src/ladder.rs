@@ -26,6 +26,8 @@ pub(crate) struct Ladder {
     /// Whether the last rung was asked for.
     pub(crate) is_fixed: bool,
     torus: Torus,
+    /// The flow's typical wavenumber.
+    wavenumber: f64,
     /// The whole modes by which the Bloch shift moves the long waves.
     offset: usize,
 }
@@ -79,7 +81,22 @@ impl Ladder {
                 std::iter::successors(Some(radius.max(4.0 * wavenumber)), |k| Some(k * SQRT_2));
             radii.take_while(|&radius| radius <= last).map(centred).collect()
         };
-        Ok(Self { radius, base: centred(radius), rungs, is_fixed: top.is_some(), torus, offset })
+        Ok(Self {
+            radius,
+            base: centred(radius),
+            rungs,
+            is_fixed: top.is_some(),
+            torus,
+            wavenumber,
+            offset,
+        })
+    }
+
+    /// That of a panel of the quadrature on a rung. It falls as the error of the truncation does, so
+    /// the steps from rung to rung show both. A truncation that was asked for is solved far better.
+    pub(crate) fn accuracy(&self, rung: usize) -> f64 {
+        let own = 0.03 * (self.wavenumber / self.finest(rung)).powi(3);
+        if self.is_fixed { own.min(1e-7) } else { own }
     }
 
     /// About the largest component of a wavevector on a rung, or in the models.

@@ -83,7 +83,7 @@ impl<'s> Quadrature<'s> {
         self.panels = parts.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
         let area: f64 = self.orbits().map(|orbit| orbit.share).sum();
         let missing = (area - 1.0).abs();
-        if missing <= accuracy.max(1e-5) { Ok(missing) } else { Err(Obstacle::Area(area)) }
+        if missing <= accuracy.clamp(1e-5, 1e-4) { Ok(missing) } else { Err(Obstacle::Area(area)) }
     }
 
     pub(crate) fn orbits(&self) -> impl Iterator<Item = &Orbit> {
@@ -126,9 +126,9 @@ impl<'s> Quadrature<'s> {
         let tail =
             tail(&|_| 1.0).max(tail(&|orbit| orbit.streamline.slope() / self.wavenumber.powi(2)));
         let is_singular = (0..2).any(|end| family.is_separatrix[end] && span[end] == end as f64);
-        // There the vorticity of a mode is a small complex power of the distance.
+        // Resonances crowd toward a separatrix without end, so such a panel has to be thin.
         let rough = if is_singular {
-            1e-3 * orbits.iter().map(|orbit| orbit.share).sum::<f64>()
+            0.1 * orbits.iter().map(|orbit| orbit.share).sum::<f64>()
         } else {
             0.0
         };
@@ -140,7 +140,7 @@ impl<'s> Quadrature<'s> {
             periods,
             is_singular,
             width,
-            doubt: rough.max(0.1 * tail),
+            doubt: rough.max(0.2 * tail),
         })
     }
 }

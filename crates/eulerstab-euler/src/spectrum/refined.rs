@@ -12,7 +12,7 @@ use crate::{Error, Problem, cost};
 impl Problem {
     /// [`Self::spectrum_with`] from this problem's K, which doubles until each error is below
     /// `tolerance`·|λ|. It stops sooner if the next K would take over about these `seconds` of one
-    /// core, or if the values converge too slowly to get there. The last problem comes with the result.
+    /// core, or a fifth of them where convergence is slow. The last problem comes with the result.
     ///
     /// # Errors
     /// As for [`Self::spectrum`].
@@ -23,15 +23,13 @@ impl Problem {
         [tolerance, seconds]: [f64; 2],
         mut observer: impl FnMut(&SpectrumProgress) -> ControlFlow<()>,
     ) -> Result<(Self, Spectrum), Error> {
-        // Without viscosity, a saddle makes the error fall like 1/K, and there are always artefacts.
+        // Without viscosity there are always artefacts, and a saddle makes the error fall like 1/K.
         let is_smooth = self.viscosity() > 0.0 || self.flow().generators().is_none();
+        let seconds = if is_smooth { seconds } else { seconds / 5.0 };
         let floor = self.whole_flow.uncertainty();
-        let would_gain = |found: &Eigenvalue| match found.error.map(|error| error - floor) {
-            Some(error) => {
-                error > floor.max(tolerance * found.value.norm() - floor)
-                    && (is_smooth || error < 1.5 * found.drift)
-            }
-            None => self.viscosity() > 0.0,
+        let would_gain = |found: &Eigenvalue| match found.error {
+            Some(error) => error > (2.0 * floor).max(tolerance * found.value.norm()),
+            None => self.viscosity() > 0.0 || !is_smooth,
         };
         let (mut problem, mut spectrum) =
             (self.clone(), self.spectrum_with(options, &mut observer)?);
