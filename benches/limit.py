@@ -37,7 +37,7 @@ SURVEY = [
     *(f"shell:k2=2,seed={seed} --bloch 0.{seed},0.2" for seed in (3, 4, 5)),
     *(f"taylor-green:kx={kx},ky={ky}" for kx, ky in [(1, 1), (1, 2), (1, 3), (2, 3), (1, 1.5)]),
     *(f"cats-eyes:eps={eps}" for eps in (0.01, 0.1, 0.3, 0.6, 0.9995, 0.9999999995, 1)),
-    *(f"sinh-poisson:peak={peak}" for peak in (0.3, 1, 2, 3)),
+    *(f"sinh-poisson:peak={peak}" for peak in (0.3, 1, 1.5, 2, 2.3, 2.6, 3)),
     *(f"{flow} --bloch {shift}" for flow in ("taylor-green", "cats-eyes:n=1") for shift in ("0.5,0", "0.3,0.1")),
     "hexagonal",
     THREE_WAVES,

@@ -14,6 +14,7 @@ pages! {
     spaces: "src/tutorial/spaces.md",
     operators: "src/tutorial/operators.md",
     spectra: "src/tutorial/spectra.md",
+    streamlines: "src/tutorial/streamlines.md",
     evolution: "src/tutorial/evolution.md",
     growth: "src/tutorial/growth.md",
     equilibrium: "src/tutorial/equilibrium.md",
