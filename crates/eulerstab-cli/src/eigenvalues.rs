@@ -46,7 +46,7 @@ impl Report for SpectrumSummary {
             let limit = Truncation(self.truncation);
             writeln!(
                 out,
-                "{missed} of these miss the tolerance of {tolerance:e} |λ|. Refinement ended at K = {limit}, and cannot remove the flow's own noise."
+                "{missed} of these miss the tolerance of {tolerance:e} |λ|. Refinement ended at K = {limit}."
             )?;
         }
         if let Some(cause) = &self.fallback {
@@ -108,7 +108,11 @@ fn write_count(out: &mut Formatter<'_>, Count { unstable, above, .. }: Count) ->
         1 => "Exactly 1 eigenvalue has".into(),
         _ => format!("Exactly {unstable} eigenvalues have"),
     };
-    writeln!(out, "{number} Re λ > {}, by the argument principle.", Significant(above))
+    writeln!(
+        out,
+        "{number} Re λ > {}, by the argument principle. Weaker ones are not counted.",
+        Significant(above)
+    )
 }
 
 /// Says that nothing was found, and either why nothing can be or what the `search` may have missed.

@@ -137,12 +137,15 @@ impl StreamlineSearch {
 
     /// The whole modes by which the Bloch shift moves the long waves.
     fn offset(&self) -> usize {
-        self.bloch[0].abs().max(self.bloch[1].abs()).round().min(1e3) as usize
+        self.bloch[0].abs().max(self.bloch[1].abs()).round() as usize
     }
 
     /// A problem that holds the whole flow, and has the symmetries that the rungs will have.
     fn pose(&self, flow: Flow) -> Result<Problem, Error> {
         Self::check_tolerance(self.tolerance)?;
+        for shift in self.bloch {
+            EulerError::check_option(shift.abs() <= 256.0, "bloch", "at most 256 in size", shift)?;
+        }
         let obstacle = if !flow.is_euler() {
             Some(Obstacle::Equation)
         } else {

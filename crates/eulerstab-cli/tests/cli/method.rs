@@ -66,18 +66,29 @@ fn a_flow_with_no_symmetry_has_the_eigenvalues_that_the_galerkin_matrix_nears() 
     }
 }
 
+/// Its resonance lies next to the separatrices, where the quadrature is hardest.
+#[test]
+fn a_weak_mode_bears_out_its_error() {
+    let (value, error) = eigenvalues(&spectrum("sinh-poisson:peak=2.6"))[0];
+    let (finer, _) =
+        eigenvalues(&spectrum("sinh-poisson:peak=2.6 --method streamline --modes 64"))[0];
+    assert!((value - finer).norm() <= error && value.re < 0.05 * value.im);
+}
+
 #[test]
 fn the_table_gives_errors_and_the_count_and_the_folder_the_modes() {
     let folder = tempfile::tempdir().unwrap();
-    let table = stdout(command("spectrum taylor-green --tolerance 1e-6 --out").arg(folder.path()));
+    let table = stdout(command("spectrum cats-eyes --tolerance 1e-6 --out").arg(folder.path()));
     assert!(
-        table.contains("\n0.142706 + 0.587400i ") && table.contains("Exactly 2 eigenvalues"),
+        table.contains("\n0.620977 + 1.001851i ") && table.contains("Exactly 4 eigenvalues"),
         "{table}"
     );
     let record = RunRecord::read(folder.path()).unwrap();
     assert_eq!(record.inputs["modes"], record.results["modes"]);
     let side = 2 * record.results["modes"].as_u64().unwrap() as usize + 2;
-    assert_eq!(NpyReader::open(folder.path().join("mode-1.npy")).unwrap().shape(), [side; 2]);
+    for name in ["mode-0.npy", "mode-3.npy"] {
+        assert_eq!(NpyReader::open(folder.path().join(name)).unwrap().shape(), [side; 2]);
+    }
     assert!(
         ["spectrum.png", "mode.png", "convergence.png"]
             .iter()

@@ -45,7 +45,8 @@ pub struct BlochSummary {
     pub shifts: Vec<f64>,
     /// The growth rates, with a row for each b₂.
     pub growth_rates: Vec<Vec<f64>>,
-    /// The truncation K, or the larger of its two sizes. A refinement starts from it.
+    /// The truncation K, or the larger of its two sizes. A refinement starts from it, and the
+    /// streamline method gives the flow's own.
     pub modes: usize,
     /// Its sizes K₁ and K₂.
     pub truncation: [usize; 2],
@@ -65,14 +66,24 @@ struct Swept {
 }
 
 impl BlochRequest {
-    fn sweep(&self, problem: &Problem, session: &mut Session<'_>) -> Result<Swept> {
-        let options = |bloch| SpectrumOptions::default().bloch(bloch).count(1);
+    /// The sweep by the method that applies, with its problem.
+    fn sweep(&self, session: &mut Session<'_>) -> Result<(Problem, Swept)> {
+        let least = session.setup.least_problem(session.monitor)?;
         if session.asks_for_limit() {
-            match self.along_streamlines(problem, session) {
-                Ok(swept) => return Ok(swept),
+            session.open(self, &least)?;
+            match self.along_streamlines(&least, session) {
+                Ok(swept) => return Ok((least, swept)),
                 Err(error) => session.fall_back(error)?,
             };
         }
+        let choose = |least: &Problem| least.fitted_truncation(least.spectrum_modes() / 24 + 2);
+        let problem = session.setup.settle(least, choose, session.monitor)?;
+        session.open(self, &problem)?;
+        self.with_matrices(&problem, session).map(|swept| (problem, swept))
+    }
+
+    fn with_matrices(&self, problem: &Problem, session: &mut Session<'_>) -> Result<Swept> {
+        let options = |bloch| SpectrumOptions::default().bloch(bloch).count(1);
         session.announce(problem, cost::bloch(problem, self.points), "`points` or `modes`");
         if !session.asks_for_limit() {
             let swept = self
@@ -133,8 +144,7 @@ impl Request for BlochRequest {
 
     fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
         BlochSweep::check_points(self.points)?;
-        let problem = session.pose(self, |least| least.spectrum_modes() / 24 + 2)?;
-        let Swept { sweep, method, error, count } = self.sweep(&problem, session)?;
+        let (problem, Swept { sweep, method, error, count }) = self.sweep(session)?;
         let rates = sweep.growth_rates.indexed_iter().filter(|(_, rate)| !rate.is_nan());
         let ((row, column), &growth_rate) =
             rates.max_by(|a, b| a.1.total_cmp(b.1)).unwrap_or(((0, 0), &0.0));
@@ -160,8 +170,13 @@ impl Request for BlochRequest {
     #[cfg(feature = "plot")]
     fn draw(outcome: &super::Outcome<Self>, folder: &mut Folder) -> Result {
         let (rates, modes) = (outcome.fields.growth_rates.view(), outcome.problem.truncation());
+        let place = if outcome.summary.error.is_some() {
+            String::new()
+        } else {
+            format!(" at K = {modes}")
+        };
         let figure = Map::grid(rates, -0.5..=0.5, -0.5..=0.5)
-            .title(format!("Growth rate over the Brillouin zone at K = {modes}"));
+            .title(format!("Growth rate over the Brillouin zone{place}"));
         folder.draw("bloch.png", figure.x_label("b₁").y_label("b₂").colour_label("Re λ"))
     }
 }

@@ -59,11 +59,7 @@ impl Session<'_> {
         task: &str,
     ) -> Result<Spectrum, streamline::Error> {
         check_undamped(problem)?;
-        self.announce(
-            problem,
-            search.cost(problem.whole_flow()),
-            "the accuracy, or use `method` galerkin",
-        );
+        self.announce(problem, search.cost(problem.whole_flow()), "the resolution, with `modes`");
         search.run_with(problem.whole_flow(), None, self.observer(task))
     }
 

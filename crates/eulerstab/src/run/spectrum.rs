@@ -2,7 +2,9 @@
 
 use super::method::PATIENCE;
 use super::prelude::*;
-use super::{Folder, Method, Mode, Request, Searched, Session, Solved, SpectrumSummary};
+use super::{
+    EigenvalueSummary, Folder, Method, Mode, Request, Searched, Session, Solved, SpectrumSummary,
+};
 use crate::euler::{Count, Coverage, cost, memory};
 #[cfg(feature = "plot")]
 use crate::euler::{Eigenvalue, SlabEigenvalue};
@@ -70,11 +72,15 @@ pub(super) fn search(
     Ok(report(problem, problem.on(&setup.ranks).spectrum_with(options, observer)?, Mode::Spread))
 }
 
+fn finest(modes: &[Mode]) -> Option<Truncation> {
+    modes.iter().filter_map(Mode::truncation).max_by_key(|truncation| truncation.largest())
+}
+
 pub(super) fn report<E>(of: &Problem, found: Spectrum<E>, mode: fn(E) -> Mode) -> Found {
     let Spectrum { modes, omitted, coverage, count, converged, .. } = found;
     let found: Vec<_> = found.eigenvalues.into_iter().map(mode).collect();
     let is_counted = coverage == Coverage::Counted;
-    let truncation = match found.iter().filter_map(Mode::truncation).max_by_key(|k| k.largest()) {
+    let truncation = match finest(&found) {
         Some(finest) if is_counted => finest,
         // A search that was stopped ends on a lower rung of its ladder.
         _ if modes < of.modes() && !is_counted => of.rung(modes),
@@ -176,12 +182,27 @@ impl Request for SpectrumRequest {
         summary.tolerance_met = tolerance
             .map(|tolerance| !summary.eigenvalues.iter().any(|found| found.misses(tolerance)));
         summary.tolerance = tolerance;
+        let floor = problem.whole_flow().uncertainty();
+        let is_limited = |found: &EigenvalueSummary| {
+            tolerance.is_some_and(|bound| found.misses(bound) && found.error < Some(2.0 * floor))
+        };
+        if summary.eigenvalues.iter().any(is_limited) {
+            let cause = "the flow's own noise and unsteadiness leave an error of";
+            session.monitor.note(&format_args!("{cause} {floor:.1e}, which no K removes"));
+        }
         Ok((problem, summary, modes))
     }
 
     fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
+        // Modes that ended on different rungs are saved on one grid.
+        let finest = finest(fields);
         fields.iter().enumerate().try_for_each(|(index, mode)| {
-            folder.save_complex(&format!("mode-{index}.npy"), &mode.eigenfunction()?)
+            let mut field = mode.eigenfunction()?;
+            if let Some(finest) = finest.filter(|&finest| finest != field.re.truncation()) {
+                field =
+                    Complexified { re: field.re.truncated(finest), im: field.im.truncated(finest) };
+            }
+            folder.save_complex(&format!("mode-{index}.npy"), &field)
         })
     }
 

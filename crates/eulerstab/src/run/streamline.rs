@@ -86,6 +86,8 @@ impl Request for StreamlineRequest {
         let mode = StreamlineMode::new(problem.modes())?;
         let StreamlineMode { value, residual, converged, error, count, .. } = mode;
         let Verdict { drift, status, .. } = Verdict::of(&mode.history, 0.0, 0.0);
+        // It has been counted, so it is no artefact.
+        let status = if status == Status::Spurious { Status::Converging } else { status };
         let eigenvalue = |im| EigenvalueSummary {
             re: value.re,
             im,
