@@ -2,13 +2,14 @@
 
     python benches/limit.py speed     the times, in units of the main job
     python benches/limit.py errors    each default run beside one with a hundredth of the tolerance
-    python benches/limit.py digits    Taylor-Green's eigenvalue as K doubles to 1024
+    python benches/limit.py digits    Taylor-Green's extrapolated eigenvalue as K doubles to 1024
 
 It fails if a target is missed. Run `speed` on an otherwise idle machine.
 """
 
 import argparse
 import json
+import math
 import os
 import subprocess
 import sys
@@ -31,16 +32,17 @@ JOBS = {
 }
 MOST_BYTES = 4e9
 SURVEY = [
-    *(f"shell:k2=5,seed={seed}" for seed in range(20)),
-    *(f"shell:k2={k2},seed={seed}" for k2 in (2, 4, 8) for seed in range(3)),
-    *(f"shell:k2=10,seed={seed}" for seed in range(2)),
-    *(f"shell:k2=2,seed={seed} --bloch 0.{seed},0.2" for seed in (3, 4, 5)),
     *(f"taylor-green:kx={kx},ky={ky}" for kx, ky in [(1, 1), (1, 2), (1, 3), (2, 3), (1, 1.5)]),
     *(f"cats-eyes:eps={eps}" for eps in (0.01, 0.1, 0.3, 0.6, 0.9995, 0.9999999995, 1)),
     *(f"sinh-poisson:peak={peak}" for peak in (0.3, 1, 1.5, 2, 2.3, 2.6, 3)),
     *(f"{flow} --bloch {shift}" for flow in ("taylor-green", "cats-eyes:n=1") for shift in ("0.5,0", "0.3,0.1")),
     "hexagonal",
     THREE_WAVES,
+    # Random flows: of two waves, and then of four with no symmetry.
+    *(f"shell:k2={k2},seed={seed}" for k2 in (2, 4, 8) for seed in range(3)),
+    *(f"shell:k2={1 + seed % 2},seed={seed} --bloch 0.{seed},0.2" for seed in range(1, 10)),
+    *(f"shell:k2=5,seed={seed}" for seed in range(12)),
+    "shell:k2=10,seed=0",
 ]
 
 
@@ -51,6 +53,7 @@ class Run:
     values: list[complex]
     errors: list[float]
     above: float
+    limit: tuple[complex, float] | None
     seconds: float
     peak_bytes: float
 
@@ -67,7 +70,9 @@ def spectrum(arguments: str) -> Run:
     result = json.loads(output)
     values = [complex(row["re"], row["im"]) for row in result["eigenvalues"]]
     errors = [row["error"] for row in result["eigenvalues"]]
-    return Run(values, errors, result["least_growth_rate"], seconds, 1024.0 * usage.ru_maxrss)
+    above, row = (result["count"] or {}).get("above", math.inf), result.get("extrapolated")
+    limit = (complex(row["re"], row["im"]), row["error"]) if row else None
+    return Run(values, errors, above, limit, seconds, 1024.0 * usage.ru_maxrss)
 
 
 def speed() -> bool:
@@ -86,7 +91,7 @@ def errors() -> bool:
         run, fine = spectrum(flow), spectrum(f"{flow} --tolerance 1e-6")
         own = [min(abs(value - limit) for limit in fine.values) / error for value, error in zip(run.values, run.errors)]
         counts = [sum(value.real > max(run.above, fine.above) for value in one.values) for one in (run, fine)]
-        counts_agree &= counts[0] == counts[1]
+        counts_agree &= counts[0] == counts[1] and max(run.above, fine.above) < math.inf
         ratios += own
         print(f"{flow:52} counts {counts}, distance over error up to {max(own, default=0):.2f}", flush=True)
     median = sorted(ratios)[len(ratios) // 2]
@@ -95,18 +100,16 @@ def errors() -> bool:
 
 
 def digits() -> bool:
-    values: list[complex] = []
-    limits: list[complex] = []
-    for modes in (16 << doublings for doublings in range(7)):
-        run = spectrum(f"taylor-green --method streamline --count 2 --modes {modes}")
-        values.append(run.values[0])
-        line = f"K = {modes:4} {values[-1]:.12f} error {run.errors[0]:.0e} {run.seconds:6.1f} s"
-        if len(values) > 2:
-            a, b, c = values[-3:]
-            limits.append(c - (c - b) ** 2 / (c - 2 * b + a))
-            line += f", by Aitken {limits[-1]:.12f}"
-        print(line, flush=True)
-    return abs(limits[-1] - limits[-2]) < 1e-10
+    limits: list[tuple[complex, float]] = []
+    for modes in (32 << doublings for doublings in range(6)):
+        run = spectrum(f"taylor-green --method streamline --modes {modes}")
+        if run.limit is None:
+            return False
+        limits.append(run.limit)
+        value, (limit, error) = run.values[0], run.limit
+        print(f"K = {modes:4} {value:.12f}, limit {limit:.12f} to {error:.1e}, {run.seconds:5.1f} s", flush=True)
+    finest, least = limits[-1]
+    return least < 1e-10 and all(abs(limit - finest) <= error for limit, error in limits)
 
 
 def main() -> None:

@@ -47,7 +47,7 @@ impl<'a> Climb<'a> {
             Track::count(
                 sector.with_truncation(ladder.base),
                 &samples,
-                &cell,
+                &quadrature,
                 ladder.radius,
                 goal.line,
             )

@@ -1,28 +1,58 @@
 //! Hat functions on the axis of frequencies.
 
+use std::f64::consts::TAU;
+
 use eulerstab_space::Complex64;
 
-/// The nodes are even near 0, and then spread ever faster.
+use crate::density::Density;
+use crate::samples::Samples;
+use crate::waves::Waves;
+
+/// The error of M that the hats may cause at twice the least growth rate, as its trace bounds it.
+const MISFIT: f64 = 0.1;
+
+/// The nodes are even near 0 and then spread ever faster, except where the density is not smooth.
 pub(crate) struct Hats {
     pub(crate) nodes: Vec<f64>,
-    least_spacing: f64,
-    /// The frequency of the fastest vortex, far beyond which nothing resonates strongly.
-    fastest: f64,
 }
 
 impl Hats {
-    pub(crate) fn new(least_spacing: f64, fastest: f64, highest: f64) -> Self {
-        let mut hats = Self { nodes: Vec::new(), least_spacing, fastest };
-        let next = |&node: &f64| (node <= highest).then(|| node + hats.spacing(node));
+    /// Hats for every frequency of the `samples`, which resolve the density of the `longest` waves
+    /// down to a growth rate. Those waves carry each unstable mode.
+    pub(crate) fn new(samples: &Samples<'_>, longest: &Waves, least_growth: f64) -> Self {
+        let (mut fastest, mut highest) = (least_growth, least_growth);
+        for (orbit, curve) in samples.iter().flat_map(|(panel, all)| panel.orbits.iter().zip(all)) {
+            let frequency = TAU / orbit.streamline.period();
+            fastest = fastest.max(frequency);
+            highest = highest.max(frequency * f64::from(curve.highest() + 1));
+        }
+        let density = Density::new(samples, longest, least_growth / 2.0, highest);
+        let spacing =
+            |node: f64| least_growth / 2.0 + node * (0.03 + 0.02 * node / fastest).min(0.3);
+        let next = |&node: &f64| (node <= highest).then(|| node + spacing(node));
         let positive: Vec<_> = std::iter::successors(Some(0.0), next).collect();
-        hats.nodes =
-            positive[1..].iter().rev().map(|node| -node).chain(positive.iter().copied()).collect();
-        hats
+        // From the lowest on, a gap is halved while it misfits.
+        let mut ahead: Vec<_> =
+            positive[1..].iter().rev().copied().chain(positive.iter().map(|node| -node)).collect();
+        let mut nodes = Vec::from_iter(ahead.pop());
+        while let (Some(&low), Some(&high)) = (nodes.last(), ahead.last()) {
+            // The response to the frequency ν reaches ν/Re λ.
+            let error =
+                density.misfit([low, high]) * low.midpoint(high).abs() / (2.0 * least_growth);
+            if high - low > 2.0 * least_growth && error > MISFIT {
+                ahead.push(low.midpoint(high));
+            } else {
+                nodes.extend(ahead.pop());
+            }
+        }
+        Self { nodes }
     }
 
+    /// The width of the hats at a frequency, or the distance to narrower ones if that is less.
     pub(crate) fn spacing(&self, frequency: f64) -> f64 {
-        let size = frequency.abs();
-        self.least_spacing + size * (0.03 + 0.02 * size / self.fastest).min(0.3)
+        let reach =
+            |ends: &[f64]| (ends[1] - ends[0]).max(ends[0] - frequency).max(frequency - ends[1]);
+        self.nodes.windows(2).map(reach).fold(f64::MAX, f64::min)
     }
 
     /// The node below a frequency, and the value there of the next node's hat.

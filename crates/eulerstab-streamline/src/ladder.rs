@@ -10,7 +10,7 @@ use eulerstab_torus::{Torus, Truncation};
 
 use crate::Obstacle;
 
-/// The dimension that a sector's model has, if that makes its radius 3 to 6 typical wavenumbers.
+/// The dimension that a sector's model has, if that makes its radius 2.4 to 6 typical wavenumbers.
 const MODEL_DIMENSION: f64 = 200.0;
 const LARGEST_MODEL: f64 = 1500.0;
 /// The values that an estimate of the error needs.
@@ -60,15 +60,17 @@ impl Ladder {
         let (torus, wavenumber) = (problem.torus(), problem.typical_wavenumber());
         let largest =
             |radius| sectors.iter().map(|one| dimension(torus, one, radius)).fold(0.0, f64::max);
-        let radius = wavenumber * (MODEL_DIMENSION / largest(wavenumber)).sqrt().clamp(3.0, 6.0);
+        let radius = wavenumber * (MODEL_DIMENSION / largest(wavenumber)).sqrt().clamp(2.4, 6.0);
         if largest(radius) > LARGEST_MODEL {
             return Err(Obstacle::TooFine(largest(radius) as usize));
         }
         let centred = |radius| holding(torus, radius).map(|size| size + offset);
         let rungs = if let Some(top) = top {
+            // Odd and even sizes converge along different paths, so those between halvings are even.
+            let between = |size: usize| (2 * (size as f64 / 8_f64.sqrt()).round() as usize).max(1);
             let rung = |step: u32| {
                 let halved = top.map(|size| (size >> (step / 2)).max(1));
-                halved.map(|size| (size as f64 / SQRT_2.powi(step as i32 % 2)).round() as usize)
+                if step % 2 == 0 { halved } else { halved.map(between) }
             };
             let least = centred(2.8 * wavenumber);
             let lower = (1..64)

@@ -26,9 +26,11 @@
 mod cell;
 mod climb;
 mod cluster;
+mod density;
 mod error;
 mod gauss;
 mod goal;
+mod harmonics;
 mod hats;
 mod ladder;
 mod mode;

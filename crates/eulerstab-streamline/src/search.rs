@@ -113,7 +113,7 @@ impl StreamlineSearch {
         let seconds = |sector| {
             let size = dimension(flow.torus(), sector, ladder.radius);
             let long_waves = dimension(flow.torus(), sector, wavenumber);
-            (size / 100.0).powf(2.6) + 4e-6 * long_waves * long_waves * (top + 60.0).powi(2)
+            (size / 100.0).powf(2.6) + 1.5e-5 * long_waves * long_waves * (top + 60.0).powi(2)
         };
         sectors.iter().map(seconds).sum()
     }

@@ -14,8 +14,10 @@ use crate::Error;
 use crate::cell::Cell;
 use crate::cluster::{Candidate, Cluster};
 use crate::goal::Goal;
+use crate::hats::Hats;
 use crate::model::Model;
 use crate::operator::Operator;
+use crate::quadrature::Quadrature;
 use crate::samples::Samples;
 use crate::waves::Waves;
 
@@ -31,17 +33,19 @@ impl Track {
     pub(crate) fn count(
         sector: Sector,
         samples: &Samples<'_>,
-        cell: &Cell,
+        quadrature: &Quadrature<'_>,
         radius: f64,
         line: f64,
     ) -> Result<Self, Error> {
-        let basis = Arc::new(sector.basis()?);
+        let (basis, cell) = (Arc::new(sector.basis()?), &quadrature.cell);
         let (kept, waves) = Waves::new(&basis, cell).within(radius);
         let long_waves = kept.iter().map(|&unknown| basis.representatives()[unknown]).collect();
         if kept.is_empty() {
             return Ok(Self { sector, long_waves, clusters: Vec::new() });
         }
-        let model = Model::new(samples, &waves, line, sector.is_self_conjugate())?;
+        let longest = Waves::new(&basis, cell).within(1.5 * quadrature.wavenumber).1;
+        let hats = Hats::new(samples, &longest, line);
+        let model = Model::new(samples, &waves, hats, sector.is_self_conjugate())?;
 
         let region = Rectangle::new(line..=model.bound(), -model.bound()..=model.bound())?;
         let pairs = Contour::around(&model, region)?.eigenpairs(0.01 * line)?;

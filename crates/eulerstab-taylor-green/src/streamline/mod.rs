@@ -1,6 +1,7 @@
 //! The unstable eigenvalue with no truncation of the vorticity.
 
 mod elliptic;
+mod extrapolation;
 mod orbits;
 
 use std::f64::consts::FRAC_PI_2;
@@ -14,6 +15,7 @@ use eulerstab_torus::Truncation;
 use ndarray::Array2;
 use rayon::prelude::*;
 
+pub use self::extrapolation::Extrapolation;
 use crate::TaylorGreen;
 
 /// The unstable mode of the inviscid vortex, by a [`StreamlineSearch`] on its streamlines in closed
@@ -43,21 +45,12 @@ pub struct StreamlineMode {
     pub error: f64,
     /// The number of unstable eigenvalues, if the iteration converged.
     pub count: Option<Count>,
+    limit: Option<Extrapolation>,
     pointwise: PointwiseMode,
     /// The factor that makes the coefficient of sin x in φ positive.
     phase: Complex64,
     /// Whether it is conj λ that lies in the sector of sin x + i sin y.
     is_conjugate: bool,
-}
-
-/// The limit of the eigenvalue as K → ∞, from [`StreamlineMode::extrapolate`].
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Extrapolation {
-    /// The estimate of λ.
-    pub value: Complex64,
-    /// The estimate of its error.
-    pub error: f64,
 }
 
 impl StreamlineMode {
@@ -92,24 +85,16 @@ impl StreamlineMode {
             history,
             error: leading.error.unwrap_or(f64::INFINITY),
             count: spectrum.count,
+            limit: Extrapolation::of(&leading.history),
             pointwise: PointwiseMode::new(&flow, &TaylorGreen, leading.value, &field)?,
             phase: Complex64::I * along_x.norm() / along_x,
             is_conjugate: (along_y / along_x).im < 0.0,
         })
     }
 
-    /// The limit of the [`history`](Self::history), if that has four values.
-    ///
-    /// The error spirals in like a complex power of K, which Aitken's Δ² removes without knowing it.
-    /// The limits from K/2 and from K then differ by some δ. If later limits close in no slower than
-    /// the values do, by a ratio r at each doubling, δr/(1 − r) is left; the estimate is twice that.
+    /// The limit as K → ∞, if the [`history`](Self::history) has four values. It has ten digits from K = 512.
     pub fn extrapolate(&self) -> Option<Extrapolation> {
-        let [a, b, c, d] = self.history.last_chunk()?.map(|rung| rung.1);
-        let aitken =
-            |a: Complex64, b: Complex64, c: Complex64| c - (c - b).powi(2) / (c - 2.0 * b + a);
-        let (value, ratio) = (aitken(b, c, d), ((d - c) / (c - b)).norm());
-        let error = 2.0 * (value - aitken(a, b, c)).norm() * ratio / (1.0 - ratio);
-        (ratio < 1.0).then_some(Extrapolation { value, error })
+        self.limit.filter(|_| self.history.len() >= 4)
     }
 
     /// The vorticity of the eigenfunction at any point. Its L² norm on the torus is 1.

@@ -19,6 +19,13 @@ fn the_eigenvalues_match_an_independent_program_and_bear_out_their_error_estimat
         [&StreamlineMode::new(32).unwrap(), &mode].map(|m| m.extrapolate().unwrap());
     assert!((coarse.value - fine.value).norm() <= coarse.error && fine.error < coarse.error);
     assert!((fine.value - Complex64::new(0.142706, 0.587400)).norm() < 1e-6);
+    // From our own run at K = 1024, where the value is within 1e-9 of this before extrapolation.
+    let finest = Complex64::new(0.14270568913, 0.58740040142);
+    assert!((fine.value - finest).norm() < fine.error && fine.error < 1e-7);
+    for modes in [33, 50] {
+        let other = StreamlineMode::new(modes).unwrap().extrapolate().unwrap();
+        assert!((other.value - finest).norm() < other.error, "{modes}: {other:?}");
+    }
 }
 
 #[test]
