@@ -43,15 +43,7 @@ impl<'a> Climb<'a> {
         let mut quadrature = Quadrature::new(streamlines, cell, wavenumber, goal.rate)?;
         quadrature.refine(ladder.radius, COARSE)?;
         let samples = quadrature.sample(2.0 * (ladder.radius + wavenumber));
-        let count = |sector: Sector| {
-            Track::count(
-                sector.with_truncation(ladder.base),
-                &samples,
-                &quadrature,
-                ladder.radius,
-                goal.line,
-            )
-        };
+        let count = |sector| Track::count(sector, &samples, &cell, ladder, goal.line);
         let tracks =
             sectors.into_par_iter().with_max_len(1).map(count).collect::<Result<_, _>>()?;
         drop(samples);
@@ -118,7 +110,8 @@ impl<'a> Climb<'a> {
         let converged =
             clusters().all(|cluster| cluster.converged || cluster.candidates.is_empty());
         let moved = clusters().map(|cluster| cluster.moved(self.goal.line)).fold(0.0, f64::max);
-        let above = (converged && is_complete).then(|| self.goal.counted_above(moved));
+        let above =
+            (converged && is_complete).then(|| self.goal.counted_above(moved, self.ladder.unseen));
 
         let (mut eigenvalues, mut bases) = (Vec::new(), Vec::new());
         for track in self.tracks {

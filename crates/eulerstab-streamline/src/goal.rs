@@ -18,7 +18,17 @@ pub(crate) struct Goal {
 impl Goal {
     pub(crate) fn new(flow: &Flow, tolerance: f64) -> Self {
         let rate = flow.rms_vorticity();
-        Self { tolerance, rate, line: 0.01 * rate, missing: 0.0, uncertainty: flow.uncertainty() }
+        Self {
+            tolerance,
+            rate,
+            line: Self::line(flow),
+            missing: 0.0,
+            uncertainty: flow.uncertainty(),
+        }
+    }
+
+    pub(crate) fn line(flow: &Flow) -> f64 {
+        0.01 * flow.rms_vorticity()
     }
 
     /// The error that the flow's own defects and the missing area leave at any K.
@@ -33,8 +43,9 @@ impl Goal {
 
     /// The growth rate above which the count holds, to two digits, if refinement `moved` no growth
     /// rate further than this. One that a model has left of the line is taken to be off by no more.
-    pub(crate) fn counted_above(&self, moved: f64) -> f64 {
-        let above = self.line + self.line.max(1.5 * moved + self.floor());
+    /// Those that no model holds grow no faster than `unseen`.
+    pub(crate) fn counted_above(&self, moved: f64, unseen: f64) -> f64 {
+        let above = unseen.max(self.line + self.line.max(1.5 * moved + self.floor()));
         let unit = 10_f64.powf(above.log10().floor() - 1.0);
         format!("{:.1e}", (above / unit - 1e-6).ceil() * unit).parse().unwrap_or(above)
     }

@@ -9,9 +9,13 @@ use eulerstab_space::Complex64;
 use eulerstab_torus::{Torus, Truncation};
 
 use crate::Obstacle;
+use crate::goal::Goal;
+use crate::scales::Scales;
 
 /// The dimension that a sector's model has, if that makes its radius 2.4 to 6 typical wavenumbers.
 const MODEL_DIMENSION: f64 = 200.0;
+/// For a flow with fine structure it grows up to this.
+const AMPLE_MODEL: f64 = 500.0;
 const LARGEST_MODEL: f64 = 1500.0;
 /// The values that an estimate of the error needs.
 pub(crate) const EVIDENCE: usize = 4;
@@ -19,7 +23,11 @@ pub(crate) const EVIDENCE: usize = 4;
 pub(crate) struct Ladder {
     /// The models hold the waves with |k| up to this.
     pub(crate) radius: f64,
-    /// A truncation that has those.
+    /// Those up to this carry the unstable modes.
+    pub(crate) carrying: f64,
+    /// The growth rate of the modes that are too fine for the models.
+    pub(crate) unseen: f64,
+    /// A truncation that has the waves of the models.
     pub(crate) base: Truncation,
     /// Each has √2 times the modes of the one before, in each direction.
     pub(crate) rungs: Vec<Truncation>,
@@ -60,7 +68,11 @@ impl Ladder {
         let (torus, wavenumber) = (problem.torus(), problem.typical_wavenumber());
         let largest =
             |radius| sectors.iter().map(|one| dimension(torus, one, radius)).fold(0.0, f64::max);
-        let radius = wavenumber * (MODEL_DIMENSION / largest(wavenumber)).sqrt().clamp(2.4, 6.0);
+        let radius_of = |dimension: f64| wavenumber * (dimension / largest(wavenumber)).sqrt();
+        let scales = Scales::of(problem.flow());
+        let fed = scales.radius_for(2.0 * Goal::line(problem.flow()));
+        let usual = radius_of(MODEL_DIMENSION).clamp(2.4 * wavenumber, 6.0 * wavenumber);
+        let radius = usual.max(fed.min(radius_of(AMPLE_MODEL)));
         if largest(radius) > LARGEST_MODEL {
             return Err(Obstacle::TooFine(largest(radius) as usize));
         }
@@ -78,13 +90,15 @@ impl Ladder {
                 .take_while(|&rung| rung.min(least) == least && rung.largest() > 1);
             Vec::from_iter(std::iter::once(top).chain(lower)).into_iter().rev().collect()
         } else {
-            let last = 64.0 * wavenumber * (1e-4 / tolerance).cbrt().max(0.5);
+            let last = (64.0 * wavenumber).max(8.0 * radius) * (1e-4 / tolerance).cbrt().max(0.5);
             let radii =
                 std::iter::successors(Some(radius.max(4.0 * wavenumber)), |k| Some(k * SQRT_2));
             radii.take_while(|&radius| radius <= last).map(centred).collect()
         };
         Ok(Self {
             radius,
+            carrying: fed.min(radius),
+            unseen: scales.growth_beyond(radius),
             base: centred(radius),
             rungs,
             is_fixed: top.is_some(),

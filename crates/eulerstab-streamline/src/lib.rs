@@ -39,6 +39,7 @@ mod operator;
 mod quadrature;
 mod response;
 mod samples;
+mod scales;
 mod search;
 mod simd;
 mod source;

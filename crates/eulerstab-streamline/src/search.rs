@@ -82,7 +82,7 @@ impl StreamlineSearch {
         let mut goes_on =
             |modes, leading| observer(&SpectrumProgress::new(modes, leading)).is_continue();
         if sectors.is_empty() || !goes_on(ladder.base.largest(), None) {
-            return Ok(Found::none(sectors.is_empty().then(|| goal.counted_above(0.0))));
+            return Ok(Found::none(sectors.is_empty().then(|| goal.counted_above(0.0, 0.0))));
         }
         let traced;
         let streamlines = match streamlines {

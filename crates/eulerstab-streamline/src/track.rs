@@ -15,9 +15,9 @@ use crate::cell::Cell;
 use crate::cluster::{Candidate, Cluster};
 use crate::goal::Goal;
 use crate::hats::Hats;
+use crate::ladder::Ladder;
 use crate::model::Model;
 use crate::operator::Operator;
-use crate::quadrature::Quadrature;
 use crate::samples::Samples;
 use crate::waves::Waves;
 
@@ -29,22 +29,22 @@ pub(crate) struct Track {
 }
 
 impl Track {
-    /// Counts and locates the eigenvalues of the model whose waves lie within a `radius`.
+    /// Counts and locates the eigenvalues of the model at the foot of a `ladder`.
     pub(crate) fn count(
         sector: Sector,
         samples: &Samples<'_>,
-        quadrature: &Quadrature<'_>,
-        radius: f64,
+        cell: &Cell,
+        ladder: &Ladder,
         line: f64,
     ) -> Result<Self, Error> {
-        let (basis, cell) = (Arc::new(sector.basis()?), &quadrature.cell);
-        let (kept, waves) = Waves::new(&basis, cell).within(radius);
+        let sector = sector.with_truncation(ladder.base);
+        let basis = Arc::new(sector.basis()?);
+        let (kept, waves) = Waves::new(&basis, cell).within(ladder.radius);
         let long_waves = kept.iter().map(|&unknown| basis.representatives()[unknown]).collect();
         if kept.is_empty() {
             return Ok(Self { sector, long_waves, clusters: Vec::new() });
         }
-        let longest = Waves::new(&basis, cell).within(1.5 * quadrature.wavenumber).1;
-        let hats = Hats::new(samples, &longest, line);
+        let hats = Hats::new(samples, &Waves::new(&basis, cell).within(ladder.carrying).1, line);
         let model = Model::new(samples, &waves, hats, sector.is_self_conjugate())?;
 
         let region = Rectangle::new(line..=model.bound(), -model.bound()..=model.bound())?;

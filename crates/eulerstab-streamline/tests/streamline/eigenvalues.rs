@@ -129,6 +129,15 @@ fn a_weak_mode_of_nearly_a_shear_has_the_growth_rate_of_the_shear() {
 }
 
 #[test]
+fn a_faint_fine_ripple_has_its_short_and_fast_modes_counted() {
+    let flow = square(|x, y| y.cos() + 0.003 * (9.0 * y).cos() + 3e-5 * x.cos());
+    let count = StreamlineSearch::default().tolerance(0.1).count(1).run(&flow).unwrap().count;
+    // NumPy's dense spectra of the shear have 40 growth rates over 0.04, up to the wavenumber 5
+    // and the frequency 4.8, and no other over 0.015.
+    assert!(count.is_some_and(|count| count.unstable == 40 && count.above < 0.04), "{count:?}");
+}
+
+#[test]
 fn a_multiple_eigenvalue_within_one_sector_has_independent_modes() {
     // No sector uses the threefold symmetry of hexagons, which doubles eigenvalues in this box.
     let torus = Torus::new(2.0 * TAU, 2.0 * TAU / 3_f64.sqrt()).unwrap();
