@@ -9,16 +9,22 @@ use eulerstab_torus::{Field, Torus, random_coefficient};
 
 use crate::{cats_eyes, square};
 
-/// ∫ period dψ over all families, by the tanh-sinh rule.
+/// ∫ period dψ over all families, by the tanh-sinh rule with a step that halves until it is enough.
 fn area(traced: &Traced) -> f64 {
     let of_family = |(index, family): (usize, Family)| {
-        let ([low, high], step) = (family.levels, 0.04);
+        let [low, high] = family.levels;
         let term = |t: f64| {
             let level = low.midpoint(high) + (high - low) / 2.0 * t.sinh().tanh();
-            let weight = step * (high - low) / 2.0 * t.cosh() / t.sinh().cosh().powi(2);
+            let weight = (high - low) / 2.0 * t.cosh() / t.sinh().cosh().powi(2);
             weight * traced.streamline(index, level).unwrap().period()
         };
-        (-80..=80).map(|node| term(step * f64::from(node))).sum::<f64>()
+        let rule = |nodes: i32| {
+            let step = 3.2 / f64::from(nodes);
+            (-nodes..=nodes).map(|node| step * term(step * f64::from(node))).sum::<f64>()
+        };
+        let mut before = f64::NAN;
+        let mut sums = (0..8).map(|halvings| rule(12 << halvings));
+        sums.find(|&sum| (sum - std::mem::replace(&mut before, sum)).abs() < 3e-6).unwrap()
     };
     traced.families().into_iter().enumerate().map(of_family).sum()
 }
