@@ -1,0 +1,152 @@
+//! A first look at a function: where it varies, how much, and what it tends to.
+
+use crate::polynomial::{bounds, spread};
+use crate::profile::Jet;
+use crate::{Domain, Error};
+
+/// The profile as a function of the coordinate in which it is resolved: y, or s = ln r.
+pub(super) struct Function<'a> {
+    pub(super) jet: &'a Jet,
+    pub(super) is_radial: bool,
+}
+
+impl Function<'_> {
+    /// The user's coordinate.
+    pub(super) fn place(&self, at: f64) -> f64 {
+        if self.is_radial { at.exp() } else { at }
+    }
+
+    /// How far rounding moves a coordinate.
+    pub(super) fn rounding(&self, at: f64) -> f64 {
+        f64::EPSILON * (at.abs() + if self.is_radial { 1.0 } else { 1e-30 })
+    }
+
+    /// The width under which nothing is halved.
+    pub(super) fn grain(&self, at: f64) -> f64 {
+        256.0 * self.rounding(at)
+    }
+
+    /// The value and the second derivative. One lone NaN, as of sin(y)/y, is stepped over.
+    pub(super) fn at(&self, at: f64) -> Result<[f64; 2], Error> {
+        for nudge in [0.0, 2.0, -2.0] {
+            let place = self.place(at + nudge * self.rounding(at));
+            let [value, slope, curvature] = (self.jet)(place);
+            if value.is_infinite() {
+                return Err(Error::Unbounded { at: place });
+            } else if !value.is_nan() {
+                let radial = place * (slope + place * curvature);
+                return Ok([value, if self.is_radial { radial } else { curvature }]);
+            }
+        }
+        Err(Error::NotFinite { at: self.place(at) })
+    }
+}
+
+pub(super) struct Survey {
+    /// Coordinates and values, rising, from end to end of the part that has to be resolved.
+    pub(super) probes: Vec<(f64, f64)>,
+    /// The value beyond each open end of that part.
+    pub(super) limits: [Option<f64>; 2],
+    /// The largest modulus.
+    pub(super) size: f64,
+}
+
+impl Survey {
+    /// Differences under `tolerance` times the size count as none.
+    pub(super) fn new(function: &Function, domain: Domain, tolerance: f64) -> Result<Self, Error> {
+        let ends = domain.ends().map(|end| if function.is_radial { end.ln() } else { end });
+        let mut probes = probe(function, domain, ends, 64, 60)?;
+        if spread(probes.iter().map(|probe| probe.1)) == 0.0 && (ends[1] - ends[0]).is_infinite() {
+            probes = probe(function, domain, ends, 4096, 24)?;
+        }
+        let probes = climb(function, &probes)?;
+        let size = probes.iter().fold(0.0, |most, probe| probe.1.abs().max(most));
+        let last = probes.len() - 1;
+        let limits =
+            [(0, 0), (1, last)].map(|(side, i)| ends[side].is_infinite().then(|| probes[i].1));
+        let differs = |side: usize| {
+            move |probe: &(f64, f64)| {
+                limits[side].is_none_or(|limit| (probe.1 - limit).abs() > tolerance * size / 2.0)
+            }
+        };
+        let probes = match (probes.iter().position(differs(0)), probes.iter().rposition(differs(1)))
+        {
+            (Some(low), Some(high)) => probes[low.saturating_sub(1)..=last.min(high + 1)].to_vec(),
+            _ if limits.iter().all(Option::is_some) => return Err(Error::Uniform),
+            (None, _) => vec![(ends[1] - 1.0, probes[0].1), probes[last]],
+            (_, None) => vec![probes[0], (ends[0] + 1.0, probes[0].1)],
+        };
+        Ok(Self { probes, limits, size })
+    }
+}
+
+/// Values at distances from the origin and the walls that grow geometrically, and evenly between walls.
+fn probe(
+    function: &Function,
+    domain: Domain,
+    ends: [f64; 2],
+    per_octave: i32,
+    octaves: i32,
+) -> Result<Vec<(f64, f64)>, Error> {
+    let [low, high] = domain.ends();
+    let distances = (-octaves * per_octave..=octaves * per_octave)
+        .map(|step| (f64::from(step) / f64::from(per_octave)).exp2());
+    let mut places: Vec<_> = distances.clone().flat_map(|distance| [distance, -distance]).collect();
+    if (high - low).is_finite() {
+        places.extend((1..4096).map(|step| low + (high - low) * f64::from(step) / 4096.0));
+    } else if low != 0.0 && high != 0.0 {
+        places.extend(distances.flat_map(|distance| [low + distance, high - distance]));
+    }
+    let coordinate = |place: f64| if function.is_radial { place.ln() } else { place };
+    let mut points: Vec<_> = places.into_iter().chain([0.0]).map(coordinate).collect();
+    points.retain(|&at| ends[0] < at && at < ends[1]);
+    points.extend(ends.into_iter().filter(|end| end.is_finite()));
+    points.sort_unstable_by(f64::total_cmp);
+    points.dedup();
+    Error::check(points.len() > 1, "domain", "within 1e18 of the origin")?;
+
+    // Far out a formula may overflow, as exp(y)/(1 + exp(y)) does, long after it has settled.
+    let values: Vec<_> = points.iter().map(|&at| function.at(at).map(|jet| jet[0]).ok()).collect();
+    let valid = [values.iter().position(Option::is_some), values.iter().rposition(Option::is_some)];
+    let first = valid[0].filter(|_| ends[0].is_infinite()).unwrap_or(0);
+    let last = valid[1].filter(|_| ends[1].is_infinite()).unwrap_or(points.len() - 1);
+    let range = spread(values.iter().flatten().copied());
+    let size = values.iter().flatten().fold(0.0, |most, value| value.abs().max(most));
+    let faults = (first..=last).filter(|&i| values[i].is_none());
+    for side in (0..2).filter(|&side| ends[side].is_infinite()) {
+        let tail: Vec<_> = match side {
+            0 => values[first..=last].iter().take(per_octave as usize).collect(),
+            _ => values[first..=last].iter().rev().take(per_octave as usize).collect(),
+        };
+        let drift = spread(tail.iter().copied().flatten().copied());
+        if drift > 1e-8 * range + 16.0 * f64::EPSILON * size {
+            let beyond = if side == 0 { first.checked_sub(1) } else { Some(last + 1) };
+            let fault = beyond.and_then(|i| function.at(*points.get(i)?).err());
+            let fault = fault.filter(|fault| matches!(fault, Error::NotFinite { .. }));
+            return Err(fault.unwrap_or(Error::NoLimit { end: function.place(ends[side]) }));
+        }
+    }
+    if let Some(fault) = faults.min_by(|&a, &b| points[a].abs().total_cmp(&points[b].abs())) {
+        function.at(points[fault])?;
+    }
+    Ok((first..=last).filter_map(|i| Some((points[i], values[i]?))).collect())
+}
+
+/// Adds probes between any two that differ much, which leads from the skirt of a narrow peak to its top.
+fn climb(function: &Function, probes: &[(f64, f64)]) -> Result<Vec<(f64, f64)>, Error> {
+    let mut range = bounds(probes.iter().map(|probe| probe.1));
+    let mut ahead: Vec<_> = probes[1..].iter().rev().copied().collect();
+    let (mut done, mut budget) = (vec![probes[0]], 20_000);
+    while let (Some(&low), Some(&high)) = (done.last(), ahead.last()) {
+        let middle = low.0.midpoint(high.0);
+        let is_steep = (high.1 - low.1).abs() > 0.05 * (range[1] - range[0]);
+        if is_steep && budget > 0 && high.0 - low.0 > 64.0 * function.grain(middle) {
+            let [value, _] = function.at(middle)?;
+            (range, budget) = (bounds([range[0], range[1], value]), budget - 1);
+            ahead.push((middle, value));
+        } else {
+            done.extend(ahead.pop());
+        }
+    }
+    Ok(done)
+}

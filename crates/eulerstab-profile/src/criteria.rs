@@ -1,0 +1,128 @@
+//! What the classical theorems say of a profile with no viscosity.
+
+use crate::base::Base;
+use crate::polynomial::{bisect, bounds};
+
+/// The necessary conditions for an inviscid instability.
+///
+/// Q is U″ − β, or dω/dr for a vortex, with Ω for U. A corner is a spike of Q.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Criteria {
+    /// Where Q changes sign. Across a stretch on which it is zero, the middle of that.
+    pub inflections: Vec<f64>,
+    /// Where the vorticity jumps.
+    pub corners: Vec<f64>,
+    /// Where the velocity jumps.
+    pub jumps: Vec<f64>,
+    /// Whether Rayleigh's criterion, or Kuo's with β, allows an instability: Q has both signs.
+    pub rayleigh: bool,
+    /// Whether Fjørtoft's allows one: for every speed V, Q(U − V) is negative somewhere.
+    pub fjortoft: bool,
+    /// No greater wavenumber is unstable. It is known if −Q/(U − V) is positive and bounded for
+    /// some V, and is then the root of its maximum; 0 if a criterion forbids instability.
+    pub wavenumber_bound: Option<f64>,
+}
+
+/// The upper half of a disc that holds the phase speed of every inviscid instability.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Semicircle {
+    /// The mean of the least and greatest velocity.
+    pub centre: f64,
+    /// Half their difference (Howard), or more with β (Pedlosky).
+    pub radius: f64,
+}
+
+impl Semicircle {
+    pub(crate) fn new(base: &Base, beta: f64, wavenumber: f64) -> Self {
+        let half = base.range() / 2.0;
+        let rossby = if beta == 0.0 { 0.0 } else { beta.abs() * half / wavenumber.powi(2) };
+        Self { centre: base.bounds[0] + half, radius: (half * half + rossby).sqrt() }
+    }
+}
+
+/// A point at which the sign of Q is beyond doubt.
+struct Point {
+    at: f64,
+    velocity: f64,
+    gradient: f64,
+}
+
+impl Criteria {
+    /// The `variants` show how well Q is known.
+    pub(crate) fn new(base: &Base, variants: &[Base], beta: f64) -> Self {
+        let points = signed_points(base, variants, beta);
+        let gradient = |at: f64| {
+            let at = if base.is_radial { at } else { base.coordinate(at) };
+            base.piece(at).gradient(at) - beta
+        };
+        let mut pairs: Vec<_> = points.windows(2).map(|pair| (&pair[0], &pair[1], 0.0)).collect();
+        if let ([first, .., last], true) = (&points[..], base.domain.is_periodic()) {
+            pairs.push((last, first, base.ends()[1] - base.ends()[0]));
+        }
+        pairs.retain(|(before, after, _)| (before.gradient < 0.0) != (after.gradient < 0.0));
+        let change = |&(before, after, period): &(&Point, &Point, f64)| {
+            let ends = [before.at, after.at + period];
+            let middle = ends[0].midpoint(ends[1]);
+            let is_flat =
+                gradient(middle) == 0.0 || (before.gradient * after.gradient).is_infinite();
+            base.domain.wrap(base.place(if is_flat { middle } else { bisect(gradient, ends) })).0
+        };
+        let mut inflections: Vec<_> = pairs.iter().map(change).collect();
+        inflections.sort_by(f64::total_cmp);
+
+        let places = |is_jump: bool| -> Vec<f64> {
+            let joins =
+                base.joins.iter().filter(|join| join.is_sharp() && join.is_jump() == is_jump);
+            joins.map(|join| base.place(join.at)).collect()
+        };
+        let (corners, jumps) = (places(false), places(true));
+        let speeds = inflections.iter().map(|&place| base.velocity(base.coordinate(place)));
+        let [concave, convex] = [true, false].map(|is_negative| {
+            let side = points.iter().filter(|point| (point.gradient < 0.0) == is_negative);
+            bounds(side.map(|point| point.velocity).chain(speeds.clone()))
+        });
+        let slack = 1e-9 * base.range() + base.noise;
+        let rayleigh = !jumps.is_empty() || !inflections.is_empty();
+        let fjortoft = !jumps.is_empty() || (rayleigh && concave[1] > convex[0] + slack);
+
+        let is_bounded = corners.is_empty() && jumps.is_empty() && convex[1] <= concave[0] + slack;
+        let ratio = |point: &Point| match point.velocity - concave[0] {
+            difference if difference.abs() > 1e3 * slack => -point.gradient / difference,
+            _ => 0.0,
+        };
+        // The margin covers a maximum between the points.
+        let bound = 1.01 * points.iter().map(ratio).fold(0.0, f64::max).sqrt();
+        let wavenumber_bound =
+            if fjortoft { (is_bounded && bound > 0.0).then_some(bound) } else { Some(0.0) };
+        Self { inflections, corners, jumps, rayleigh, fjortoft, wavenumber_bound }
+    }
+}
+
+fn signed_points(base: &Base, variants: &[Base], beta: f64) -> Vec<Point> {
+    let mut points = Vec::new();
+    for (piece, join) in base.pieces.iter().zip(&base.joins) {
+        if join.is_corner {
+            let gradient = f64::INFINITY.copysign(join.slopes[1] - join.slopes[0]);
+            points.push(Point { at: join.at, velocity: join.values[1], gradient });
+        }
+        let rounding = 1e3 * piece.noise / piece.half().powi(2);
+        let grid: Vec<_> = piece.grid().collect();
+        // Just inside the ends, where a variant may already be in its next piece.
+        let inside = grid.iter().map(|at| at + 1e-6 * (piece.low + piece.half() - at));
+        let doubt = |at: f64| {
+            let differences =
+                variants.iter().map(|other| other.piece(at).gradient(at) - piece.gradient(at));
+            differences.fold(0.0, |most, difference| difference.abs().max(most))
+        };
+        for at in inside {
+            let gradient = piece.gradient(at) - beta;
+            let least = if piece.gradient.is_empty() { 0.0 } else { rounding + 2.0 * doubt(at) };
+            if gradient.abs() > least {
+                points.push(Point { at, velocity: piece.value(at), gradient });
+            }
+        }
+    }
+    points
+}
