@@ -114,3 +114,10 @@ impl From<eulerstab_sparse::Error> for Error {
         Self::Solver(error.into())
     }
 }
+
+/// Lets an analysis fail inside a generic search.
+impl From<Error> for eulerstab_operator::Error {
+    fn from(error: Error) -> Self {
+        if let Error::Solver(error) = error { error } else { Self::Other(Box::new(error)) }
+    }
+}

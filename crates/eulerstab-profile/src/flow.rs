@@ -1,10 +1,12 @@
 use std::sync::Arc;
 
 use eulerstab_search::Spectrum;
+use eulerstab_space::Complex64;
 
 use crate::base::Base;
 use crate::inviscid::{FLOOR, Speeds};
 use crate::physics::Physics;
+use crate::viscous::{Equation, Gain, Leaders, Response, pseudospectrum};
 use crate::{Criteria, Domain, Error, Profile, Semicircle, Wave};
 
 /// A shear or a circular vortex, with the physics of its perturbations.
@@ -127,6 +129,12 @@ impl ProfileFlow {
         &self.bases[1..]
     }
 
+    /// The variants, if they differ by more than rounding.
+    pub(crate) fn doubts(&self) -> &[Base] {
+        let is_rough = self.is_sampled || self.base().noise > 1e-10 * self.base().range();
+        if is_rough { self.variants() } else { &[] }
+    }
+
     /// The domain, as given or by default.
     pub fn domain(&self) -> Domain {
         self.base().domain
@@ -176,9 +184,13 @@ impl ProfileFlow {
         layers.into_iter().map(|at| base.place(at)).collect()
     }
 
-    /// Rayleigh's and Fjørtoft's criteria. For samples they pass over what the noise can explain.
+    /// Rayleigh's and Fjørtoft's criteria. For samples they pass over what the noise can explain,
+    /// and so give no bound on the wavenumber.
     pub fn criteria(&self) -> Criteria {
-        Criteria::new(self.base(), self.variants(), self.physics.beta)
+        let mut criteria = Criteria::new(self.base(), self.variants(), self.physics.beta);
+        let is_uniform = self.base().range() == 0.0;
+        criteria.wavenumber_bound.take_if(|_| self.is_sampled && !is_uniform);
+        criteria
     }
 
     /// Howard's semicircle. The `wavenumber` matters only with β.
@@ -186,26 +198,72 @@ impl ProfileFlow {
         Semicircle::new(self.base(), self.physics.beta, wavenumber)
     }
 
-    /// The wavenumber above which a theorem shows that nothing grows without viscosity.
-    pub(crate) fn proven_bound(&self) -> Option<f64> {
-        if self.base().range() == 0.0 {
-            return Some(0.0);
-        }
-        self.criteria().wavenumber_bound.filter(|_| !self.is_sampled)
+    pub(crate) fn equation(&self, wavenumber: f64) -> Equation<'_> {
+        Equation { base: self.base(), physics: self.physics, wavenumber }
+    }
+
+    /// For a viscous flow with an open end, the growth rate −νk² − drag of the least stable waves
+    /// far from the profile. The continuous spectrum begins there.
+    pub fn continuum_edge(&self, wavenumber: f64) -> Option<f64> {
+        self.equation(wavenumber).edge().filter(|_| self.physics.viscosity > 0.0)
     }
 
     /// The eigenvalues at a `wavenumber`, with the largest growth rate first.
     ///
-    /// With no viscosity these are all the unstable ones, and they are counted.
+    /// With no viscosity these are all the unstable ones, and they are counted. With viscosity they
+    /// are the unstable ones, or else the least stable, unless the [continuous
+    /// spectrum](Self::continuum_edge) leads. The coverage is then `Complete` if the discretisation
+    /// resolved every scale, and `Local` if the viscosity was too small for that.
     ///
     /// # Errors
     /// If a setting or the wavenumber is out of range, or a solver fails.
     pub fn spectrum(&self, wavenumber: f64) -> Result<Spectrum<Wave>, Error> {
         self.check_at(wavenumber)?;
-        Error::check(self.physics.viscosity == 0.0, "viscosity", "0")?;
-        if self.proven_bound().is_some_and(|bound| wavenumber > bound) {
+        if self.physics.viscosity > 0.0 {
+            return Leaders::new(self.equation(wavenumber))?.spectrum(self.doubts());
+        }
+        if self.criteria().wavenumber_bound.is_some_and(|bound| wavenumber > bound) {
             return Ok(Spectrum::none(Some(0.0)));
         }
         Speeds::new(self.base(), self.physics, wavenumber, FLOOR)?.spectrum(self.variants())
+    }
+
+    /// The optimal growth ‖exp(tL)‖ of a shear over a `time`, in the energy norm.
+    ///
+    /// # Errors
+    /// For a vortex; with no viscosity, for a profile with a corner or a jump; if an argument is
+    /// out of range; or if a solver fails.
+    pub fn growth(&self, wavenumber: f64, time: f64) -> Result<Gain, Error> {
+        Error::check((0.0..f64::INFINITY).contains(&time), "time", "finite and not negative")?;
+        Response::Propagator(time).gain(self.forced(wavenumber, &[])?, self.doubts())
+    }
+
+    /// ‖(z − L)⁻¹‖ for a shear, at a `point` z in the plane of λ, in the energy norm.
+    ///
+    /// # Errors
+    /// As for [`Self::growth`], and if the point is in the spectrum.
+    pub fn resolvent(&self, wavenumber: f64, point: Complex64) -> Result<Gain, Error> {
+        Response::Resolvent(point).gain(self.forced(wavenumber, &[point])?, self.doubts())
+    }
+
+    /// [`Self::resolvent`] at many `points`, for a picture: to about two digits, with no estimate
+    /// of the error. It is infinite on an eigenvalue.
+    ///
+    /// # Errors
+    /// As for [`Self::growth`], and if there is no viscosity.
+    pub fn pseudospectrum(&self, wavenumber: f64, points: &[Complex64]) -> Result<Vec<f64>, Error> {
+        let equation = self.forced(wavenumber, points)?;
+        Error::check(
+            self.physics.viscosity > 0.0,
+            "viscosity",
+            "positive for the pseudospectrum of a shear",
+        )?;
+        pseudospectrum(equation, points)
+    }
+
+    fn forced(&self, wavenumber: f64, points: &[Complex64]) -> Result<Equation<'_>, Error> {
+        self.check_at(wavenumber)?;
+        Error::check(points.iter().all(|point| point.is_finite()), "point", "finite")?;
+        if self.is_vortex() { Err(Error::ViscousVortex) } else { Ok(self.equation(wavenumber)) }
     }
 }

@@ -21,6 +21,8 @@
 
 mod base;
 mod criteria;
+mod critical;
+mod dispersion;
 mod domain;
 mod error;
 mod flow;
@@ -32,12 +34,16 @@ mod polynomial;
 mod profile;
 mod samples;
 mod spline;
+mod viscous;
 mod wave;
 
 pub use criteria::{Criteria, Semicircle};
+pub use critical::{Critical, Neutral};
+pub use dispersion::Dispersion;
 pub use domain::Domain;
 pub use error::Error;
 pub use flow::ProfileFlow;
 pub use mode::Mode;
 pub use profile::Profile;
+pub use viscous::Gain;
 pub use wave::Wave;

@@ -67,3 +67,9 @@ pub(crate) fn spread(values: impl IntoIterator<Item = f64>) -> f64 {
     let [low, high] = bounds(values);
     high - low
 }
+
+/// From `low` to `high` in equal ratios.
+pub(crate) fn geometric([low, high]: [f64; 2], per_octave: f64) -> Vec<f64> {
+    let steps = ((high / low).log2() * per_octave).ceil().max(2.0);
+    (0..=steps as u32).map(|step| low * (high / low).powf(f64::from(step) / steps)).collect()
+}

@@ -40,6 +40,7 @@ mod gain;
 mod neutral;
 mod operator;
 mod resolvent;
+mod scalar;
 
 pub use block::Block;
 pub use eigen::{
@@ -50,3 +51,4 @@ pub use gain::{Candidate, GainSearch, Growth, GrowthMethod, GrowthProgress};
 pub use neutral::neutral_point;
 pub use operator::BlockOperator;
 pub use resolvent::ResolventPeak;
+pub use scalar::{maximum, root};

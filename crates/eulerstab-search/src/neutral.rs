@@ -2,12 +2,11 @@
 
 use std::cell::Cell;
 
-use argmin::core::{CostFunction, Executor, State, TerminationReason};
-use argmin::solver::brent::BrentRoot;
 use eulerstab_operator::{EigenOptions, Error, eigenpairs_near};
 use eulerstab_space::Complex64;
 
 use crate::operator::BlockOperator;
+use crate::scalar::root;
 
 const STEPS: usize = 60;
 const FAILED: Error =
@@ -32,13 +31,8 @@ pub fn neutral_point(
     let stable = rising.map(|at| Ok((branch.growth_rate(at)? <= 0.0).then_some(at)));
     let high = stable.filter_map(Result::transpose).next().unwrap_or(Err(FAILED))?;
 
-    let executor = Executor::new(&branch, BrentRoot::new(high / STEP, high, 1e-12 * high));
-    let outcome = executor.configure(|state| state.max_iters(STEPS as u64)).ctrlc(false).run();
-    let outcome = outcome.map_err(|error| error.downcast().unwrap_or(FAILED))?;
-    match (outcome.state().get_termination_reason(), outcome.state().get_param()) {
-        (Some(TerminationReason::SolverConverged), Some(&root)) => Ok((root, branch.last.get())),
-        _ => Err(FAILED),
-    }
+    let neutral = root(&|at| branch.growth_rate(at), [high / STEP, high], 1e-12 * high)?;
+    Ok((neutral, branch.last.get()))
 }
 
 /// One eigenvalue as a function of the parameter.
@@ -59,14 +53,5 @@ impl Branch<'_> {
         let values = report.pairs.iter().map(|pair| pair.value).filter(|_| report.converged());
         self.last.set(values.max_by(|a, b| a.re.total_cmp(&b.re)).ok_or(FAILED)?);
         Ok(self.last.get().re)
-    }
-}
-
-impl CostFunction for &Branch<'_> {
-    type Param = f64;
-    type Output = f64;
-
-    fn cost(&self, parameter: &f64) -> Result<f64, argmin::core::Error> {
-        Ok(self.growth_rate(*parameter)?)
     }
 }

@@ -3,6 +3,7 @@
 mod count;
 mod dual;
 mod eigenfunction;
+mod neutral;
 mod shoot;
 mod step;
 
@@ -11,6 +12,7 @@ use eulerstab_search::Spectrum;
 use eulerstab_space::Complex64;
 use rayon::prelude::*;
 
+pub(crate) use self::neutral::neutral_wavenumbers;
 use self::shoot::Shooting;
 use crate::base::Base;
 use crate::physics::Physics;
