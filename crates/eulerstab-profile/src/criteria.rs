@@ -45,6 +45,8 @@ impl Semicircle {
 /// A point at which the sign of Q is beyond doubt.
 struct Point {
     at: f64,
+    /// The integral of Q up to here, and the doubt about it.
+    integral: [f64; 2],
     velocity: f64,
     gradient: f64,
 }
@@ -88,14 +90,16 @@ impl Criteria {
         let fjortoft = !jumps.is_empty() || (rayleigh && concave[1] > convex[0] + slack);
 
         let is_bounded = corners.is_empty() && jumps.is_empty() && convex[1] <= concave[0] + slack;
-        let ratio = |point: &Point| match point.velocity - concave[0] {
-            difference if difference.abs() > 1e3 * slack => -point.gradient / difference,
-            _ => 0.0,
+        let steepest = |least: f64| {
+            let apart = points.iter().filter(|point| (point.velocity - concave[0]).abs() > least);
+            apart.map(|point| point.gradient / (concave[0] - point.velocity)).fold(0.0, f64::max)
         };
+        // A ratio that is bounded has levelled off near the inflection points.
+        let [near, far] = [1e3 * slack, 0.03 * base.range()].map(steepest);
+        let is_bounded = is_bounded && near > 0.0 && near < 1.1 * far;
         // The margin covers a maximum between the points.
-        let bound = 1.01 * points.iter().map(ratio).fold(0.0, f64::max).sqrt();
         let wavenumber_bound =
-            if fjortoft { (is_bounded && bound > 0.0).then_some(bound) } else { Some(0.0) };
+            if fjortoft { is_bounded.then_some(1.01 * near.sqrt()) } else { Some(0.0) };
         Self { inflections, corners, jumps, rayleigh, fjortoft, wavenumber_bound }
     }
 }
@@ -105,7 +109,12 @@ fn signed_points(base: &Base, variants: &[Base], beta: f64) -> Vec<Point> {
     for (piece, join) in base.pieces.iter().zip(&base.joins) {
         if join.is_corner {
             let gradient = f64::INFINITY.copysign(join.slopes[1] - join.slopes[0]);
-            points.push(Point { at: join.at, velocity: join.values[1], gradient });
+            points.push(Point {
+                at: join.at,
+                integral: [0.0, f64::INFINITY],
+                velocity: join.values[1],
+                gradient,
+            });
         }
         let rounding = 1e3 * piece.noise / piece.half().powi(2);
         let grid: Vec<_> = piece.grid().collect();
@@ -120,9 +129,26 @@ fn signed_points(base: &Base, variants: &[Base], beta: f64) -> Vec<Point> {
             let gradient = piece.gradient(at) - beta;
             let least = if piece.gradient.is_empty() { 0.0 } else { rounding + 2.0 * doubt(at) };
             if gradient.abs() > least {
-                points.push(Point { at, velocity: piece.value(at), gradient });
+                let vorticity = if base.is_radial { base.vorticity(at) } else { piece.slope(at) };
+                let integral =
+                    [vorticity - beta * at, 0.2 * least * piece.half() + base.noise / piece.half()];
+                let point = Point { at, integral, velocity: piece.value(at), gradient };
+                let hidden = points.last().and_then(|before| cusp(base, before, &point));
+                points.extend(hidden.into_iter().chain([point]));
             }
         }
     }
     points
+}
+
+/// At the tip of a cusp Q is lost in rounding. It still shows in its integral between two points.
+fn cusp(base: &Base, before: &Point, after: &Point) -> Option<Point> {
+    let (change, at) = (after.integral[0] - before.integral[0], before.at.midpoint(after.at));
+    let is_opposite = change * before.gradient < 0.0 && change * after.gradient < 0.0;
+    (is_opposite && change.abs() > before.integral[1] + after.integral[1]).then(|| Point {
+        at,
+        integral: after.integral,
+        velocity: base.velocity(at),
+        gradient: f64::INFINITY.copysign(change),
+    })
 }

@@ -58,7 +58,7 @@ impl ProfileFlow {
     pub fn critical(&self, wavenumber: impl Into<Option<f64>>) -> Result<Critical, Error> {
         let (flow, wavenumber) = (self.clone().viscosity(1.0), wavenumber.into());
         flow.check_at(wavenumber.unwrap_or(1.0))?;
-        let ([low, high], range) = (self.base().core(), self.base().range());
+        let ([low, high], range) = (self.base().core, self.base().range());
         Error::check(range > 0.0, "shear", "other than uniform, to have a critical viscosity")?;
         let search = Search(flow.tolerance(self.physics.tolerance.min(1e-10)));
         if let Some(k) = wavenumber {
@@ -101,7 +101,7 @@ impl Search {
         let smooth = if has_sheet {
             f64::INFINITY
         } else {
-            base.steepest() / (2.0 * (k * k + across * across))
+            base.steepest / (2.0 * (k * k + across * across))
         };
         smooth.min(base.range() / (4.0 * k))
     }
@@ -185,7 +185,10 @@ impl Search {
             let (next, rate) = maximum(&|k| Ok(self.rate(k, viscosity)?), ends, precision)?;
             let moved = (next / k).ln().abs();
             if moved < 2e-5 && reach < 0.01 {
-                return Ok((next, viscosity));
+                return Ok((
+                    next,
+                    if rate > 0.0 { self.rise(next, viscosity, 1.001)? } else { viscosity },
+                ));
             } else if rate <= 0.0 {
                 // Another hill was climbed, or the top is within the precision.
                 reach /= 4.0;

@@ -4,6 +4,7 @@ use eulerstab_search::{Spectrum, maximum};
 use eulerstab_space::Complex64;
 use rayon::prelude::*;
 
+use crate::base::Piece;
 use crate::inviscid::{FLOOR, Speeds, neutral_wavenumbers};
 use crate::polynomial::{bounds, geometric, spread};
 use crate::viscous::Leaders;
@@ -35,19 +36,37 @@ fn height(point: &(f64, Option<Complex64>)) -> f64 {
 impl ProfileFlow {
     /// Waves from far longer than the profile to shorter than its finest feature.
     pub(crate) fn wavenumbers(&self) -> [f64; 2] {
-        let (base, [low, high]) = (self.base(), self.base().core());
+        let (base, [low, high]) = (self.base(), self.base().core);
         let shear = spread(base.grid().map(|(piece, at)| piece.slope(at)));
-        let is_feature = |piece: &&crate::base::Piece| {
+        let is_feature = |piece: &&Piece| {
             let slopes = spread(piece.grid().map(|at| piece.slope(at)));
             let rise = spread(piece.grid().map(|at| piece.value(at)));
             rise > 1e-3 * base.range() || (slopes > 0.01 * shear && rise > 1e-6 * base.range())
         };
-        let widths = base.pieces.iter().filter(is_feature).map(|piece| piece.high - piece.low);
+        // A piece that is exact to rounding is shorter than the feature that it belongs to.
+        let finest = |piece: &Piece| {
+            let gradient = piece.grid().fold(0.0, |most, at| piece.gradient(at).abs().max(most));
+            (1.5 / piece.half()).max(3.0 * (gradient / base.range()).sqrt())
+        };
         let length = if high > low { high - low } else { base.ends()[1] - base.ends()[0] };
-        let rossby = (self.physics.beta.abs() / base.range().max(f64::MIN_POSITIVE))
-            .sqrt()
-            .min(1e3 / length);
-        [0.05 / length, 8.0 / widths.fold(length, f64::min) + 2.0 * rossby]
+        let rossby = (self.physics.beta.abs() / base.range().max(f64::MIN_POSITIVE)).sqrt();
+        let shortest =
+            base.pieces.iter().filter(is_feature).map(finest).fold(8.0 / length, f64::max);
+        [0.05 / length, shortest + 2.0 * rossby.min(1e3 / length)]
+    }
+
+    /// The wavenumber at which a search for instability may end.
+    ///
+    /// It is the [bound](crate::Criteria::wavenumber_bound) of theory if there is one and no
+    /// viscosity, and else beyond the finest feature of the profile, or where viscosity damps every
+    /// perturbation. It is infinite for a vortex sheet with no viscosity.
+    pub fn largest_wavenumber(&self) -> f64 {
+        let (criteria, viscosity) = (self.criteria(), self.physics.viscosity);
+        let finest = if criteria.jumps.is_empty() { self.wavenumbers()[1] } else { f64::INFINITY };
+        match criteria.wavenumber_bound {
+            _ if viscosity > 0.0 => finest.min(self.base().range() / (4.0 * viscosity)),
+            bound => bound.unwrap_or(finest),
+        }
     }
 
     /// The leading eigenvalue. With no viscosity, only one with Im c over a `share` of the range of U.
@@ -88,23 +107,15 @@ impl ProfileFlow {
     pub fn most_unstable(&self) -> Result<Dispersion, Error> {
         self.check()?;
         let (criteria, viscosity) = (self.criteria(), self.physics.viscosity);
-        let [mut low, mut high] = self.wavenumbers();
-        if viscosity > 0.0 {
-            // Beyond this wavenumber the energy of any perturbation falls.
-            let damped = self.base().range() / (4.0 * viscosity);
-            high = if criteria.jumps.is_empty() { high.min(damped) } else { damped }
-                .max(f64::MIN_POSITIVE);
-            [low, high] =
-                if damped > 0.0 { [low.min(high / 64.0), high] } else { self.wavenumbers() };
-        } else if let Some(&at) = criteria.jumps.first() {
+        let ([low, finest], high) = (self.wavenumbers(), self.largest_wavenumber());
+        if let Some(&at) = criteria.jumps.first().filter(|_| viscosity == 0.0) {
             return Err(Error::VortexSheet { at });
-        } else if criteria.wavenumber_bound == Some(0.0) {
-            let (spectrum, searched) = (Spectrum::none(Some(0.0)), [low, high]);
+        } else if high == 0.0 {
+            let (spectrum, searched) = (Spectrum::none(Some(0.0)), [low, finest]);
             let curve = self.grid(searched, 1.0).into_iter().map(|k| (k, None)).collect();
             return Ok(Dispersion { wavenumber: None, spectrum, curve, searched });
-        } else if let Some(bound) = criteria.wavenumber_bound {
-            [low, high] = [low.min(bound / 64.0), bound];
         }
+        let low = low.min(high / 64.0);
 
         let is_broken_line = self.base().pieces.iter().all(|piece| piece.gradient.is_empty());
         let per_octave =

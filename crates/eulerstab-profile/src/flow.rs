@@ -157,7 +157,7 @@ impl ProfileFlow {
 
     /// A finite part of the domain that holds its walls and the features of the profile.
     pub fn extent(&self) -> [f64; 2] {
-        let ([low, high], ends) = (self.base().core(), self.domain().ends());
+        let ([low, high], ends) = (self.base().core, self.domain().ends());
         if self.is_vortex() {
             return [ends[0], if ends[1].is_finite() { ends[1] } else { 2.0 * high.exp() }];
         }

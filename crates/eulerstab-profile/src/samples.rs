@@ -101,16 +101,22 @@ impl Samples {
                 return Err(Error::NoLimit { end });
             }
         }
+        let best = Arc::new(fit(0));
         let jet = |variant| -> Jet {
-            let spline = fit(variant);
+            // Half of the samples leave far more than the error of all, so only part of that change is taken.
+            let (spline, best) = (fit(variant), Arc::clone(&best));
+            let blend = move |at, derivative| match variant / 2 {
+                1 => 0.25 * spline.at(at, derivative) + 0.75 * best.at(at, derivative),
+                _ => spline.at(at, derivative),
+            };
             let [from, to] = pairs.map(|(end, last, inner)| match variant {
                 _ if end.is_finite() => end,
                 1 => inner,
                 _ => last,
             });
             Arc::new(move |at| match at.clamp(from, to) {
-                held if held == at => [0, 1, 2].map(|derivative| spline.at(at, derivative)),
-                held => [spline.at(held, 0), 0.0, 0.0],
+                held if held == at => [0, 1, 2].map(|derivative| blend(at, derivative)),
+                held => [blend(held, 0), 0.0, 0.0],
             })
         };
         Ok((0..8).into_par_iter().map(jet).collect())

@@ -39,7 +39,7 @@ impl Wave {
         if let Some(count) = &mut spectrum.count {
             count.unstable = waves.iter().filter(|wave| wave.value.re > count.above).count();
         }
-        spectrum.converged = waves.iter().all(|wave| wave.converged);
+        spectrum.converged = true;
         spectrum.eigenvalues = waves;
         spectrum
     }

@@ -41,6 +41,10 @@ pub(crate) struct Base {
     pub(crate) noise: f64,
     /// That mismatch.
     pub(crate) seam: f64,
+    /// From wall to wall, or to where the profile is within 1 % of its limit.
+    pub(crate) core: [f64; 2],
+    /// The largest |U′|, apart from jumps.
+    pub(crate) steepest: f64,
 }
 
 impl Base {
@@ -88,9 +92,9 @@ impl Base {
         let ends = [first.value(first.low), last.value(last.high)];
         let mut joins = vec![Join { at: first.low, values: [ends[0]; 2], ..Join::default() }];
         if domain.is_periodic() {
-            joins[0] = Join { values: [ends[0]; 2], ..Join::between(last, first) };
+            joins[0] = Join { values: [ends[0]; 2], ..Join::between(last, first, noise) };
         }
-        joins.extend(pieces.windows(2).map(|pair| Join::between(&pair[0], &pair[1])));
+        joins.extend(pieces.windows(2).map(|pair| Join::between(&pair[0], &pair[1], noise)));
 
         let mut critical_values: Vec<_> = (0..2).map(|i| limits[i].unwrap_or(ends[i])).collect();
         let sharp =
@@ -111,7 +115,22 @@ impl Base {
             critical_values.drain(..2);
         }
         let (is_radial, noise) = (circulation.is_some(), noise + seam + 100.0 * rounding);
-        Ok(Self { domain, is_radial, pieces, joins, limits, critical_values, bounds, noise, seam })
+        let mut base = Self {
+            domain,
+            is_radial,
+            pieces,
+            joins,
+            limits,
+            critical_values,
+            bounds,
+            noise,
+            seam,
+            core: [0.0; 2],
+            steepest: 0.0,
+        };
+        base.steepest = base.grid().fold(0.0, |most, (piece, at)| piece.slope(at).abs().max(most));
+        base.core = base.find_core();
+        Ok(base)
     }
 
     /// The greatest U less the least.
@@ -158,13 +177,7 @@ impl Base {
         self.pieces.iter().flat_map(|piece| piece.grid().map(move |at| (piece, at)))
     }
 
-    /// The largest |U′|, apart from jumps.
-    pub(crate) fn steepest(&self) -> f64 {
-        self.grid().fold(0.0, |most, (piece, at)| piece.slope(at).abs().max(most))
-    }
-
-    /// From wall to wall, or to where the profile is within 1 % of its limit.
-    pub(crate) fn core(&self) -> [f64; 2] {
+    fn find_core(&self) -> [f64; 2] {
         let profile = |piece: &Piece, at| match self.is_radial {
             true => piece.value(at) + piece.slope(at) / 2.0,
             false => piece.value(at),

@@ -1,4 +1,4 @@
-use crate::polynomial::{bisect, derivative, horner};
+use crate::polynomial::{bisect, horner};
 
 /// A stretch of the base flow on which it is a polynomial, in t from −1 to 1.
 #[derive(Clone, Debug)]
@@ -32,7 +32,8 @@ impl Piece {
     }
 
     pub(crate) fn slope(&self, at: f64) -> f64 {
-        horner(&derivative(&self.values, self.half()), self.local(at))
+        let (t, terms) = (self.local(at), self.values.iter().enumerate().skip(1));
+        terms.rev().fold(0.0, |sum, (n, a)| sum * t + n as f64 * a) / self.half()
     }
 
     pub(crate) fn gradient(&self, at: f64) -> f64 {
@@ -66,10 +67,11 @@ pub(crate) struct Join {
 }
 
 impl Join {
-    pub(super) fn between(before: &Piece, after: &Piece) -> Self {
+    /// Samples with this `noise` cannot show a smaller corner.
+    pub(super) fn between(before: &Piece, after: &Piece, noise: f64) -> Self {
         let mut values = [before.value(before.high), after.value(after.low)];
         let slopes = [before.slope(before.high), after.slope(after.low)];
-        let doubt = 1e4 * before.noise.max(after.noise);
+        let doubt = 1e4 * before.noise.max(after.noise) + 30.0 * noise;
         if (values[1] - values[0]).abs() <= doubt {
             values[0] = values[1];
         }

@@ -1,5 +1,7 @@
 //! The argument principle around Howard's semicircle.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use eulerstab_nonlinear::{Contour, MatrixFunction, Rectangle};
 use eulerstab_operator::Error;
 use eulerstab_space::Complex64;
@@ -18,10 +20,16 @@ struct Mismatch<'a> {
     precision: f64,
     /// Ranges of U. The mismatch has no finer detail near one than its length.
     ranges: Vec<[f64; 2]>,
+    calls: AtomicUsize,
 }
 
 impl MatrixFunction for Mismatch<'_> {
     fn value_and_slope(&self, c: Complex64) -> Result<[Array2<Complex64>; 2], Error> {
+        // Where rounding hides the phase, a contour would halve its steps without end.
+        let iterations = 4000 + 40 * self.ranges.len();
+        if self.calls.fetch_add(1, Ordering::Relaxed) > iterations {
+            return Err(Error::NotConverged { solver: "the count of eigenvalues", iterations });
+        }
         let mismatch = self.shooting.mismatch(c, self.precision);
         Ok([array![[mismatch.value]], array![[mismatch.slope]]])
     }
@@ -30,7 +38,8 @@ impl MatrixFunction for Mismatch<'_> {
     fn smooth_radius(&self, c: Complex64) -> f64 {
         let radius =
             |&[low, high]: &[f64; 2]| (c.re - c.re.clamp(low, high)).abs().max(c.im) + (high - low);
-        self.ranges.iter().map(radius).fold(f64::INFINITY, f64::min)
+        // The contour goes at most half the radius from each end of a step.
+        1.8 * self.ranges.iter().map(radius).fold(f64::INFINITY, f64::min)
     }
 }
 
@@ -44,7 +53,7 @@ pub(super) fn locate(
     let points = base.critical_values.iter().copied().chain(shooting.branch_points());
     let pieces = base.pieces.iter().map(|piece| bounds(piece.grid().map(|at| piece.value(at))));
     let ranges = pieces.chain(points.map(|point| [point; 2])).collect();
-    let mismatch = Mismatch { shooting, precision, ranges };
+    let mismatch = Mismatch { shooting, precision, ranges, calls: AtomicUsize::new(0) };
 
     let Semicircle { radius, .. } = Semicircle::new(base, beta, shooting.wavenumber);
     let (range, lag) = (base.range(), beta / (2.0 * shooting.wavenumber.powi(2)));

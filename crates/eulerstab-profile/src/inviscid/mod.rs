@@ -19,7 +19,7 @@ use crate::physics::Physics;
 use crate::{Error, Wave};
 
 /// The least Im c that is searched, as a share of the range of U.
-pub(crate) const FLOOR: f64 = 1e-7;
+pub(crate) const FLOOR: f64 = 1e-6;
 /// The e-foldings of a mode that are followed.
 const DECAY: f64 = 19.0;
 const EXACT: f64 = 1e-16;
@@ -43,8 +43,8 @@ impl<'a> Speeds<'a> {
         let least = (share * base.range()).max(3.0 * base.noise).max(physics.drag / wavenumber);
         let shooting = Shooting::new(base, physics, wavenumber, least, DECAY)?;
         // A long wave has a mismatch that is small beside its terms.
-        let length = (wavenumber * base.range() / base.steepest()).min(1.0);
-        let mut outcome = count::locate(&shooting, least, (1e-9 * length * length).max(EXACT));
+        let length = (wavenumber * base.range() / base.steepest).min(1.0);
+        let mut outcome = count::locate(&shooting, least, (1e-8 * length * length).max(EXACT));
         // An eigenvalue may lie on the contour, or rounding may hide the phase so near the axis.
         for factor in [1.7, 31.0, 1e3] {
             outcome = outcome.or_else(|_| count::locate(&shooting, factor * least, EXACT));

@@ -5,7 +5,7 @@ use eulerstab_space::Complex64;
 use super::dual::Dual;
 use super::step::{State, Step, Taylor};
 use crate::Error;
-use crate::base::{Base, TERMS};
+use crate::base::{Base, Join, Piece, TERMS};
 use crate::physics::Physics;
 use crate::polynomial::{bounds, composed, shift};
 
@@ -14,9 +14,14 @@ const STRIDE: f64 = 0.42;
 /// The most steps that the wavenumber alone may call for.
 const MOST_STEPS: f64 = 20_000.0;
 
+/// Pieces under this share of the profile and of the wave are crossed like a join. At the tip of a
+/// cusp their slopes would drown φ′ in rounding.
+const THIN: f64 = 1e-10;
+
 /// A part of a piece.
 struct Stretch {
-    piece: usize,
+    /// The join at its lower end, if there is one.
+    join: Option<Join>,
     ends: [f64; 2],
     /// The coefficients of U and of Q − β about the lower end, with the stretch as the unit; none
     /// where φ″ = κ²φ.
@@ -53,7 +58,7 @@ impl<'a> Shooting<'a> {
         let [start, end] = base.ends();
         if beta != 0.0 {
             // Rossby waves carry a mode anywhere, and decay slowly.
-            let [low, high] = bounds(active.iter().flatten().copied().chain(base.core()));
+            let [low, high] = bounds(active.iter().flatten().copied().chain(base.core));
             active = vec![[low - 4.0 * decay / wavenumber, high + 4.0 * decay / wavenumber]];
         } else if base.domain.is_periodic() {
             let copies = [start - end, 0.0, end - start].into_iter();
@@ -71,22 +76,35 @@ impl<'a> Shooting<'a> {
         }
 
         let mut shooting = Self { base, wavenumber, physics, stretches: Vec::new() };
-        for (index, piece) in base.pieces.iter().enumerate() {
+        let (thin, mut skipped) =
+            (THIN * (base.core[1] - base.core[0]).min(wavenumber.recip()), None::<Join>);
+        for (piece, join) in base.pieces.iter().zip(&base.joins) {
+            let join = skipped.take().map_or(*join, |first| Join {
+                values: [first.values[0], join.values[1]],
+                slopes: [first.slopes[0], join.slopes[1]],
+                is_corner: true,
+                ..*join
+            });
+            if piece.half() < thin && start < piece.low && piece.high < end {
+                skipped = Some(join);
+                continue;
+            }
             let inside =
                 kept.iter().flatten().copied().filter(|&at| piece.low < at && at < piece.high);
             let cuts: Vec<_> = [piece.low].into_iter().chain(inside).chain([piece.high]).collect();
             for ends in cuts.windows(2).map(|pair| [pair[0], pair[1]]) {
                 let is_kept = kept.iter().any(|part| part[0] <= ends[0] && ends[1] <= part[1]);
-                shooting.push(index, ends, is_kept);
+                shooting.push(piece, (ends[0] == piece.low).then_some(join), ends, is_kept);
             }
         }
         let stepped = shooting.stretches.iter().filter(|stretch| stretch.series.is_some());
         let length: f64 = stepped.map(|stretch| stretch.ends[1] - stretch.ends[0]).sum();
-        if wavenumber * length > 3.0 * MOST_STEPS { Err(Error::TooFine) } else { Ok(shooting) }
+        let rate = wavenumber + 10.0 * (beta.abs() / base.range()).sqrt();
+        if rate * length > 3.0 * MOST_STEPS { Err(Error::TooFine) } else { Ok(shooting) }
     }
 
-    fn push(&mut self, index: usize, ends: [f64; 2], is_kept: bool) {
-        let (piece, beta) = (&self.base.pieces[index], self.physics.beta);
+    fn push(&mut self, piece: &Piece, join: Option<Join>, ends: [f64; 2], is_kept: bool) {
+        let beta = self.physics.beta;
         let is_free =
             !is_kept || (piece.gradient.is_empty() && (beta == 0.0 || piece.values.len() == 1));
         let local = |series: &[f64]| {
@@ -101,7 +119,7 @@ impl<'a> Shooting<'a> {
         };
         let limit = self.base.limits.into_iter().flatten().find(is_near);
         let uniform = if is_free { Some(piece.value(ends[0].midpoint(ends[1]))) } else { limit };
-        self.stretches.push(Stretch { piece: index, ends, series, uniform });
+        self.stretches.push(Stretch { join, ends, series, uniform });
     }
 
     /// κ = √(k² − β/(U − c)), whose real part is positive.
@@ -125,8 +143,10 @@ impl<'a> Shooting<'a> {
     /// Hands each step, with its lower end, to `visit`.
     pub(super) fn walk(&self, c: Complex64, precision: f64, mut visit: impl FnMut(f64, &Step)) {
         for stretch in &self.stretches {
-            let ([low, high], join) = (stretch.ends, &self.base.joins[stretch.piece]);
-            if low == join.at && (join.is_sharp() || stretch.series.is_some()) {
+            let [low, high] = stretch.ends;
+            if let Some(join) = &stretch.join
+                && (join.is_sharp() || stretch.series.is_some())
+            {
                 visit(low, &Step::Join(join, c));
             }
             let rate = self.rate(stretch.uniform, c);

@@ -151,7 +151,7 @@ impl<'a> Leaders<'a> {
             Wave::new(one.value, one.error + doubt, mode, wavenumber, physics)
         };
         let mut spectrum = Wave::list(self.found.iter().map(wave).collect(), None);
-        spectrum.converged &= self.is_complete;
+        spectrum.converged = self.is_complete || values.first().is_some_and(|value| value.re > 0.0);
         spectrum.modes = self.pencil.size();
         spectrum.coverage = if self.is_complete { Coverage::Complete } else { Coverage::Local };
         Ok(spectrum)

@@ -143,7 +143,7 @@ impl Pencil<'_> {
         }
         let shortest =
             self.mesh.nodes.windows(2).map(|pair| pair[1] - pair[0]).fold(f64::INFINITY, f64::min);
-        let shear = self.equation.base.steepest().min(30.0 * self.equation.base.range() / shortest);
+        let shear = self.equation.base.steepest.min(30.0 * self.equation.base.range() / shortest);
         let squarings = (12.0 * time * (self.equation.rate() + shear)).log2().ceil().max(9.0);
         Error::check(squarings <= 40.0, "time", "under 1e11 times the time scale of the flow")?;
         let step = time / squarings.exp2();
@@ -161,7 +161,11 @@ impl Pencil<'_> {
         for _ in 0..squarings as u32 {
             let square = power.dot(&power);
             let size = square.fold(f64::MIN_POSITIVE, |most, entry| entry.l1_norm().max(most));
-            (power, logarithm) = (square / size, 2.0 * logarithm + size.ln());
+            // Subnormal numbers would slow the products a hundredfold.
+            let scaled = |entry: Complex64| {
+                if entry.l1_norm() > 1e-60 * size { entry / size } else { Complex64::ZERO }
+            };
+            (power, logarithm) = (square.mapv(scaled), 2.0 * logarithm + size.ln());
         }
         Ok((power, logarithm + self.origin * time))
     }
@@ -190,7 +194,7 @@ impl Response {
             "viscosity",
             "positive for a point on the line of the continuous spectrum",
         )?;
-        Ok(1.0 / ((wavenumber * base.steepest()).powi(2) * time.powi(3)))
+        Ok(1.0 / ((wavenumber * base.steepest).powi(2) * time.powi(3)))
     }
 
     /// Refines until the gain settles. The `variants` of the base flow add to its error.

@@ -33,7 +33,7 @@ impl Mesh {
 
 /// From the lower end on, each element is about as wide as it may be.
 fn march(base: &Base, k: f64, viscosity: f64, reach: f64) -> Option<Vec<f64>> {
-    let (core, walls) = (base.core(), base.domain.ends());
+    let (core, walls) = (base.core, base.domain.ends());
     let ends = [(core[0] - reach / k).max(walls[0]), (core[1] + reach / k).min(walls[1])];
     let thickness = (viscosity / (k * base.range())).sqrt().min(1.0 / k);
     let mut stops: Vec<_> =
