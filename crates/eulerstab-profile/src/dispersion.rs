@@ -149,6 +149,14 @@ impl ProfileFlow {
             let beside = neutral.iter().flat_map(|k| [0.9, 0.997, 1.003].map(|factor| k * factor));
             self.extend(&mut curve, &beside.collect::<Vec<_>>(), FLOOR)?;
         }
+        for _ in 0..8 {
+            if let [(k, Some(value)), next, ..] = curve[..]
+                && value.re > height(&next).max(0.0)
+                && !self.is_vortex()
+            {
+                self.extend(&mut curve, &[k / 2.0], FLOOR)?;
+            }
+        }
         self.refine_peaks(&mut curve)?;
 
         curve.iter_mut().for_each(|point| point.1 = point.1.filter(|value| value.re > 0.0));

@@ -46,6 +46,9 @@ impl Resolver<'_> {
     /// The pieces, with a constant one at each open end. The tolerance is raised for a function
     /// whose own rounding errors are larger.
     pub(super) fn run(mut self) -> Result<Vec<Piece>, Error> {
+        // A probe that all but hit a pole makes the tolerance so wide that bisection would not find it.
+        let peak = self.survey.probes.iter().find(|probe| probe.1.abs() == self.survey.size);
+        peak.map_or(Ok(()), |peak| self.check_bounded(peak.0, 0.0))?;
         let mut pieces = loop {
             match self.bisect() {
                 Err(Error::TooRough { .. }) if self.tolerance < 1e-7 => self.tolerance *= 100.0,
@@ -86,7 +89,7 @@ impl Resolver<'_> {
                 ahead.push(low + self.cut * (high - low));
                 continue;
             } else {
-                self.check_bounded(low)?;
+                self.check_bounded(low, 1e-4 * self.survey.size)?;
                 gaps += 1;
             }
             if pieces.len() + gaps > MOST_PIECES {
@@ -118,15 +121,16 @@ impl Resolver<'_> {
     }
 
     /// Toward a corner, a cusp or a jump the changes die away. Toward a pole or a logarithm they do not.
-    fn check_bounded(&self, at: f64) -> Result<(), Error> {
+    /// Changes under `least` are passed over.
+    fn check_bounded(&self, at: f64, least: f64) -> Result<(), Error> {
         let probes = &self.survey.probes;
         for side in [-1.0, 1.0] {
-            let points = [4.0, 64.0, 1024.0].map(|n| at + side * n * self.function.grain(at));
+            let points = [256.0, 4096.0, 65536.0].map(|n| at + side * n * self.function.grain(at));
             if (probes[0].0..=probes[probes.len() - 1].0).contains(&points[2]) {
                 let [near, middle, far] = points.map(|point| self.function.at(point));
                 let [near, middle, far] = [near?[0], middle?[0], far?[0]];
-                let least = 0.8 * (middle - far).abs() + 1e-4 * self.survey.size;
-                if (near - middle).abs() > least {
+                let (inner, outer) = ((near - middle).abs(), (middle - far).abs());
+                if inner > 0.8 * outer + least && outer > 1e-4 * middle.abs() {
                     return Err(Error::Unbounded { at: self.function.place(at) });
                 }
             }

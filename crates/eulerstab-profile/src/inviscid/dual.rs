@@ -4,6 +4,7 @@ use eulerstab_space::Complex64;
 
 /// A function of the phase speed c at one point, with its derivative there.
 #[derive(Clone, Copy, Default)]
+#[repr(C)]
 pub(super) struct Dual {
     pub(super) value: Complex64,
     pub(super) slope: Complex64,

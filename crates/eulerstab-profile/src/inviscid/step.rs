@@ -6,7 +6,7 @@ use super::dual::Dual;
 use crate::base::{Join, TERMS};
 
 /// A series is cut here at the latest.
-const ORDER: usize = 64;
+const ORDER: usize = 52;
 
 /// φ and φ′.
 pub(super) type State = [Dual; 2];
@@ -27,6 +27,7 @@ pub(super) struct Taylor<'a> {
 
 impl Taylor<'_> {
     /// Hands each pair of Taylor coefficients of φ and of φ″ − k²φ, both in x, to `visit`.
+    #[inline(always)]
     pub(super) fn expand(&self, [value, slope]: State, mut visit: impl FnMut(usize, Dual, Dual)) {
         let (mut stream, mut vorticity) = ([Dual::default(); ORDER + 2], [Dual::default(); ORDER]);
         (stream[0], stream[1]) = (value, slope * self.length);
@@ -34,10 +35,6 @@ impl Taylor<'_> {
         let size = stream[1].value.l1_norm() + value.value.l1_norm() * self.wavenumber.min(1.0);
         let mut small = 0;
         for n in 0..ORDER {
-            let convolve = |factors: &[f64], terms: &[Dual]| {
-                let products = factors.iter().zip(terms.iter().rev());
-                products.rev().fold(Dual::default(), |sum, (&factor, &term)| sum + term * factor)
-            };
             let source =
                 convolve(self.gradient, &stream[..=n]) - convolve(self.velocity, &vorticity[..n]);
             vorticity[n] = source * self.inverse;
@@ -103,13 +100,32 @@ impl Step<'_> {
                 [cosh * value + sinh * rate.inv() * slope, sinh * *rate * value + cosh * slope]
             }
             Self::Taylor(taylor, _) => {
-                let mut sums = State::default();
-                taylor.expand([value, slope], |n, term, _| {
-                    sums = [sums[0] + term, sums[1] + term * n as f64]
-                });
+                let sums = pulp::Arch::new().dispatch(
+                    #[inline(always)]
+                    || {
+                        let mut sums = State::default();
+                        taylor.expand(
+                            [value, slope],
+                            #[inline(always)]
+                            |n, term, _| sums = [sums[0] + term, sums[1] + term * n as f64],
+                        );
+                        sums
+                    },
+                );
                 let damping = self.damping();
                 [sums[0] * damping, sums[1] * damping * taylor.length.recip()]
             }
         }
     }
+}
+
+/// Σ aⱼbₙ₋ⱼ, where bₙ is the last of the `terms`. It is added last, since it is the last to be known.
+#[inline(always)]
+fn convolve(factors: &[f64], terms: &[Dual]) -> Dual {
+    let count = factors.len().min(terms.len());
+    let mut sum = Dual::default();
+    for (&factor, &term) in factors[..count].iter().rev().zip(&terms[terms.len() - count..]) {
+        sum = sum + term * factor;
+    }
+    sum
 }

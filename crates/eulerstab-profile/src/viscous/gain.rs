@@ -85,6 +85,7 @@ impl Pencil<'_> {
             apply(&image, true).map(|back| *y = back)
         });
         let options = EigenOptions::default().selection(Selection::LargestReal).find_repeats(false);
+        let options = options.basis_size(if tolerance > 1e-4 { 6 } else { 24 });
         let report =
             KrylovSchur::lanczos(self, gram, options.tolerance(tolerance).max_applications(2000))?
                 .run()?;
@@ -233,7 +234,7 @@ impl Response {
 /// The norm of the resolvent at each point, on the first level that agrees with the one before at a few of them.
 pub(crate) fn pseudospectrum(equation: Equation, points: &[Complex64]) -> Result<Vec<f64>, Error> {
     let norms = |pencil: &Pencil, points: &[Complex64]| {
-        let norm = |&point| match pencil.respond(Response::Resolvent(point), 1e-3) {
+        let norm = |&point| match pencil.respond(Response::Resolvent(point), 1e-2) {
             Err(Error::Solver(SolverError::Singular)) => Ok(f64::INFINITY),
             outcome => Ok(outcome?.gain),
         };

@@ -125,10 +125,10 @@ impl<'a> Pencil<'a> {
                 ));
             }
         }
-        let mass = SparseMatrix::from_entries(
-            size,
-            entries.iter().map(|entry| (entry.0, entry.1, entry.2[0])),
-        )?;
+        // Apart from rounding, the energy couples each bubble to few others.
+        let mass = entries.iter().map(|entry| (entry.0, entry.1, entry.2[0]));
+        let mass =
+            SparseMatrix::from_entries(size, mass.filter(|entry| entry.2.l1_norm() > 1e-14))?;
         let origin = physics.eigenvalue(k, frame.into());
         Ok(Self { equation, mesh, degree, unknowns, entries, origin, mass })
     }
