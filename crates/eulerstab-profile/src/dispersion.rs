@@ -120,9 +120,9 @@ impl ProfileFlow {
         let is_broken_line = self.base().pieces.iter().all(|piece| piece.gradient.is_empty());
         let per_octave =
             if is_broken_line && viscosity == 0.0 && self.physics.beta == 0.0 { 48.0 } else { 4.0 };
-        let (mut curve, mut share) = (Curve::new(), QUICK_FLOOR);
+        let mut curve = Curve::new();
         let grid = self.grid([low, high], per_octave);
-        self.extend(&mut curve, &grid, share)?;
+        self.extend(&mut curve, &grid, QUICK_FLOOR)?;
         for _ in 0..6 {
             let last = &curve[curve.len() - 1];
             if height(last) > 0.0 {
@@ -131,12 +131,8 @@ impl ProfileFlow {
                     .iter()
                     .map(|&k| if self.is_vortex() { k.ceil() } else { k })
                     .collect();
-                self.extend(&mut curve, &further, share)?;
+                self.extend(&mut curve, &further, QUICK_FLOOR)?;
             }
-        }
-        if viscosity == 0.0 && curve.iter().all(|point| point.1.is_none()) {
-            share = FLOOR;
-            self.extend(&mut curve, &grid, share)?;
         }
         if viscosity == 0.0 && !self.is_vortex() {
             let speeds = criteria.inflections.iter().map(|&at| self.velocity(at));
@@ -148,6 +144,9 @@ impl ProfileFlow {
             )?;
             let beside = neutral.iter().flat_map(|k| [0.9, 0.997, 1.003].map(|factor| k * factor));
             self.extend(&mut curve, &beside.collect::<Vec<_>>(), FLOOR)?;
+        }
+        if viscosity == 0.0 && curve.iter().all(|point| point.1.is_none()) {
+            self.extend(&mut curve, &grid, FLOOR)?;
         }
         for _ in 0..8 {
             if let [(k, Some(value)), next, ..] = curve[..]

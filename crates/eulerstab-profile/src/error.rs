@@ -84,8 +84,18 @@ pub enum Error {
         at: f64,
     },
     /// The perturbation has too many scales across the domain.
-    #[error("the waves are too short for this profile; lower the `wavenumber`")]
+    #[error(
+        "the perturbations are too fine for this profile; lower the `wavenumber` or `beta`, or raise the `viscosity`"
+    )]
     TooFine,
+    /// The argument principle failed, as it does when rounding hides the phase of the mismatch.
+    #[error("the eigenvalues at the wavenumber {} could not be counted; rounding hides them if the wave is very long for the profile", short(*.wavenumber))]
+    NotCounted {
+        /// The wavenumber.
+        wavenumber: f64,
+        /// How the last attempt ended.
+        cause: eulerstab_operator::Error,
+    },
 }
 
 /// Seven digits, and no more characters than they need.
@@ -97,7 +107,11 @@ fn short(number: f64) -> String {
 impl Error {
     /// Whether the input was refused, as opposed to a computation having failed.
     pub fn is_bad_input(&self) -> bool {
-        if let Self::Solver(error) = self { error.is_bad_input() } else { true }
+        match self {
+            Self::Solver(error) => error.is_bad_input(),
+            Self::NotCounted { .. } => false,
+            _ => true,
+        }
     }
 
     pub(crate) fn check(

@@ -27,6 +27,7 @@ mod domain;
 mod error;
 mod flow;
 mod inviscid;
+mod jet;
 mod legendre;
 mod mode;
 mod physics;

@@ -2,10 +2,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::Error;
+use crate::jet::Jet;
 use crate::samples::Samples;
-
-/// A value with its first two derivatives, which are NaN where they are not known.
-pub(crate) type Jet = Arc<dyn Fn(f64) -> [f64; 3] + Send + Sync>;
 
 #[derive(Clone)]
 pub(crate) enum Source {

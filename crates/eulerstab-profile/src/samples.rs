@@ -5,8 +5,8 @@ use std::sync::Arc;
 use eulerstab_space::random_scalars;
 use rayon::prelude::*;
 
+use crate::jet::Jet;
 use crate::polynomial::{bounds, spread};
-use crate::profile::Jet;
 use crate::spline::{ORDER, Points, Spline, choose_knots, halved};
 use crate::{Domain, Error};
 

@@ -1,4 +1,4 @@
-use crate::polynomial::{bisect, horner};
+use crate::polynomial::{bisect, composed, horner};
 
 /// A stretch of the base flow on which it is a polynomial, in t from −1 to 1.
 #[derive(Clone, Debug)]
@@ -17,6 +17,15 @@ pub(crate) struct Piece {
 impl Piece {
     pub(super) fn new([low, high]: [f64; 2], values: Vec<f64>, noise: f64) -> Self {
         Self { low, high, values, gradient: Vec::new(), noise }
+    }
+
+    /// The same polynomials on an interval that is hardly wider.
+    pub(super) fn continued(&self, [low, high]: [f64; 2]) -> Self {
+        let [left, right] = [low - self.low, high - self.high]
+            .map(|by| (by / self.half() / 2.0).clamp(-0.01, 0.01));
+        let [values, gradient] = [&self.values, &self.gradient]
+            .map(|series| composed(series, left + right, 1.0 + right - left));
+        Self { low, high, values, gradient, noise: self.noise }
     }
 
     pub(crate) fn half(&self) -> f64 {

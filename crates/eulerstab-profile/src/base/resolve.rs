@@ -99,25 +99,42 @@ impl Resolver<'_> {
             ahead.pop();
         }
 
-        // What is left of a corner or jump is a gap or a sliver, which its neighbours take over.
-        let widths: Vec<_> = pieces.iter().map(Piece::half).collect();
-        let mut index = 0_usize;
-        pieces.retain(|piece| {
-            index += 1;
-            let near = &widths[index.saturating_sub(3)..widths.len().min(index + 2)];
+        self.close_gaps(&pieces, [probes[0].0, low])
+    }
+
+    /// What is left of a corner or jump is a gap or a few slivers, which their neighbours take over.
+    fn close_gaps(&self, all: &[Piece], [low, high]: [f64; 2]) -> Result<Vec<Piece>, Error> {
+        let is_sliver = |index: usize, piece: &Piece| {
+            let near = &all[index.saturating_sub(3)..all.len().min(index + 4)];
+            let is_covered_by = |other: &Piece| {
+                let agrees = |at| (piece.value(at) - other.value(at)).abs() < 1e5 * other.noise;
+                piece.half() < 1e-6 * other.half() && piece.grid().all(agrees)
+            };
             let is_grain = piece.half() <= 4.0 * self.function.grain(piece.low) && near.len() > 1;
-            !is_grain && near.iter().all(|&other| piece.half() > 1e-12 * other)
-        });
-        if pieces.is_empty() {
-            return Err(Error::TooRough { at: self.function.place(low) });
+            is_grain || near.iter().any(is_covered_by)
+        };
+        let kept: Vec<_> =
+            (0..all.len()).filter(|&i| !is_sliver(i, &all[i])).map(|i| &all[i]).collect();
+        if kept.is_empty() {
+            return Err(Error::TooRough { at: self.function.place(high) });
         }
-        for i in 1..pieces.len() {
-            let join = pieces[i - 1].high.midpoint(pieces[i].low);
-            (pieces[i - 1].high, pieces[i].low) = (join, join);
-        }
-        pieces[0].low = probes[0].0;
-        pieces.last_mut().expect("there is one").high = low;
-        Ok(pieces)
+        let join = |pair: &[&Piece]| {
+            // A corner is where the two tangents meet.
+            let (before, after, gap) = (pair[0], pair[1], pair[1].low - pair[0].high);
+            let rise =
+                after.value(after.low) - before.value(before.high) - gap * after.slope(after.low);
+            let offset = rise / (before.slope(before.high) - after.slope(after.low));
+            let is_corner = (offset - gap / 2.0).abs() < 2.0 * gap
+                && gap < 1e-5 * before.half().min(after.half());
+            before.high + if is_corner { offset } else { gap / 2.0 }
+        };
+        let ends: Vec<_> =
+            [low].into_iter().chain(kept.windows(2).map(join)).chain([high]).collect();
+        Ok(kept
+            .iter()
+            .zip(ends.windows(2))
+            .map(|(piece, ends)| piece.continued([ends[0], ends[1]]))
+            .collect())
     }
 
     /// Toward a corner, a cusp or a jump the changes die away. Toward a pole or a logarithm they do not.

@@ -1,7 +1,7 @@
 //! A first look at a function: where it varies, how much, and what it tends to.
 
+use crate::jet::Jet;
 use crate::polynomial::{bounds, spread};
-use crate::profile::Jet;
 use crate::{Domain, Error};
 
 /// The profile as a function of the coordinate in which it is resolved: y, or s = ln r.
@@ -55,11 +55,14 @@ impl Survey {
     /// Differences under `tolerance` times the size count as none.
     pub(super) fn new(function: &Function, domain: Domain, tolerance: f64) -> Result<Self, Error> {
         let ends = domain.ends().map(|end| if function.is_radial { end.ln() } else { end });
-        let mut probes = probe(function, domain, ends, 64, 60)?;
+        let mut probes = probe(function, domain, ends, None, [64, 60])?;
         if spread(probes.iter().map(|probe| probe.1)) == 0.0 && (ends[1] - ends[0]).is_infinite() {
-            probes = probe(function, domain, ends, 4096, 24)?;
+            probes = probe(function, domain, ends, None, [4096, 24])?;
         }
-        let probes = climb(function, &probes)?;
+        let mut probes = climb(function, &probes)?;
+        if let Some(centre) = remote_feature(function, &probes) {
+            probes = climb(function, &probe(function, domain, ends, Some(centre), [64, 60])?)?;
+        }
         let size = probes.iter().fold(0.0, |most, probe| probe.1.abs().max(most));
         let last = probes.len() - 1;
         let limits =
@@ -80,18 +83,35 @@ impl Survey {
     }
 }
 
-/// Values at distances from the origin and the walls that grow geometrically, and evenly between walls.
+/// The place of the steepest change, if it is far from the origin for its width. Others may lie near it.
+fn remote_feature(function: &Function, probes: &[(f64, f64)]) -> Option<f64> {
+    let range = spread(probes.iter().map(|probe| probe.1));
+    let steps = probes.windows(2).filter(|pair| (pair[1].1 - pair[0].1).abs() > 1e-3 * range);
+    let widths = steps.map(|pair| {
+        let [low, high] = [pair[0].0, pair[1].0].map(|at| function.place(at));
+        (low, range * (high - low) / (pair[1].1 - pair[0].1).abs())
+    });
+    let (place, width) = widths.min_by(|a, b| a.1.total_cmp(&b.1))?;
+    (place.abs() > 3.0 * width).then_some(place)
+}
+
+/// Values at distances that grow geometrically from the origin, the walls and a `centre`, and
+/// evenly between walls.
 fn probe(
     function: &Function,
     domain: Domain,
     ends: [f64; 2],
-    per_octave: i32,
-    octaves: i32,
+    centre: Option<f64>,
+    [per_octave, octaves]: [i32; 2],
 ) -> Result<Vec<(f64, f64)>, Error> {
     let [low, high] = domain.ends();
     let distances = (-octaves * per_octave..=octaves * per_octave)
         .map(|step| (f64::from(step) / f64::from(per_octave)).exp2());
     let mut places: Vec<_> = distances.clone().flat_map(|distance| [distance, -distance]).collect();
+    if let Some(centre) = centre {
+        let apart = distances.clone().filter(|&distance| distance > 1e-10 * centre.abs());
+        places.extend(apart.flat_map(|distance| [centre - distance, centre + distance]));
+    }
     if (high - low).is_finite() {
         places.extend((1..4096).map(|step| low + (high - low) * f64::from(step) / 4096.0));
     } else if low != 0.0 && high != 0.0 {

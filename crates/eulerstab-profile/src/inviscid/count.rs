@@ -50,9 +50,10 @@ pub(super) fn locate(
     precision: f64,
 ) -> Result<(Vec<Complex64>, f64), Error> {
     let (base, beta) = (shooting.base, shooting.physics.beta);
-    let points = base.critical_values.iter().copied().chain(shooting.branch_points());
+    let points =
+        base.critical_values.iter().map(|&value| [value; 2]).chain(shooting.branch_points());
     let pieces = base.pieces.iter().map(|piece| bounds(piece.grid().map(|at| piece.value(at))));
-    let ranges = pieces.chain(points.map(|point| [point; 2])).collect();
+    let ranges = pieces.chain(points).collect();
     let mismatch = Mismatch { shooting, precision, ranges, calls: AtomicUsize::new(0) };
 
     let Semicircle { radius, .. } = Semicircle::new(base, beta, shooting.wavenumber);

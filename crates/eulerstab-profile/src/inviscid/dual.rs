@@ -16,8 +16,8 @@ impl Dual {
     }
 
     /// U − c.
-    pub(super) fn relative(velocity: f64, c: Complex64) -> Self {
-        Self { value: velocity - c, slope: -Complex64::ONE }
+    pub(super) fn relative(velocity: impl Into<Complex64>, c: Complex64) -> Self {
+        Self { value: velocity.into() - c, slope: -Complex64::ONE }
     }
 
     /// A function of this one, given its value and derivative.

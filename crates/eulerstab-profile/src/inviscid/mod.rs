@@ -49,7 +49,7 @@ impl<'a> Speeds<'a> {
         for factor in [1.7, 31.0, 1e3] {
             outcome = outcome.or_else(|_| count::locate(&shooting, factor * least, EXACT));
         }
-        let (zeros, floor) = outcome?;
+        let (zeros, floor) = outcome.map_err(|cause| Error::NotCounted { wavenumber, cause })?;
         Ok(Self { zeros: polish(&shooting, &zeros), shooting, floor })
     }
 
@@ -107,7 +107,7 @@ impl<'a> Speeds<'a> {
 fn polish(shooting: &Shooting, guesses: &[Complex64]) -> Vec<(Complex64, f64)> {
     let range = shooting.base.range();
     let apart = |(index, c): (usize, &Complex64)| {
-        c + Complex64::from_polar(1e-7 * c.im, 1.0 + index as f64)
+        c + Complex64::from_polar(1e-10 * c.im, 1.0 + index as f64)
     };
     let mut zeros: Vec<_> =
         guesses.iter().enumerate().map(|guess| (apart(guess), f64::INFINITY)).collect();

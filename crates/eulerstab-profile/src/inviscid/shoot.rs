@@ -26,8 +26,9 @@ struct Stretch {
     /// The coefficients of U and of Q − β about the lower end, with the stretch as the unit; none
     /// where φ″ = κ²φ.
     series: Option<[Vec<f64>; 2]>,
-    /// The uniform velocity whose κ stands for the stretch.
-    uniform: Option<f64>,
+    /// The uniform velocity whose κ holds on the stretch, or tells how fast φ grows there. In that
+    /// case it lies below the real axis by the spread of U, which keeps κ as smooth as φ.
+    uniform: Option<Complex64>,
 }
 
 /// Rayleigh's equation at one wavenumber.
@@ -114,16 +115,20 @@ impl<'a> Shooting<'a> {
         gradient.resize(gradient.len().max(1), 0.0);
         gradient[0] -= beta;
         let series = (!is_free).then(|| [local(&piece.values), gradient]);
-        let is_near = |&limit: &f64| {
-            piece.grid().all(|at| (piece.value(at) - limit).abs() < 0.01 * self.base.range())
+        let [least, most] = bounds(piece.grid().map(|at| piece.value(at)));
+        let middle = Complex64::new(least.midpoint(most), least - most);
+        let is_near = |limit: &f64| (middle - limit).l1_norm() < 0.01 * self.base.range();
+        // A tail that is left out has the velocity of its end, so that it reflects no Rossby wave.
+        let end = self.base.limits[usize::from(ends[0] > self.base.core[0])].filter(|_| !is_kept);
+        let uniform = match is_free {
+            true => Some(end.unwrap_or(middle.re).into()),
+            false => self.base.limits.iter().flatten().any(is_near).then_some(middle),
         };
-        let limit = self.base.limits.into_iter().flatten().find(is_near);
-        let uniform = if is_free { Some(piece.value(ends[0].midpoint(ends[1]))) } else { limit };
         self.stretches.push(Stretch { join, ends, series, uniform });
     }
 
     /// κ = √(k² − β/(U − c)), whose real part is positive.
-    pub(super) fn rate(&self, velocity: Option<f64>, c: Complex64) -> Dual {
+    pub(super) fn rate(&self, velocity: Option<impl Into<Complex64>>, c: Complex64) -> Dual {
         match velocity.filter(|_| self.physics.beta != 0.0) {
             None => Dual::constant(self.wavenumber),
             Some(velocity) => {
@@ -133,11 +138,14 @@ impl<'a> Shooting<'a> {
         }
     }
 
-    /// The speeds at which a κ is zero or infinite.
-    pub(super) fn branch_points(&self) -> impl Iterator<Item = f64> {
+    /// The ranges of speeds near which a κ is zero or infinite.
+    pub(super) fn branch_points(&self) -> impl Iterator<Item = [f64; 2]> {
         let uniform = self.stretches.iter().filter_map(|stretch| stretch.uniform);
         let lag = self.physics.beta / self.wavenumber.powi(2);
-        uniform.filter(move |_| lag != 0.0).flat_map(move |velocity| [velocity, velocity - lag])
+        let points = uniform
+            .filter(move |_| lag != 0.0)
+            .flat_map(move |velocity| [velocity, velocity - lag]);
+        points.map(|point| [point.re + point.im / 2.0, point.re - point.im / 2.0])
     }
 
     /// Hands each step, with its lower end, to `visit`.

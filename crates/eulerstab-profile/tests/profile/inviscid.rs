@@ -80,6 +80,8 @@ fn units_and_origin_do_not_matter() {
         &[[1.107274111, -128.348325031]],
         1e-6,
     );
+    let pair = open(|y| ((y - 1000.0) / 0.01).tanh() + bickley((y - 1003.0) / 0.01));
+    assert_eq!(waves(&pair, 50.0).len(), 3);
     // It overflows to NaN far out.
     let logistic = open(|y| (2.0 * y).exp() / (1.0 + (2.0 * y).exp()));
     assert_values(&logistic, 0.4446, &[[rate / 2.0, -0.2223]], 1e-10);
@@ -211,6 +213,13 @@ fn the_criteria_tell_profiles_apart() {
         places.len() == 3
             && places.iter().zip([-1.0, 0.3, 2.5]).all(|(a, b)| (a - b).abs() < 1e-11)
     );
+}
+
+#[test]
+fn rossby_waves_do_not_upset_an_algebraic_tail() {
+    let walled =
+        waves(&shear(f64::atan, Domain::new(-70.0, 70.0).unwrap()).beta(0.1), 0.5)[0].value;
+    assert!((waves(&open(f64::atan).beta(0.1), 0.5)[0].value - walled).norm() < 1e-10);
 }
 
 #[test]

@@ -28,6 +28,17 @@ proptest! {
     }
 
     #[test]
+    fn corners_and_jumps_are_found_anywhere(low in -3.0..3.0, width in 0.2..1.0, speed in -100.0..100.0) {
+        let places = [low, low + width, low + 2.0 * width];
+        let velocity = move |y: f64| speed + y.clamp(places[0], places[1]) + f64::from(y > places[2]);
+        let criteria = open(velocity).criteria();
+        prop_assert_eq!((criteria.corners.len(), criteria.jumps.len()), (2, 1));
+        for (found, place) in criteria.corners.iter().chain(&criteria.jumps).zip(places) {
+            prop_assert!((found - place).abs() < 1e-10);
+        }
+    }
+
+    #[test]
     fn a_constant_in_u_shifts_c(jet in jets(), has_walls: bool, is_viscous: bool, speed in -50.0..50.0) {
         let viscosity = if is_viscous { 0.01 } else { 0.0 };
         let [still, moving] = [0.0, speed].map(|speed| waves(&flow(jet, has_walls, speed).viscosity(viscosity), 0.4));

@@ -61,6 +61,14 @@ fn kolmogorov_flow_is_least_stable_to_the_longest_waves() {
 }
 
 #[test]
+fn a_vortex_sheet_has_tatsumi_and_gotohs_critical_viscosity() {
+    let Critical::Neutral(point) = open(f64::signum).critical(2.0).unwrap() else {
+        panic!("it is unstable")
+    };
+    assert!((point.viscosity * 2.0 * 48_f64.sqrt() - 1.0).abs() < 1e-9);
+}
+
+#[test]
 fn the_jet_turns_unstable_near_a_reynolds_number_of_four() {
     let Critical::Neutral(point) = open(bickley).critical(0.17).unwrap() else {
         panic!("it is unstable")
