@@ -28,7 +28,6 @@ mod error;
 mod flow;
 mod inviscid;
 mod jet;
-mod legendre;
 mod mode;
 mod physics;
 mod polynomial;

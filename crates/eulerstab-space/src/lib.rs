@@ -15,6 +15,8 @@
 mod complexified;
 mod coordinates;
 mod euclidean;
+#[doc(hidden)]
+pub mod legendre;
 mod scalar;
 mod space;
 mod vector;

@@ -1,10 +1,11 @@
 //! Gauss' rule on [−1, 1], and the Legendre series through its nodes.
 
 use std::array::from_fn;
-use std::f64::consts::PI;
 use std::iter::Sum;
 use std::ops::Mul;
 use std::sync::LazyLock;
+
+use eulerstab_space::legendre::gauss;
 
 pub(crate) const NODES: usize = 12;
 
@@ -17,28 +18,16 @@ pub(crate) struct Rule {
 }
 
 pub(crate) static RULE: LazyLock<Rule> = LazyLock::new(|| {
-    let value_and_slope = |x: f64| {
-        let [.., before, last] = legendre(x);
-        (last, NODES as f64 * (before - x * last) / (1.0 - x * x))
-    };
-    let nodes: [f64; NODES] = from_fn(|i| {
-        let start = -(PI * (i as f64 + 0.75) / (NODES as f64 + 0.5)).cos();
-        (0..6).fold(start, |x, _| x - value_and_slope(x).0 / value_and_slope(x).1)
-    });
-    let weights = nodes.map(|x| 2.0 / ((1.0 - x * x) * value_and_slope(x).1.powi(2)));
+    let rule = gauss(NODES);
+    let (nodes, weights) = (from_fn(|i| rule[i].0), from_fn(|i| rule[i].1));
     Rule { nodes, weights, polynomials: nodes.map(legendre) }
 });
 
 /// P₀(x), P₁(x), …
 #[inline]
 pub(crate) fn legendre(x: f64) -> [f64; NODES + 1] {
-    let mut p = [1.0; NODES + 1];
-    p[1] = x;
-    for n in 2..=NODES {
-        let ratio = (n - 1) as f64 / n as f64;
-        p[n] = (1.0 + ratio) * x * p[n - 1] - ratio * p[n - 2];
-    }
-    p
+    let mut polynomials = eulerstab_space::legendre::legendre(x);
+    from_fn(|_| polynomials.next().unwrap_or_default())
 }
 
 /// Σ cᵢvᵢ, as far as both go.

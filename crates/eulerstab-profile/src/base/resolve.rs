@@ -2,10 +2,11 @@
 
 use std::sync::LazyLock;
 
+use eulerstab_space::legendre::{gauss, legendre};
+
 use super::piece::Piece;
 use super::survey::{Function, Survey};
 use crate::Error;
-use crate::legendre::{gauss, legendre};
 use crate::polynomial::{derivative, from_legendre, horner, spread};
 
 const NODES: usize = 16;

@@ -1,10 +1,10 @@
 //! The functions on one element: four cubics that carry φ and φ′ at its ends, and bubbles whose
 //! second derivatives are Legendre polynomials.
 
+use eulerstab_space::legendre::legendre;
 use ndarray::{Array2, Axis};
 
 use crate::base::Base;
-use crate::legendre::legendre;
 
 /// Each function with its first two derivatives: the cubics of the lower end, the bubbles, and
 /// the cubics of the upper end.

@@ -4,13 +4,13 @@
 
 use eulerstab_operator::{Error as SolverError, LinearOperator};
 use eulerstab_space::Complex64;
+use eulerstab_space::legendre::gauss;
 use eulerstab_sparse::SparseMatrix;
 use ndarray::Array2;
 
 use super::element::{Integrals, shapes};
 use super::mesh::Mesh;
 use crate::base::Base;
-use crate::legendre::gauss;
 use crate::physics::Physics;
 use crate::{Error, Mode};
 

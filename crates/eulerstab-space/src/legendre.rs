@@ -3,7 +3,8 @@
 use std::f64::consts::PI;
 
 /// P₀(x), P₁(x), …
-pub(crate) fn legendre(x: f64) -> impl Iterator<Item = f64> {
+#[inline]
+pub fn legendre(x: f64) -> impl Iterator<Item = f64> {
     (1..).scan((0.0, 1.0), move |(before, now), n| {
         let (value, ratio) = (*now, f64::from(n - 1) / f64::from(n));
         (*before, *now) = (value, x * value + ratio * (x * value - *before));
@@ -12,7 +13,7 @@ pub(crate) fn legendre(x: f64) -> impl Iterator<Item = f64> {
 }
 
 /// The nodes in [−1, 1], rising, each with its weight.
-pub(crate) fn gauss(count: usize) -> Vec<(f64, f64)> {
+pub fn gauss(count: usize) -> Vec<(f64, f64)> {
     let n = count as f64;
     let value_and_slope = |x: f64| {
         let (before, last) = legendre(x).take(count + 1).fold((0.0, 0.0), |pair, p| (pair.1, p));
