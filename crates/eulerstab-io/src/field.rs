@@ -7,7 +7,7 @@ use eulerstab_torus::{Field, Fit, Torus};
 use num_complex::Complex64;
 
 use crate::array::Request;
-use crate::{Axes, Error, Formula, Note, Role, Samples};
+use crate::{Axes, Error, Formula, FormulaError, Note, Role, Samples};
 
 /// A field that a user gave, from [`read_field`].
 #[derive(Clone, Debug)]
@@ -46,15 +46,33 @@ pub fn read_field(
 pub(crate) fn read(argument: &OsStr, request: Request) -> Result<FieldInput, Error> {
     let whole = Path::new(argument);
     let Some(text) = whole.to_str() else { return from_file(whole, &request) };
+    match classify(text, text.parse::<Formula>())? {
+        Argument::Formula(_) if request.snapshot.is_some() => Err(Error::NoFile),
+        Argument::Formula(formula) => from_formula(&formula, &request),
+        Argument::File(path, name) => from_file(path, &Request { name, ..request }),
+    }
+}
+
+pub(crate) enum Argument<'a, F> {
+    Formula(F),
+    /// With the name after `#`.
+    File(&'a Path, Option<&'a str>),
+}
+
+/// What `text` was meant as, given how it was `parsed` as a formula.
+pub(crate) fn classify<F>(
+    text: &str,
+    parsed: Result<F, FormulaError>,
+) -> Result<Argument<'_, F>, FormulaError> {
     let (file, name) = match text.rsplit_once('#') {
-        Some((file, name)) if !whole.exists() && !file.is_empty() => (file, Some(name)),
+        Some((file, name)) if !Path::new(text).exists() && !file.is_empty() => (file, Some(name)),
         _ => (text, None),
     };
-    match text.parse::<Formula>() {
-        Ok(_) if request.snapshot.is_some() => Err(Error::NoFile),
-        Ok(formula) => from_formula(&formula, &request),
-        Err(error) if !Path::new(file).exists() && !looks_like_path(file) => Err(error.into()),
-        Err(_) => from_file(Path::new(file), &Request { name, ..request }),
+    match parsed {
+        Err(_) if Path::new(file).exists() || looks_like_path(file) => {
+            Ok(Argument::File(Path::new(file), name))
+        }
+        parsed => parsed.map(Argument::Formula),
     }
 }
 

@@ -1,7 +1,8 @@
 //! Formulas, array files, run folders and checkpoints.
 //!
 //! [`read_field`] turns what a user typed, a [`Formula`] or the path of some [`Samples`], into a
-//! field, and a [`FlowReader`] into a base flow. Results go into a [`RunFolder`]. Every writer is atomic: a file appears whole or not at
+//! field, and a [`FlowReader`] into a base flow. [`read_profile`] reads a function of one coordinate.
+//! Results go into a [`RunFolder`]. Every writer is atomic: a file appears whole or not at
 //! all, and a failure leaves the earlier file intact.
 //!
 //! ```
@@ -21,19 +22,21 @@ mod flow;
 mod formula;
 mod note;
 mod npy;
+mod profile;
 mod run;
 mod write;
 
-pub use array::{ArrayError, Axes, Role, Samples};
+pub use array::{ArrayError, Axes, Columns, Role, Samples};
 pub use checkpoint::{CheckpointReader, CheckpointWriter};
 pub use error::{Damage, Error};
 pub use field::{FieldInput, read_field};
 pub use flow::{FlowInput, FlowReader};
 pub use formula::{
-    Formula, FormulaError, FormulaFault, UnaryFormula, parse_complex, parse_constant, parse_list,
-    parse_tuple,
+    Formula, FormulaError, FormulaFault, UnaryFormula, parse_complex, parse_constant,
+    parse_interval, parse_list, parse_tuple,
 };
 pub use note::Note;
 pub use npy::{NpyEntry, NpyReader, NpyWriter, write_npy};
+pub use profile::{ProfileInput, read_profile};
 pub use run::{Existing, RunFolder, RunRecord};
 pub use write::{write_bytes, write_csv};

@@ -36,7 +36,8 @@ pub(super) fn npy(mut bytes: &[u8], request: &Request) -> Result<Decoded, ArrayE
     Ok(Decoded { notes, ..decode(header, data, header.matrix()?, [0, 1])? })
 }
 
-pub(super) fn npz(bytes: &[u8], request: &Request) -> Result<Decoded, ArrayError> {
+/// The archive, and the names of its arrays.
+fn listed(bytes: &[u8]) -> Result<(Archive<'_>, Vec<String>), ArrayError> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let names: Vec<String> = archive
         .file_names()
@@ -54,8 +55,33 @@ pub(super) fn npz(bytes: &[u8], request: &Request) -> Result<Decoded, ArrayError
                 "an archive packed with bzip2 or another method than deflate",
             ));
         }
-        arrays.extend(name.strip_suffix(".npy"));
+        arrays.extend(name.strip_suffix(".npy").map(String::from));
     }
+    Ok((archive, arrays))
+}
+
+/// A profile from two vectors of an archive, or else from a matrix of two columns.
+pub(super) fn npz_columns(bytes: &[u8], request: &Request) -> Result<Decoded, ArrayError> {
+    let (mut archive, names) = listed(bytes)?;
+    let mut names = Vec::from_iter(names.iter().map(String::as_str));
+    names.retain(|name| open(&mut archive, name).is_ok_and(|open| open.0.long_axes().len() == 1));
+    if names.len() < 2 {
+        return npz(bytes, request)?.split_pair();
+    }
+    let [points, values] = request.choose_pair(&names)?.map(|index| {
+        let (header, data) = unpack(&mut archive, names[index])?;
+        decode(&header, &data, [header.long_axes()[0], 1], [0, 1])
+    });
+    let (points, values) = (Vec::from_iter(points?.values), values?);
+    if points.len() != values.values.len() {
+        return Err(ArrayError::CoordinateCount(values.values.dim().into()));
+    }
+    Ok(Decoded { coordinates: [Some(points), None], ..values })
+}
+
+pub(super) fn npz(bytes: &[u8], request: &Request) -> Result<Decoded, ArrayError> {
+    let (mut archive, arrays) = listed(bytes)?;
+    let arrays = Vec::from_iter(arrays.iter().map(String::as_str));
     let (scales, mut fields): (Vec<&str>, Vec<&str>) =
         arrays.iter().partition(|name| direction(name).is_some());
     fields.retain(|name| {

@@ -1,8 +1,11 @@
-use ndarray::Array2;
+use ndarray::{Array2, s};
 
 use super::error::ArrayError;
 use super::request::Axes;
 use crate::note::Note;
+
+/// A computed sample is off by some roundings, not by one.
+const ROUNDINGS: f64 = 64.0;
 
 /// A matrix as its file stores it.
 pub(super) struct Decoded {
@@ -24,6 +27,39 @@ impl Decoded {
     pub(super) fn new(values: Array2<f64>, quantum: f64, epsilon: f64) -> Self {
         let (coordinates, notes) = Default::default();
         Self { values, imaginary: 0.0, quantum, epsilon, coordinates, axes: None, notes }
+    }
+
+    fn largest(&self) -> f64 {
+        self.values.fold(0.0, |largest, value| value.abs().max(largest))
+    }
+
+    /// The error that the file's precision puts on a value, and that by which two may differ that
+    /// were computed to be equal.
+    pub(super) fn errors(&self) -> [f64; 2] {
+        let largest = self.largest();
+        // Entries such as 0 and ±1 are exact values, not a field rounded to one digit.
+        let quantum = if self.quantum > 0.25 * largest { 0.0 } else { self.quantum };
+        [0.5 * quantum + self.epsilon * largest, quantum + ROUNDINGS * self.epsilon * largest]
+    }
+
+    /// Succeeds if the imaginary part is rounding.
+    pub(super) fn check_real(&self) -> Result<(), ArrayError> {
+        let (largest, imaginary) = (self.largest(), self.imaginary);
+        if imaginary > (ROUNDINGS * self.epsilon).max(1e-12) * largest {
+            return Err(ArrayError::NotReal(imaginary / largest.max(imaginary)));
+        }
+        Ok(())
+    }
+
+    /// The second of two columns or two rows, with the first as its coordinates.
+    pub(super) fn split_pair(self) -> Result<Self, ArrayError> {
+        let pair = match self.values.dim() {
+            (_, 2) => self.values.view(),
+            (2, _) => self.values.t(),
+            (rows, columns) => return Err(ArrayError::Shape(vec![rows, columns])),
+        };
+        let (points, values) = (pair.column(0).to_vec(), pair.slice(s![.., 1..]).to_owned());
+        Ok(Self { values, coordinates: [Some(points), None], ..self })
     }
 
     /// Attaches the `points` along x and along y, in the order that their lengths allow, and if

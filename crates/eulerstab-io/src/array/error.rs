@@ -183,4 +183,27 @@ pub enum ArrayError {
         /// What had been dropped, which may be the cause.
         notes: Vec<Note>,
     },
+    /// An array of this shape, which is no profile.
+    #[error("the array has shape {0:?}; a profile needs two columns, coordinate and value")]
+    NotColumns(Vec<usize>),
+    /// A series of arrays, where one profile is needed.
+    #[error("the file holds several arrays; save one, with two columns, coordinate and value")]
+    SeveralProfiles,
+    /// A coordinate of a profile that is repeated or out of order.
+    #[error(
+        "sample {sample} has the coordinate {coordinate}, {}",
+        if coordinate == before {
+            "which is repeated; list each coordinate once".into()
+        } else {
+            format!("which is unsorted after {before}; sort the rows by their coordinate")
+        }
+    )]
+    Unordered {
+        /// Its place in the list.
+        sample: usize,
+        /// The coordinate.
+        coordinate: f64,
+        /// That of the sample before.
+        before: f64,
+    },
 }

@@ -1,6 +1,7 @@
-//! Samples of a field, from any supported file.
+//! Samples of a field or a profile, from any supported file.
 
 mod binary;
+mod columns;
 mod coordinates;
 mod decoded;
 mod error;
@@ -19,6 +20,7 @@ use ndarray::{Array2, Axis};
 use crate::Error;
 use crate::note::Note;
 use crate::npy::header::MAGIC;
+pub use columns::Columns;
 use coordinates::Spacing;
 use decoded::Decoded;
 pub use error::ArrayError;
@@ -28,8 +30,6 @@ pub use request::{Axes, Role};
 
 /// How many leading bytes decide the format.
 const SNIFFED: usize = 4096;
-/// A computed sample is off by some roundings, not by one.
-const ROUNDINGS: f64 = 64.0;
 
 /// Real samples of a periodic field, at xᵢ = i L₁/n₁ and yⱼ = j L₂/n₂ from the first one.
 #[derive(Clone, Debug, PartialEq)]
@@ -54,14 +54,7 @@ impl Samples {
     }
 
     pub(crate) fn load(path: &Path, request: &Request) -> Result<Self, Error> {
-        let (unreadable, unusable) = (Error::reading(path), |e| Error::Array(path.into(), e));
-        let mut file = File::open(path).map_err(unreadable)?;
-        let mut bytes = Vec::new();
-        // Refuse a foreign format before loading what may be gigabytes of it.
-        (&mut file).take(SNIFFED as u64).read_to_end(&mut bytes).map_err(unreadable)?;
-        decoder_for(&bytes).map_err(unusable)?;
-        file.read_to_end(&mut bytes).map_err(unreadable)?;
-        Self::decode(&bytes, request).map_err(unusable)
+        load(path, |bytes| Self::decode(bytes, request))
     }
 
     /// Reads the contents of a `.npy`, `.npz` or text file.
@@ -79,18 +72,19 @@ impl Samples {
     }
 
     fn decode(bytes: &[u8], request: &Request) -> Result<Self, ArrayError> {
-        let Decoded { mut values, imaginary, quantum, epsilon, mut coordinates, axes, mut notes } =
-            decoder_for(bytes)?(bytes, request)?;
+        let decoded = match Format::of(bytes)? {
+            Format::Npy => binary::npy(bytes, request),
+            Format::Npz => binary::npz(bytes, request),
+            Format::Text => text::read(bytes, request),
+        }?;
+        let (errors, realness) = (decoded.errors(), decoded.check_real());
+        let Decoded { mut values, mut coordinates, axes, mut notes, .. } = decoded;
         if values.nrows() < 2 || values.ncols() < 2 {
             return Err(ArrayError::Shape(values.shape().to_vec()));
         }
-        let largest = values.fold(0.0, |largest: f64, value| largest.max(value.abs()));
-        let rounding = ROUNDINGS * epsilon * largest;
-        if imaginary > rounding.max(1e-12 * largest) {
-            if request.role != Role::Perturbation {
-                return Err(ArrayError::NotReal(imaginary / largest.max(imaginary)));
-            }
-            notes.push(Note::RealPartTaken);
+        match realness {
+            Err(_) if request.role == Role::Perturbation => notes.push(Note::RealPartTaken),
+            other => other?,
         }
         match (axes, request.axes) {
             (Some(Axes::Yx), Axes::Xy) => return Err(ArrayError::OtherAxes),
@@ -104,27 +98,41 @@ impl Samples {
                 values.invert_axis(Axis(1 - axis));
             }
         }
-        // Entries such as 0 and ±1 are exact values, not a field rounded to one digit.
-        let quantum = if quantum > 0.25 * largest { 0.0 } else { quantum };
-        let noise = 0.5 * quantum + epsilon * largest;
-        let period =
-            period::cut(&mut values, spacings, [noise, quantum + rounding], request, &mut notes)?;
+        let (period, noise) =
+            (period::cut(&mut values, spacings, errors, request, &mut notes)?, errors[0]);
         Ok(Self { values: values.as_standard_layout().into_owned(), noise, notes, period })
     }
 }
 
-type Decoder = fn(&[u8], &Request) -> Result<Decoded, ArrayError>;
+fn load<T>(path: &Path, decode: impl FnOnce(&[u8]) -> Result<T, ArrayError>) -> Result<T, Error> {
+    let (unreadable, unusable) = (Error::reading(path), |e| Error::Array(path.into(), e));
+    let mut file = File::open(path).map_err(unreadable)?;
+    let mut bytes = Vec::new();
+    // Refuse a foreign format before loading what may be gigabytes of it.
+    (&mut file).take(SNIFFED as u64).read_to_end(&mut bytes).map_err(unreadable)?;
+    Format::of(&bytes).map_err(unusable)?;
+    file.read_to_end(&mut bytes).map_err(unreadable)?;
+    decode(&bytes).map_err(unusable)
+}
 
-fn decoder_for(bytes: &[u8]) -> Result<Decoder, ArrayError> {
-    let head = &bytes[..bytes.len().min(SNIFFED)];
-    let foreign = match head {
-        _ if head.starts_with(MAGIC) => return Ok(binary::npy),
-        [b'P', b'K', 3 | 5, ..] => return Ok(binary::npz),
-        _ if head.starts_with(b"MATLAB") && head.contains(&0) => "a MATLAB .mat file",
-        [0x89, b'H', b'D', b'F', ..] | [b'C', b'D', b'F', 1..=5, ..] => "HDF5 or NetCDF",
-        [0x1f, 0x8b, ..] => "compressed with gzip",
-        _ if text::is_text(head) => return Ok(text::read),
-        _ => "in an unknown binary format",
-    };
-    Err(ArrayError::Format(foreign))
+enum Format {
+    Npy,
+    Npz,
+    Text,
+}
+
+impl Format {
+    fn of(bytes: &[u8]) -> Result<Self, ArrayError> {
+        let head = &bytes[..bytes.len().min(SNIFFED)];
+        let foreign = match head {
+            _ if head.starts_with(MAGIC) => return Ok(Self::Npy),
+            [b'P', b'K', 3 | 5, ..] => return Ok(Self::Npz),
+            _ if head.starts_with(b"MATLAB") && head.contains(&0) => "a MATLAB .mat file",
+            [0x89, b'H', b'D', b'F', ..] | [b'C', b'D', b'F', 1..=5, ..] => "HDF5 or NetCDF",
+            [0x1f, 0x8b, ..] => "compressed with gzip",
+            _ if text::is_text(head) => return Ok(Self::Text),
+            _ => "in an unknown binary format",
+        };
+        Err(ArrayError::Format(foreign))
+    }
 }

@@ -54,6 +54,16 @@ impl Request<'_> {
         }
     }
 
+    /// The places in `names` of a profile's coordinate and of its values. The coordinate is the
+    /// first that is called so, or else the first of all.
+    pub(super) fn choose_pair(&self, names: &[&str]) -> Result<[usize; 2], ArrayError> {
+        let coordinate = names.iter().position(is_coordinate).unwrap_or(0);
+        let mut others = names.to_vec();
+        others.remove(coordinate);
+        let chosen = self.choose(&others)?;
+        Ok([coordinate, chosen + usize::from(chosen >= coordinate)])
+    }
+
     /// Succeeds if no name was asked of a file that has none.
     pub(super) fn check_unnamed(&self) -> Result<(), ArrayError> {
         self.name.map_or(Ok(()), |name| Err(ArrayError::Unnamed(name.into())))
@@ -87,6 +97,11 @@ pub(super) fn direction(name: &str) -> Option<usize> {
         "y" | "x2" | "yy" | "yc" | "ys" => Some(1),
         _ => None,
     }
+}
+
+/// Whether a profile's coordinate may have this name.
+pub(super) fn is_coordinate(name: &&str) -> bool {
+    direction(name).is_some() || ["z", "r", "radius"].contains(&bare(name).as_str())
 }
 
 /// A name in lower case, without its unit.

@@ -1,7 +1,9 @@
 //! Formulas: text is split into tokens, then compiled to a flat program for a stack machine.
 
 mod error;
+mod functions;
 mod lexer;
+mod number;
 mod parser;
 mod program;
 
@@ -11,6 +13,7 @@ use std::str::FromStr;
 use num_complex::Complex64;
 
 pub use error::{FormulaError, FormulaFault};
+use number::Number;
 use parser::{compile, compile_list};
 use program::Program;
 
@@ -70,9 +73,19 @@ impl UnaryFormula {
     /// The value at `argument`, with the parameters in the order in which they were named.
     /// A parameter that is left out counts as NaN.
     pub fn eval(&self, argument: f64, parameters: &[f64]) -> f64 {
+        self.compute(argument, parameters)
+    }
+
+    /// The [value](Self::eval) with its first and second derivative, which are exact but for
+    /// rounding. At a corner or a jump they are those of one side.
+    pub fn derivatives(&self, argument: f64, parameters: &[f64]) -> [f64; 3] {
+        self.compute([argument, 1.0, 0.0], parameters)
+    }
+
+    fn compute<T: Number>(&self, argument: T, parameters: &[f64]) -> T {
         self.program.eval(|slot| match slot {
             0 => argument,
-            _ => parameters.get(slot - 1).copied().unwrap_or(f64::NAN),
+            _ => T::constant(parameters.get(slot - 1).copied().unwrap_or(f64::NAN)),
         })
     }
 }
@@ -98,12 +111,30 @@ pub fn parse_list(text: &str) -> Result<Vec<f64>, FormulaError> {
     compile_list(text, &[])?.into_iter().map(value).collect()
 }
 
+/// The ends of an interval, such as `0,2*pi` or `-inf,1`.
+///
+/// # Errors
+/// As for [`parse_tuple`], but that `inf` is a value.
+pub fn parse_interval(text: &str) -> Result<[f64; 2], FormulaError> {
+    let value = |(column, program): (usize, Program)| {
+        Some(program.eval(|_| f64::INFINITY))
+            .filter(|value| !value.is_nan())
+            .ok_or_else(|| FormulaError::new(text, column, FormulaFault::NotFinite))
+    };
+    let ends = compile_list(text, &["inf", "infinity"])?.into_iter().map(value);
+    counted(text, ends.collect::<Result<_, _>>()?)
+}
+
 /// Exactly `N` constants with commas between them, such as the pair `4*pi,2pi`.
 ///
 /// # Errors
 /// As for [`parse_constant`], or another number of values.
 pub fn parse_tuple<const N: usize>(text: &str) -> Result<[f64; N], FormulaError> {
-    parse_list(text)?.try_into().map_err(|values: Vec<f64>| {
+    counted(text, parse_list(text)?)
+}
+
+fn counted<const N: usize>(text: &str, values: Vec<f64>) -> Result<[f64; N], FormulaError> {
+    values.try_into().map_err(|values: Vec<f64>| {
         FormulaError::new(text, 1, FormulaFault::Count { expected: N, found: values.len() })
     })
 }

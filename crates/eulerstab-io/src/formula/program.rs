@@ -1,7 +1,7 @@
 use num_complex::Complex64;
 
-pub(super) type Unary = fn(f64) -> f64;
-pub(super) type Binary = fn(f64, f64) -> f64;
+use super::functions::{self, Binary, POWER, Unary};
+use super::number::Number;
 
 /// An instruction of the stack machine.
 #[derive(Clone, Copy, Debug)]
@@ -54,12 +54,12 @@ impl Program {
         }
     }
 
-    pub(super) fn eval(&self, variable: impl Fn(usize) -> f64) -> f64 {
+    pub(super) fn eval<T: Number>(&self, variable: impl Fn(usize) -> T) -> T {
         const INLINE: usize = 16;
         if self.max_height <= INLINE {
-            run(&self.ops, &mut [0.0; INLINE], variable)
+            run(&self.ops, &mut [T::constant(0.0); INLINE], variable)
         } else {
-            run(&self.ops, &mut vec![0.0; self.max_height], variable)
+            run(&self.ops, &mut vec![T::constant(0.0); self.max_height], variable)
         }
     }
 
@@ -77,8 +77,8 @@ impl Program {
                 Op::Multiply => operands[0] * operands[1],
                 Op::Divide => operands[0] / operands[1],
                 Op::Power => operands[0].powc(operands[1]),
-                Op::Call(f) => f(real(operands[0])?).into(),
-                Op::Call2(f) => f(real(operands[0])?, real(operands[1])?).into(),
+                Op::Call((f, _)) => f(real(operands[0])?).into(),
+                Op::Call2((f, _)) => f(real(operands[0])?, real(operands[1])?).into(),
             });
         }
         stack.pop()
@@ -86,8 +86,8 @@ impl Program {
 }
 
 /// The top of the stack stays in a register, and `below` holds the rest.
-fn run(ops: &[Op], below: &mut [f64], variable: impl Fn(usize) -> f64) -> f64 {
-    let (mut top, mut height) = (0.0, 0);
+fn run<T: Number>(ops: &[Op], below: &mut [T], variable: impl Fn(usize) -> T) -> T {
+    let (mut top, mut height) = (T::constant(0.0), 0);
     for &op in ops {
         match op.operands() {
             0 => {
@@ -98,16 +98,15 @@ fn run(ops: &[Op], below: &mut [f64], variable: impl Fn(usize) -> f64) -> f64 {
             _ => height -= 1,
         }
         top = match op {
-            Op::Constant(value) => value,
+            Op::Constant(value) => T::constant(value),
             Op::Variable(slot) => variable(slot),
-            Op::Negate => -top,
-            Op::Add => below[height] + top,
-            Op::Multiply => below[height] * top,
-            Op::Divide => below[height] / top,
-            Op::Power if top == 2.0 => below[height] * below[height],
-            Op::Power => below[height].powf(top),
-            Op::Call(f) => f(top),
-            Op::Call2(f) => f(below[height], top),
+            Op::Negate => top.negated(),
+            Op::Add => below[height].plus(top),
+            Op::Multiply => below[height].times(top),
+            Op::Divide => below[height].over(top),
+            Op::Power => below[height].call_with(top, POWER),
+            Op::Call(function) => top.call(function),
+            Op::Call2(function) => below[height].call_with(top, function),
         };
     }
     top
@@ -115,45 +114,9 @@ fn run(ops: &[Op], below: &mut [f64], variable: impl Fn(usize) -> f64) -> f64 {
 
 /// The instruction for a built-in constant or function, named in lower case.
 pub(super) fn built_in(name: &str) -> Option<Op> {
-    let function: Unary = match name {
-        "pi" => return Some(Op::Constant(std::f64::consts::PI)),
-        "e" => return Some(Op::Constant(std::f64::consts::E)),
-        "atan2" | "arctan2" => return Some(Op::Call2(f64::atan2)),
-        "hypot" => return Some(Op::Call2(f64::hypot)),
-        "pow" => return Some(Op::Call2(f64::powf)),
-        "mod" => return Some(Op::Call2(f64::rem_euclid)),
-        // Unlike `f64::min`, these pass NaN on, so that it is reported.
-        "min" => return Some(Op::Call2(|a, b| if a < b || a.is_nan() { a } else { b })),
-        "max" => return Some(Op::Call2(|a, b| if a > b || a.is_nan() { a } else { b })),
-        "sin" => f64::sin,
-        "cos" => f64::cos,
-        "tan" => f64::tan,
-        "sec" => |x| x.cos().recip(),
-        "csc" => |x| x.sin().recip(),
-        "cot" => |x| x.tan().recip(),
-        "asin" | "arcsin" => f64::asin,
-        "acos" | "arccos" => f64::acos,
-        "atan" | "arctan" => f64::atan,
-        "sinh" => f64::sinh,
-        "cosh" => f64::cosh,
-        "tanh" => f64::tanh,
-        "sech" => |x| x.cosh().recip(),
-        "csch" => |x| x.sinh().recip(),
-        "coth" => |x| x.tanh().recip(),
-        "asinh" | "arcsinh" => f64::asinh,
-        "acosh" | "arccosh" => f64::acosh,
-        "atanh" | "arctanh" => f64::atanh,
-        "exp" => f64::exp,
-        "log" | "ln" => f64::ln,
-        "log2" => f64::log2,
-        "log10" => f64::log10,
-        "sqrt" => f64::sqrt,
-        "cbrt" => f64::cbrt,
-        "abs" => f64::abs,
-        "sign" => |x| if x == 0.0 { 0.0 } else { x.signum() },
-        "floor" => f64::floor,
-        "ceil" => f64::ceil,
-        _ => return None,
-    };
-    Some(Op::Call(function))
+    match name {
+        "pi" => Some(Op::Constant(std::f64::consts::PI)),
+        "e" => Some(Op::Constant(std::f64::consts::E)),
+        _ => functions::unary(name).map(Op::Call).or(functions::binary(name).map(Op::Call2)),
+    }
 }

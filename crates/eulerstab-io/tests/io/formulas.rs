@@ -137,3 +137,45 @@ proptest! {
         }
     }
 }
+
+fn derivatives(text: &str, y: f64) -> [f64; 3] {
+    UnaryFormula::parse(text, "y", &[]).unwrap().derivatives(y, &[])
+}
+
+#[test]
+fn the_derivatives_of_every_function_agree_with_differences() {
+    let unary = "sin cos tan sec csc cot asin acos atan sinh cosh tanh sech csch coth asinh atanh \
+                 exp log log2 log10 sqrt cbrt abs sign step floor ceil";
+    let unary = unary.split_whitespace().map(|name| format!("{name}(y^2/2 + y/3)"));
+    let binary = ["atan2", "hypot", "pow", "mod", "min", "max"];
+    let binary = binary.map(|name| format!("{name}(2 + y^3, sin(y))"));
+    let others = ["acosh(2 + y^2)", "-y sin(y)/(1 + y^2)", "(-y)^3", "2^y", "abs(-y)", "y^2.5"];
+    for text in unary.chain(binary).chain(others.map(String::from)) {
+        let (y, step) = (0.7, 1e-5);
+        let [below, here, above] = [y - step, y, y + step].map(|y| derivatives(&text, y));
+        assert_eq!(here[0], UnaryFormula::parse(&text, "y", &[]).unwrap().eval(y, &[]));
+        for order in [1, 2] {
+            let difference = (above[order - 1] - below[order - 1]) / (2.0 * step);
+            assert!((here[order] - difference).abs() < 1e-7 * (1.0 + difference.abs()), "{text}");
+        }
+    }
+}
+
+#[test]
+fn derivatives_survive_far_tails_and_zeros() {
+    for text in ["sech(y)^2", "1/cosh(3y)^2", "cosh(y)^-2", "exp(-y^2)", "1/(1 + exp(y^2))"] {
+        for y in (500..100_000).map(|step| f64::from(step) / 25.0).chain([-1e3, 1e100]) {
+            assert!(derivatives(text, y).iter().all(|part| part.abs() < 1e-15), "{text} at {y}");
+        }
+    }
+    assert!((derivatives("tanh(y)", 30.0)[1] / (4.0 * (-60_f64).exp()) - 1.0).abs() < 1e-14);
+    assert_eq!(derivatives("y^0 + y^1 + abs(y)^2 + y^3", 0.0), [1.0, 1.0, 2.0]);
+    assert_eq!(derivatives("max(0, 1 - y^2)^1.5", 2.0), [0.0; 3]);
+}
+
+#[test]
+fn an_interval_may_be_infinite() {
+    assert_eq!(parse_interval("-inf, 2pi"), Ok([f64::NEG_INFINITY, 2.0 * PI]));
+    assert_eq!(parse_interval("-1,+Inf"), Ok([-1.0, f64::INFINITY]));
+    assert!(["0", "0,1,2", "0,inf-inf", "0,y"].iter().all(|text| parse_interval(text).is_err()));
+}

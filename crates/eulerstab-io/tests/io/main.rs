@@ -2,6 +2,7 @@
 
 mod arrays;
 mod checkpoints;
+mod columns;
 mod fields;
 mod flows;
 mod formulas;

@@ -7,12 +7,14 @@ mod numbers;
 mod points;
 mod table;
 
+use std::ops::Range;
+
 use super::decoded::Decoded;
 use super::error::ArrayError;
-use super::request::Request;
+use super::request::{Request, is_coordinate};
 use crate::note::Note;
 use cells::{Row, Sheet};
-use numbers::{counts_up, value};
+use numbers::{column, counts_up, numbers, value};
 use table::Heading;
 
 pub(super) fn is_text(head: &[u8]) -> bool {
@@ -30,19 +32,10 @@ pub(super) fn read(bytes: &[u8], request: &Request) -> Result<Decoded, ArrayErro
     skipped.extend(is_labels.then_some(rows[0].line));
     let rows = &rows[usize::from(heading.is_some() || is_labels)..];
     let inside = rows.first().ok_or(ArrayError::Empty)?.line..rows[rows.len() - 1].line;
-    if let Some(row) = rows.iter().find(|row| row.cells.len() != width) {
-        return Err(ArrayError::Ragged { line: row.line, expected: width, found: row.cells.len() });
-    }
-    if !text.ends_with(encoding::is_blank) {
-        check_last_number(rows)?;
-    }
+    check_complete(rows, width, &text)?;
     let is_numbered = counts_up(rows.iter().map(|row| row.cells[0]));
     let first = usize::from(is_numbered);
-    // The column that numbers the rows may have no name.
-    let fits = |names: &&Vec<&str>| (width - first..=width).contains(&names.len());
-    let names = titles.iter().rev().map(|row| &row.cells).chain([&comment]).find(fits);
-    let names =
-        names.map_or(Vec::new(), |names| [&vec![""; width - names.len()], &names[..]].concat());
+    let names = column_names(&titles, &comment, first..width);
 
     let listed = if heading.is_none() { points::read(rows, first, &names, request)? } else { None };
     let mut decoded = match listed {
@@ -61,6 +54,60 @@ pub(super) fn read(bytes: &[u8], request: &Request) -> Result<Decoded, ArrayErro
     let notes = notes.chain(empty_columns.into_iter().map(Note::ColumnSkipped));
     decoded.notes.splice(..0, notes.chain(is_numbered.then_some(Note::RowNumbersDropped)));
     Ok(decoded)
+}
+
+/// A profile, as a column of values with the coordinate of each row.
+pub(super) fn read_columns(bytes: &[u8], request: &Request) -> Result<Decoded, ArrayError> {
+    let text = encoding::decode(bytes);
+    let Sheet { mut rows, comment, .. } = Sheet::split(&text);
+    let (titles, mut skipped) = strip_surroundings(&mut rows);
+    let width = usual_width(&rows).ok_or(ArrayError::Empty)?;
+    // pandas calls columns 0 and 1. That is also a likely sample, unless it is out of place.
+    if let [labels, next, later, ..] = &rows[..]
+        && labels.cells == ["0", "1"]
+        && let [Some(next), Some(later)] = [next, later].map(|row| value(row.cells[0]))
+        && (width == 3 || (next <= 0.0 && next < later))
+    {
+        skipped.push(rows.remove(0).line);
+    }
+    check_complete(&rows, width, &text)?;
+    let is_numbered = width > 2 && counts_up(rows.iter().map(|row| row.cells[0]));
+    let mut first = usize::from(is_numbered);
+    let numerals = Vec::from_iter((1..=width).map(|column| column.to_string()));
+    let mut names = column_names(&titles, &comment, first..width);
+    // Coordinates may well count up, and then they have a coordinate's name.
+    first -= usize::from(is_numbered && names.first().is_some_and(is_coordinate));
+    let mut decoded = if width < 2 || rows.len() <= 2 {
+        request.check_unnamed()?;
+        numbers(&rows, 0..width)?.split_pair()?
+    } else if names.is_empty() && width > first + 2 && request.name.is_none() {
+        return Err(ArrayError::Shape(vec![rows.len(), width]));
+    } else {
+        names.extend(numerals[names.len()..].iter().map(String::as_str));
+        let [points, values] = request.choose_pair(&names[first..])?.map(|index| index + first);
+        let coordinates = [Some(column(&rows, points)?), None];
+        Decoded { coordinates, ..numbers(&rows, values..values + 1)? }
+    };
+    // A line that names the columns is expected.
+    skipped.retain(|&line| titles.last().is_none_or(|row| row.line != line || row.cells != names));
+    decoded.notes.extend(skipped.into_iter().map(Note::LineSkipped));
+    decoded.notes.extend((first == 1).then_some(Note::RowNumbersDropped));
+    Ok(decoded)
+}
+
+/// Succeeds if the `rows` of a `text` all have this `width`, and the last is not cut off.
+fn check_complete(rows: &[Row], width: usize, text: &str) -> Result<(), ArrayError> {
+    if let Some(row) = rows.iter().find(|row| row.cells.len() != width) {
+        return Err(ArrayError::Ragged { line: row.line, expected: width, found: row.cells.len() });
+    }
+    if text.ends_with(encoding::is_blank) { Ok(()) } else { check_last_number(rows) }
+}
+
+/// A name for every column, or none. Those before `named` number the rows, and may have no name.
+fn column_names<'a>(titles: &[Row<'a>], comment: &[&'a str], named: Range<usize>) -> Vec<&'a str> {
+    let fits = |names: &&[&str]| (named.len()..=named.end).contains(&names.len());
+    let names = titles.iter().rev().map(|row| &row.cells[..]).chain([comment]).find(fits);
+    names.map_or(Vec::new(), |names| [&vec![""; named.end - names.len()], names].concat())
 }
 
 fn usual_width(rows: &[Row]) -> Option<usize> {

@@ -30,3 +30,4 @@ with open("twice.npy", "wb") as file:
     np.save(file, psi)
 with zipfile.ZipFile("bzip2.npz", "w", zipfile.ZIP_BZIP2) as archive:
     archive.write("float64.npy")
+np.savez("profile.npz", u=[0.125, 1, 0.5, -0.375], y=[-1.5, 0, 0.25, 2], time=1.0)
