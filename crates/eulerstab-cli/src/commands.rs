@@ -9,12 +9,15 @@ use eulerstab::euler::GrowthMethod;
 use eulerstab::io::{parse_complex, parse_constant, parse_tuple};
 use eulerstab::run::{
     BlochRequest, CriticalRequest, EvolveRequest, GrowthRequest, InspectRequest, Method,
-    Perturbation, PseudospectrumRequest, ResolventRequest, SpectrumRequest, StreamlineRequest,
+    Perturbation, ProfileCriticalRequest, ProfileGrowthRequest, ProfileInspectRequest,
+    ProfilePseudospectrumRequest, ProfileResolventRequest, ProfileSetup, ProfileSpectrumRequest,
+    PseudospectrumRequest, ResolventRequest, SpectrumRequest, StreamlineRequest,
 };
 use eulerstab::space::Complex64;
 
 use crate::common::{Common, one_of};
 use crate::job::refuse;
+use crate::profile::misplaced_flag;
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -35,12 +38,46 @@ pub(crate) enum Command {
         points: usize,
     },
     /// Find the viscosity at which the flow turns stable
-    Critical(Shift),
+    Critical {
+        #[command(flatten)]
+        shift: Shift,
+        #[command(flatten)]
+        accuracy: Accuracy,
+    },
 }
 
 impl Command {
     pub(crate) fn run(self, common: &Common) -> ExitCode {
+        let profile = common.profile();
+        let is_spectral =
+            matches!(self, Self::Spectrum(_) | Self::Bloch { .. } | Self::Critical { .. });
+        if is_spectral && common.norm.is_some() {
+            return refuse("eigenvalues are the same in every norm; drop --norm");
+        } else if profile.is_some() && matches!(self, Self::Evolve(_)) {
+            return refuse(
+                "evolve is for flows on the torus; give a periodic shear as shear:u=FORMULA, with --size",
+            );
+        } else if profile.is_some() && matches!(self, Self::Bloch { .. }) {
+            return refuse(
+                "bloch is for flows on the torus; spectrum searches the wavenumbers of a shear or a vortex",
+            );
+        } else if let Some(reason) = misplaced_flag(profile.is_some()) {
+            return refuse(&reason);
+        }
+        match profile {
+            Some(setup) => self.run_on_profile(setup, common),
+            None => self.run_on_torus(common),
+        }
+    }
+
+    fn run_on_torus(self, common: &Common) -> ExitCode {
         match self {
+            Self::Critical { accuracy: Accuracy { tolerance: Some(_) }, .. }
+            | Self::Resolvent(Resolvent { accuracy: Accuracy { tolerance: Some(_) }, .. }) => {
+                refuse(
+                    "here --tolerance goes with --shear or --vortex; on the torus, choose --modes",
+                )
+            }
             Self::Spectrum(arguments) => arguments.run(common),
             Self::Evolve(arguments) => common.run(&arguments.request(common)),
             Self::Growth(arguments) => arguments.run(common),
@@ -49,11 +86,54 @@ impl Command {
                 let request = InspectRequest::default().sobolev(sobolev).eigenvalue(eigenvalue);
                 common.run(&common.norm.into_iter().fold(request, InspectRequest::norm))
             }
-            Self::Bloch { points } => common.run_without_norm(&BlochRequest::new(points)),
-            Self::Critical(Shift { bloch }) => common
-                .run_without_norm(&CriticalRequest::default().bloch(bloch.unwrap_or_default())),
+            Self::Bloch { points } => common.run(&BlochRequest::new(points)),
+            Self::Critical { shift: Shift { bloch }, .. } => {
+                common.run(&CriticalRequest::default().bloch(bloch.unwrap_or_default()))
+            }
         }
     }
+
+    fn run_on_profile(self, setup: ProfileSetup, common: &Common) -> ExitCode {
+        match self {
+            Self::Spectrum(Spectrum {
+                count,
+                tolerance,
+                method: Method::Auto | Method::Profile,
+                ..
+            }) => common.run_on(
+                &setup.tolerance(tolerance),
+                &ProfileSpectrumRequest::default().count(count),
+            ),
+            Self::Growth(Growth { time, tolerance, method: None, .. }) => {
+                common.run_on(&setup.tolerance(tolerance), &ProfileGrowthRequest::new(time))
+            }
+            Self::Critical { accuracy, .. } => common
+                .run_on(&setup.tolerance(accuracy.tolerance), &ProfileCriticalRequest::default()),
+            Self::Resolvent(Resolvent { at, region, points, accuracy, .. }) => {
+                let setup = setup.tolerance(accuracy.tolerance);
+                let Some([re0, re1, im0, im1]) = region else {
+                    return common
+                        .run_on(&setup, &ProfileResolventRequest::new(at.unwrap_or_default()));
+                };
+                common.run_on(
+                    &setup,
+                    &ProfilePseudospectrumRequest::new([re0..=re1, im0..=im1], points),
+                )
+            }
+            Self::Inspect(_) if common.norm.is_some() => refuse(
+                "the criteria of a shear or a vortex are the same in every norm; drop --norm",
+            ),
+            Self::Inspect(_) => common.run_on(&setup, &ProfileInspectRequest::default()),
+            _ => refuse("a shear or a vortex has a method of its own; leave out --method"),
+        }
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct Accuracy {
+    /// For a shear or a vortex, the bound on the relative error [default: 1e-8]
+    #[arg(long, value_name = "TOL", value_parser = parse_constant)]
+    tolerance: Option<f64>,
 }
 
 #[derive(Args)]
@@ -78,9 +158,11 @@ pub(crate) struct Spectrum {
         ("auto", Method::Auto, "Those of the flow itself; galerkin with --modes, --filter or --near"),
         ("galerkin", Method::Galerkin, "Truncate the vorticity"),
         ("streamline", Method::Streamline, "Integrate along streamlines, and truncate only the stream function"),
+        ("profile", Method::Profile, "Solve a parallel flow in one coordinate, for each wavenumber"),
     ]))]
     method: Method,
-    /// Refine until each estimated error is below this times |λ| [default: 1e-4]
+    /// Refine until each estimated error is below this times |λ| [default: 1e-4, or 1e-8 for a
+    /// shear or a vortex]
     #[arg(long, value_name = "TOL", value_parser = parse_constant)]
     tolerance: Option<f64>,
 }
@@ -91,10 +173,10 @@ impl Spectrum {
         let is_plain = near.is_none() && count.is_none() && bloch.is_none() && tolerance.is_none();
         // For Taylor-Green that adds the extrapolated value, and the mode at every point.
         if method == Method::Streamline && is_plain && StreamlineRequest::accepts(&common.setup()) {
-            return common.run_without_norm(&StreamlineRequest::default());
+            return common.run(&StreamlineRequest::default());
         }
         let request = SpectrumRequest::default().near(near).count(count).method(method);
-        common.run_without_norm(&request.bloch(bloch.unwrap_or_default()).tolerance(tolerance))
+        common.run(&request.bloch(bloch.unwrap_or_default()).tolerance(tolerance))
     }
 }
 
@@ -183,7 +265,8 @@ pub(crate) struct Growth {
     /// Pass the perturbation through the filter first, which keeps it off the frozen modes
     #[arg(long, conflicts_with = "amplitude")]
     taper: bool,
-    /// The relative residual for lanczos [default: 1e-6], or change of the gain for rcg [1e-10]
+    /// The relative residual for lanczos [default: 1e-6], or change of the gain for rcg [1e-10];
+    /// for a shear or a vortex, the relative error [1e-8]
     #[arg(long, value_name = "TOL", value_parser = parse_constant)]
     tolerance: Option<f64>,
     /// The cap on iterations [default: 5000]
@@ -227,6 +310,8 @@ pub(crate) struct Resolvent {
     /// The number of points along each side of the region
     #[arg(long, value_name = "N", default_value_t = 32)]
     points: usize,
+    #[command(flatten)]
+    accuracy: Accuracy,
 }
 
 impl Resolvent {

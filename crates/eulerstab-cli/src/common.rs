@@ -8,9 +8,10 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use eulerstab::Error;
 use eulerstab::catalogue::{ENTRIES, Entry};
 use eulerstab::io::{self, Axes, Existing, parse_constant, parse_tuple};
-use eulerstab::run::{Output, Request, Setup, Source};
+use eulerstab::run::{Output, ProfileSetup, Request, Setup, Source, Subject};
 use eulerstab::torus::{Filter, Norm, Torus, Truncation};
 
+use crate::profile::ProfileArguments;
 use crate::report::{self, Report};
 use crate::terminal::Terminal;
 use crate::{flags, job, threads};
@@ -30,6 +31,12 @@ struct FlowArguments {
     /// The velocity along x, with --v: a formula in x and y, or a file of samples
     #[arg(long, value_name = "FIELD", requires = "v")]
     u: Option<String>,
+    /// A shear U(y): a formula in y, or a file of two columns
+    #[arg(long, value_name = "PROFILE")]
+    shear: Option<String>,
+    /// A circular vortex, by its vorticity: a formula in r, or a file of two columns
+    #[arg(long, value_name = "PROFILE")]
+    vortex: Option<String>,
 }
 
 #[derive(Args)]
@@ -88,6 +95,8 @@ pub(crate) struct Common {
     /// Overwrite an earlier run in the output folder
     #[arg(long)]
     force: bool,
+    #[command(flatten)]
+    profile: ProfileArguments,
 }
 
 /// Reads one of several values, each given with its name and its help.
@@ -117,16 +126,17 @@ fn parse_torus(text: &str) -> Result<Torus, Error> {
 }
 
 impl Common {
-    /// [`Self::run`] for a request that finds eigenvalues.
-    pub(crate) fn run_without_norm(&self, request: &impl Request<Summary: Report>) -> ExitCode {
-        match self.norm {
-            Some(_) => job::refuse("eigenvalues are the same in every norm; drop --norm"),
-            None => self.run(request),
-        }
+    /// Runs a request about the flow on the torus.
+    pub(crate) fn run(&self, request: &impl Request<Summary: Report>) -> ExitCode {
+        self.run_on(&self.setup(), request)
     }
 
     /// Runs a request on the threads asked for, and reports its outcome.
-    pub(crate) fn run<R: Request<Summary: Report>>(&self, request: &R) -> ExitCode {
+    pub(crate) fn run_on<S: Subject, R: Request<S, Summary: Report>>(
+        &self,
+        setup: &S,
+        request: &R,
+    ) -> ExitCode {
         let ranks = job::ranks();
         // Other ranks may be using the other cores.
         let threads = self.threads.map(usize::from).or((ranks.size() > 1).then_some(1));
@@ -140,8 +150,7 @@ impl Common {
         let outcome: Result<_, Error> = terminal.watch(|monitor| {
             let existing = if self.force { Existing::Force } else { Existing::Refuse };
             let output = self.output.as_ref().map(|folder| Output::new(folder).existing(existing));
-            let (outcome, unsaved) =
-                request.run_keeping(&self.setup().ranks(ranks), output.as_ref(), monitor)?;
+            let (outcome, unsaved) = request.run_keeping(setup, output.as_ref(), monitor)?;
             Ok((outcome.summary, unsaved))
         });
         job::finish(!matches!(outcome, Ok((_, None))), || match &outcome {
@@ -156,8 +165,16 @@ impl Common {
         })
     }
 
+    /// The shear or the vortex, if the flow is one.
+    pub(crate) fn profile(&self) -> Option<ProfileSetup> {
+        let FlowArguments { shear, vortex, .. } = &self.flow;
+        let shear = shear.as_deref().map(ProfileSetup::shear);
+        let setup = shear.or(vortex.as_deref().map(ProfileSetup::vortex))?;
+        Some(self.profile.apply(setup).viscosity(self.viscosity).ranks(job::ranks()))
+    }
+
     pub(crate) fn setup(&self) -> Setup {
-        let FlowArguments { flow, psi, vorticity, u } = &self.flow;
+        let FlowArguments { flow, psi, vorticity, u, .. } = &self.flow;
         let field = psi.clone().map(Source::Psi).or(vorticity.clone().map(Source::Vorticity));
         let field = field.or(u.clone().zip(self.v.clone()).map(|(u, v)| Source::Velocity(u, v)));
         Setup::new(field.unwrap_or_else(|| Source::Catalogue(flow.clone().unwrap_or_default())))
@@ -169,5 +186,6 @@ impl Common {
             .filter(self.filter)
             .axes(self.axes)
             .snapshot(self.snapshot)
+            .ranks(job::ranks())
     }
 }

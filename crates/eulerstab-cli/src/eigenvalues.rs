@@ -4,8 +4,10 @@ use std::fmt::{self, Formatter};
 
 use eulerstab::euler::{Count, Coverage, Status};
 use eulerstab::run::{
-    EigenvalueSummary, LimitSummary, Searched, Significant, SpectrumSummary, StreamlineSummary,
+    EigenvalueSummary, LimitSummary, Method, Searched, Significant, SpectrumSummary,
+    StreamlineSummary,
 };
+use eulerstab::space::Complex64;
 use eulerstab::torus::Truncation;
 
 use crate::report::Report;
@@ -13,20 +15,23 @@ use crate::report::Report;
 /// The decimals to which the eigenvalues of a truncation are computed, if they are of order one.
 const DECIMALS: usize = 11;
 
+pub(crate) const MAY_BE_MORE: &str =
+    "There may be more: at so small a viscosity, not every eigenvalue could be resolved.";
+
 impl Report for SpectrumSummary {
     fn table(&self, out: &mut Formatter<'_>) -> fmt::Result {
         // Values that were asked for by their place are shown whatever their status.
         let is_local = self.coverage == Coverage::Local;
         let (rows, spurious): (Vec<&EigenvalueSummary>, Vec<_>) =
             self.eigenvalues.iter().partition(|e| is_local || e.status != Status::Spurious);
-        let is_counted = self.coverage == Coverage::Counted;
-        if let Some(reason) = self.searched.proof.filter(|_| is_counted) {
+        let is_matrix = self.method == Method::Galerkin;
+        if let Some(reason) = self.searched.proof.filter(|_| !is_matrix) {
             return writeln!(
                 out,
                 "No unstable eigenvalue. It is stable, by Arnold's criteria: {reason}."
             );
         }
-        if self.eigenvalues.is_empty() && !is_local && !is_counted {
+        if self.eigenvalues.is_empty() && !is_local && is_matrix {
             let search = match self.coverage {
                 Coverage::Propagator { .. } => "by Krylov-Schur on the propagator".into(),
                 Coverage::Coarse { dense, .. } => format!("densely at K = {dense}"),
@@ -38,16 +43,16 @@ impl Report for SpectrumSummary {
             }
         }
         if !rows.is_empty() {
-            let is_limit = is_counted || self.tolerance.is_some();
-            write_rows(out, &rows, (!is_limit).then_some(Truncation(self.truncation)))?;
+            let is_limit = !is_matrix || self.tolerance.is_some();
+            write_eigenvalues(out, &rows, (!is_limit).then_some(Truncation(self.truncation)))?;
+        } else if !is_matrix && self.count.is_none() {
+            writeln!(out, "No unstable eigenvalue was found.")?;
         }
         if let Some(tolerance) = self.tolerance.filter(|_| self.tolerance_met == Some(false)) {
             let missed = rows.iter().filter(|row| row.misses(tolerance)).count();
-            let limit = Truncation(self.truncation);
-            writeln!(
-                out,
-                "{missed} of these miss the tolerance of {tolerance:e} |λ|. Refinement ended at K = {limit}."
-            )?;
+            let end = format!(" Refinement ended at K = {}.", Truncation(self.truncation));
+            let end = if self.method == Method::Profile { "" } else { &end };
+            writeln!(out, "{missed} of these miss the tolerance of {tolerance:e} |λ|.{end}")?;
         }
         if let Some(cause) = &self.fallback {
             writeln!(
@@ -57,14 +62,18 @@ impl Report for SpectrumSummary {
             )?;
         }
         self.count.map_or(Ok(()), |count| write_count(out, count))?;
+        if let Some(wavenumber) = self.largest_wavenumber.map(Significant) {
+            writeln!(
+                out,
+                "Waves along the flow were searched up to the wavenumber {wavenumber:.3}."
+            )?;
+        }
         if let Some(largest) = spurious.first() {
             let (count, re) = (spurious.len(), largest.re);
             let cause = "artefacts, or K is too low (--json lists them)";
             writeln!(out, "{count} spurious, with Re λ up to {re:.1e}: {cause}.")?;
         }
-        if self.omitted > 0 {
-            writeln!(out, "{} more unstable eigenvalues left out: raise --count.", self.omitted)?;
-        }
+        write_omitted(out, self.omitted)?;
         match self.coverage {
             Coverage::Propagator { exhausted: true, .. } => {
                 writeln!(out, "Growth rates below 2 % of the rms vorticity were not looked for.")
@@ -77,6 +86,7 @@ impl Report for SpectrumSummary {
                 let search = format!("dense to K = {dense}{}", further.unwrap_or_default());
                 writeln!(out, "That there are no others rests on a coarse search ({search}).")
             }
+            Coverage::Local if !is_matrix => writeln!(out, "{MAY_BE_MORE}"),
             _ => Ok(()),
         }
     }
@@ -89,7 +99,7 @@ impl Report for SpectrumSummary {
 
 impl Report for StreamlineSummary {
     fn table(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        write_rows(out, &self.eigenvalues.each_ref(), Some(Truncation(self.truncation)))?;
+        write_eigenvalues(out, &self.eigenvalues.each_ref(), Some(Truncation(self.truncation)))?;
         self.count.map_or(Ok(()), |count| write_count(out, count))?;
         let Some(LimitSummary { re, im, error, .. }) = self.extrapolated else { return Ok(()) };
         let decimals = supported_decimals(2.0 * error, DECIMALS) + 1;
@@ -102,16 +112,30 @@ impl Report for StreamlineSummary {
     }
 }
 
-fn write_count(out: &mut Formatter<'_>, Count { unstable, above, .. }: Count) -> fmt::Result {
+pub(crate) fn write_omitted(out: &mut Formatter<'_>, omitted: usize) -> fmt::Result {
+    let remedy = "more unstable eigenvalues left out: raise --count";
+    if omitted > 0 { writeln!(out, "{omitted} {remedy}.") } else { Ok(()) }
+}
+
+pub(crate) fn write_count(
+    out: &mut Formatter<'_>,
+    Count { unstable, above, .. }: Count,
+) -> fmt::Result {
     let number = match unstable {
         0 => "No unstable eigenvalue has".into(),
         1 => "Exactly 1 eigenvalue has".into(),
         _ => format!("Exactly {unstable} eigenvalues have"),
     };
+    if above == 0.0 && unstable == 0 {
+        return writeln!(out, "No unstable eigenvalue. It is stable, by the criteria for a shear.");
+    }
+    // Rounding up keeps the claim true.
+    let unit = 10_f64.powf(above.log10().floor() - 1.0);
+    let rounded = format!("{:.1e}", (above / unit - 1e-6).ceil() * unit).parse();
+    let above = Significant(rounded.ok().filter(|_| above > 0.0).unwrap_or(above));
     writeln!(
         out,
-        "{number} Re λ > {}, by the argument principle. Weaker ones are not counted.",
-        Significant(above)
+        "{number} Re λ > {above}, by the argument principle. Weaker ones are not counted."
     )
 }
 
@@ -135,42 +159,84 @@ fn supported_decimals(error: f64, most: usize) -> usize {
     (-error.log10()).clamp(0.0, most as f64) as usize
 }
 
-/// The eigenvalues of a truncation `k` with their drifts, or else those of the flow with their errors.
-fn write_rows(
+/// One line of a table.
+pub(crate) struct Row {
+    pub(crate) value: Complex64,
+    /// Its drift or its error.
+    pub(crate) doubt: f64,
+    pub(crate) status: Status,
+    pub(crate) detail: Detail,
+}
+
+/// What a table shows after the status.
+#[derive(Clone, Copy)]
+pub(crate) enum Detail {
+    Residual(f64),
+    Speed(Complex64),
+}
+
+fn write_eigenvalues(
     out: &mut Formatter<'_>,
-    rows: &[&EigenvalueSummary],
+    eigenvalues: &[&EigenvalueSummary],
+    k: Option<Truncation>,
+) -> fmt::Result {
+    let row = |&&EigenvalueSummary { re, im, residual, drift, status, error, .. }| Row {
+        value: Complex64::new(re, im),
+        doubt: error.filter(|_| k.is_none()).unwrap_or(drift),
+        status,
+        detail: Detail::Residual(residual),
+    };
+    write_rows(out, &Vec::from_iter(eigenvalues.iter().map(row)), k)
+}
+
+/// The eigenvalues of a truncation `k` with their drifts, or else those of the flow with their errors.
+pub(crate) fn write_rows(
+    out: &mut Formatter<'_>,
+    rows: &[Row],
     k: Option<Truncation>,
 ) -> fmt::Result {
     let name = if k.is_some() { "drift" } else { "error" };
-    let doubt = |row: &EigenvalueSummary| row.error.filter(|_| k.is_none()).unwrap_or(row.drift);
+    let has_speeds = rows.iter().any(|row| matches!(row.detail, Detail::Speed(_)));
     // A flow in physical units can have rates that no fixed number of decimals suits.
-    let largest = rows.iter().map(|row| row.re.hypot(row.im)).fold(0.0, f64::max);
+    let largest = rows.iter().map(|row| row.value.norm()).fold(0.0, f64::max);
     let is_plain = largest == 0.0 || (1e-3..1e3).contains(&largest);
     let unit = if is_plain { 1.0 } else { 10_f64.powf(largest.log10().floor()) };
     if !is_plain {
-        writeln!(out, "The eigenvalues, {name}s and residuals are in units of {unit:.0e}.")?;
+        let others =
+            if has_speeds { " and errors".into() } else { format!(", {name}s and residuals") };
+        writeln!(out, "The eigenvalues{others} are in units of {unit:.0e}.")?;
     }
     let most = match largest / unit {
         size if size == 0.0 || (0.01..10.0).contains(&size) => DECIMALS,
         size => (DECIMALS as f64 - 1.0 - size.log10().floor()) as usize,
     };
-    let supported = |row: &EigenvalueSummary| {
+    let supported = |row: &Row| {
         // Rounding away the growth rate, or nearly all of it, would misstate it.
-        let (sound, size) = (supported_decimals(doubt(row) / unit, most), (row.re / unit).abs());
+        let (sound, size) =
+            (supported_decimals(row.doubt / unit, most), (row.value.re / unit).abs());
         let needed = if size > 0.0 { (-size.log10()).ceil().min(most as f64) as usize } else { 0 };
         format!(
             "{}{}",
             if needed > sound { "~" } else { "" },
-            complex(row, unit, sound.max(needed))
+            complex(row.value, unit, sound.max(needed))
         )
     };
     let width = rows.iter().map(|row| supported(row).len()).fold("eigenvalue".len(), usize::max);
     let heading = k.map_or("as computed".into(), |k| format!("at K = {k}"));
-    writeln!(out, "{:width$}  {name}    status      residual  [{heading}]", "eigenvalue")?;
-    for row @ EigenvalueSummary { status, residual, .. } in rows {
-        let [doubt, residual] = [doubt(row) / unit, residual / unit];
-        let (value, all) = (supported(row), complex(row, unit, most));
-        writeln!(out, "{value:width$}  {doubt:<7.1e}  {status:10}  {residual:<8.1e}  [{all}]")?;
+    let detail = |row: &Row| match row.detail {
+        Detail::Residual(residual) => format!("{:.1e}", residual / unit),
+        Detail::Speed(speed) => {
+            let digits = supported_decimals(row.doubt / row.value.norm(), 8).max(2);
+            format!("{:.digits$}", Significant(speed))
+        }
+    };
+    let room = rows.iter().map(|row| detail(row).len()).fold(8, usize::max);
+    let label = if has_speeds { "speed c" } else { "residual" };
+    writeln!(out, "{:width$}  {name}    status      {label:room$}  [{heading}]", "eigenvalue")?;
+    for row @ Row { status, .. } in rows {
+        let (value, all) = (supported(row), complex(row.value, unit, most));
+        let (doubt, detail) = (row.doubt / unit, detail(row));
+        writeln!(out, "{value:width$}  {doubt:<7.1e}  {status:10}  {detail:room$}  [{all}]")?;
     }
     let caveat = "Digits below it, in [ ] or after ~, are not converged";
     let meaning =
@@ -178,9 +244,9 @@ fn write_rows(
     writeln!(out, "The {name} is the {meaning}. {caveat}.")
 }
 
-fn complex(row: &EigenvalueSummary, unit: f64, decimals: usize) -> String {
-    let (re, im) = (row.re / unit, row.im.abs() / unit);
-    match row.im {
+fn complex(value: Complex64, unit: f64, decimals: usize) -> String {
+    let (re, im) = (value.re / unit, value.im.abs() / unit);
+    match value.im {
         0.0 => format!("{re:.decimals$}"),
         ..0.0 => format!("{re:.decimals$} - {im:.decimals$}i"),
         _ => format!("{re:.decimals$} + {im:.decimals$}i"),

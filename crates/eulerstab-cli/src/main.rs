@@ -6,10 +6,12 @@ mod eigenvalues;
 mod flags;
 mod interrupts;
 mod job;
+mod profile;
 mod report;
 mod tables;
 mod terminal;
 mod threads;
+mod waves;
 
 use std::process::ExitCode;
 
@@ -18,7 +20,7 @@ use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser};
 use crate::commands::Command;
 use crate::common::Common;
 
-/// The stability of steady two-dimensional Euler flows on a torus.
+/// The stability of steady two-dimensional Euler flows: on a torus, and shears and circular vortices.
 #[derive(Parser)]
 #[command(name = "eulerstab", version)]
 struct Arguments {

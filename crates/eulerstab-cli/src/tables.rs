@@ -73,16 +73,23 @@ impl Report for ResolventSummary {
 
 impl Report for PseudospectrumSummary {
     fn table(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let norms = || self.norms.iter().flatten().copied();
-        let (least, most) = (norms().fold(f64::INFINITY, f64::min), norms().fold(0.0, f64::max));
-        let (points, modes) = (self.re.len(), Truncation(self.truncation));
-        writeln!(out, "‖(z − L)⁻¹‖ runs from {least:.2e} to {most:.2e} at K = {modes}.")?;
-        writeln!(out, "--json lists all {points} × {points} values, and --out draws them.")
+        write_pseudospectrum(out, &self.norms, &format!("K = {}", Truncation(self.truncation)))
     }
 
     fn shortfall(&self) -> Option<String> {
         (!self.converged).then(|| LOWER_BOUND.into())
     }
+}
+
+pub(crate) fn write_pseudospectrum(
+    out: &mut fmt::Formatter<'_>,
+    rows: &[Vec<f64>],
+    place: &str,
+) -> fmt::Result {
+    let norms = || rows.iter().flatten().copied();
+    let (least, most) = (norms().fold(f64::INFINITY, f64::min), norms().fold(0.0, f64::max));
+    writeln!(out, "‖(z − L)⁻¹‖ runs from {least:.2e} to {most:.2e} at {place}.")?;
+    writeln!(out, "--json lists all {0} × {0} values, and --out draws them.", rows.len())
 }
 
 impl Report for InspectSummary {
@@ -128,7 +135,7 @@ impl Report for BlochSummary {
     fn table(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (growth_rate, [b1, b2], modes) =
             (self.growth_rate, self.bloch, Truncation(self.truncation));
-        if growth_rate == 0.0 && self.method == Method::Streamline {
+        if growth_rate == 0.0 && self.method != Method::Galerkin {
             let above = Significant(self.searched.least_growth_rate);
             return writeln!(
                 out,

@@ -73,6 +73,11 @@ impl Map {
         Self { colour_label: text.into(), ..self }
     }
 
+    /// Centres the colours on zero, with red positive, as those of a [field](Self::field) are.
+    pub fn signed(self) -> Self {
+        Self { shades: Shades::Signed, ..self }
+    }
+
     /// Shows just this part. A periodic field continues beyond its box.
     pub fn window(self, x: RangeInclusive<f64>, y: RangeInclusive<f64>) -> Self {
         Self { window: [x, y].map(|range| Axis::over(&range, self.grid.scale())), ..self }

@@ -1,4 +1,4 @@
-use crate::{euler, io, operator, semigroup, space, sparse, streamline, torus};
+use crate::{euler, io, operator, profile, semigroup, space, sparse, streamline, torus};
 
 /// The catalogue depends on this file, so a test keeps this list equal to its entries.
 const FLOWS: &str = "taylor-green, kolmogorov, shear, cats-eyes, hexagonal, shell, sinh-poisson";
@@ -12,6 +12,9 @@ pub enum Error {
     /// A problem could not be posed or solved.
     #[error(transparent)]
     Euler(#[from] euler::Error),
+    /// A shear or a vortex could not be posed or solved.
+    #[error(transparent)]
+    Profile(#[from] profile::Error),
     /// An input could not be read, or an output written.
     #[error(transparent)]
     Io(#[from] io::Error),
@@ -50,6 +53,7 @@ impl Error {
     pub fn is_bad_input(&self) -> bool {
         match self {
             Self::Euler(error) => error.is_bad_input(),
+            Self::Profile(error) => error.is_bad_input(),
             Self::Io(error) => error.is_bad_input(),
             #[cfg(feature = "plot")]
             Self::Plot(_) => false,

@@ -1,4 +1,4 @@
-//! The stability of steady two-dimensional Euler flows on a torus.
+//! The stability of steady two-dimensional Euler flows: on a torus, and shears and circular vortices.
 //!
 //! ```
 //! use eulerstab::prelude::*;
@@ -13,7 +13,7 @@
 //! ```
 //!
 //! This crate gathers the others. Most programs need only the [`prelude`]; each analysis is a
-//! method of [`Problem`](euler::Problem).
+//! method of [`Problem`](euler::Problem), or of [`ProfileFlow`](profile::ProfileFlow).
 
 pub mod catalogue;
 mod error;
@@ -30,6 +30,7 @@ pub use eulerstab_nonlinear as nonlinear;
 pub use eulerstab_operator as operator;
 #[cfg(feature = "plot")]
 pub use eulerstab_plot as plot;
+pub use eulerstab_profile as profile;
 pub use eulerstab_search as search;
 pub use eulerstab_semigroup as semigroup;
 pub use eulerstab_space as space;

@@ -7,7 +7,6 @@ use ndarray::{Array1, Array2};
 use rayon::prelude::*;
 
 use super::options::SpectrumOptions;
-use super::report::Spectrum;
 use crate::sector::Coupling;
 use crate::sweep::SweepProgress;
 use crate::{Error, Problem};
@@ -72,17 +71,18 @@ impl Problem {
         observer: impl FnMut(&SweepProgress) -> ControlFlow<()>,
     ) -> Result<BlochSweep, Error> {
         self.bloch_sweep_by(points, observer, |bloch| {
-            self.spectrum(SpectrumOptions::default().bloch(bloch).count(1))
+            let found = self.spectrum(SpectrumOptions::default().bloch(bloch).count(1))?;
+            Ok((found.eigenvalues.first().map_or(0.0, |leading| leading.value.re), found.converged))
         })
     }
 
-    /// [`Self::bloch_sweep_with`], where `solve` gives the spectrum for a shift.
+    /// [`Self::bloch_sweep_with`], where `solve` gives a shift's growth rate and whether it converged.
     #[doc(hidden)]
     pub fn bloch_sweep_by<E: From<Error> + Send>(
         &self,
         points: usize,
         mut observer: impl FnMut(&SweepProgress) -> ControlFlow<()>,
-        solve: impl Fn([f64; 2]) -> Result<Spectrum, E> + Sync,
+        solve: impl Fn([f64; 2]) -> Result<(f64, bool), E> + Sync,
     ) -> Result<BlochSweep, E> {
         BlochSweep::check_points(points)?;
         // A shift is held as the integers 2(points − 1)b, on which the symmetries act exactly.
@@ -103,9 +103,9 @@ impl Problem {
                 break;
             }
             let searches = work.par_iter_mut().map(|(leader, rate)| {
-                let spectrum = solve(leader.map(shift))?;
-                **rate = spectrum.eigenvalues.first().map_or(0.0, |leading| leading.value.re);
-                Ok::<_, E>(spectrum.converged)
+                let converged;
+                (**rate, converged) = solve(leader.map(shift))?;
+                Ok::<_, E>(converged)
             });
             converged &= searches.try_reduce(|| true, |a, b| Ok(a && b))?;
         }

@@ -44,8 +44,14 @@ impl SpectrumOptions {
             let is_inside = shift.abs() <= size as f64;
             Error::check_option(is_inside, "bloch", "finite and no larger than `modes`", shift)
         })?;
+        Self::check_offset(self.bloch)
+    }
+
+    /// Succeeds if a Bloch shift is not too near to a whole mode.
+    #[doc(hidden)]
+    pub fn check_offset(bloch: [f64; 2]) -> Result<(), Error> {
         // Longer waves grow so slowly, and are so badly scaled, that rounding hides them.
-        let [b1, b2] = self.bloch.map(|shift| (shift - shift.round()).abs());
+        let [b1, b2] = bloch.map(|shift| (shift - shift.round()).abs());
         let (offset, requirement) = (b1.max(b2), "whole, or off a whole mode by at least 0.001");
         Error::check_option(offset == 0.0 || offset > 0.999e-3, "bloch", requirement, offset)
     }

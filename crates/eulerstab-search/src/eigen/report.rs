@@ -176,6 +176,13 @@ impl<V> Eigenvalue<V> {
         let value = history.last().map_or(Complex64::ZERO, |rung| rung.1);
         Self { value, residual, drift, status, error, history, eigenfunction }
     }
+
+    /// The same eigenvalue with its eigenfunction converted.
+    pub fn map<W>(self, convert: impl FnOnce(V) -> W) -> Eigenvalue<W> {
+        let Self { value, residual, drift, status, error, history, eigenfunction } = self;
+        let eigenfunction = convert(eigenfunction);
+        Eigenvalue { value, residual, drift, status, error, history, eigenfunction }
+    }
 }
 
 impl Eigenvalue<BlockVector> {

@@ -3,10 +3,12 @@
 use std::ops::ControlFlow;
 use std::sync::mpsc;
 
-use super::method::check_undamped;
+use super::method::{Hindrance, check_undamped};
+use super::parallel::Parallel;
 use super::prelude::*;
 use super::{Folder, Method, Request, Searched, Session, Solved};
-use crate::euler::{BlochSweep, Count, Coverage, Spectrum, SweepProgress, cost};
+use crate::euler::{BlochSweep, Count, Coverage, SweepProgress, cost};
+use crate::search::Spectrum;
 use crate::streamline::{self, StreamlineSearch, Traced};
 
 /// The bound on the error of a growth rate, relative to |λ|.
@@ -46,7 +48,7 @@ pub struct BlochSummary {
     /// The growth rates, with a row for each b₂.
     pub growth_rates: Vec<Vec<f64>>,
     /// The truncation K, or the larger of its two sizes. A refinement starts from it, and the
-    /// streamline method gives the flow's own.
+    /// other methods give the flow's own.
     pub modes: usize,
     /// Its sizes K₁ and K₂.
     pub truncation: [usize; 2],
@@ -65,13 +67,20 @@ struct Swept {
     count: Option<Count>,
 }
 
+/// Growth rates, each with its error.
+type Rates = Spectrum<(f64, Option<f64>)>;
+
+fn rates(found: crate::euler::Spectrum) -> Result<Rates, crate::euler::Error> {
+    found.try_map(|found| Ok((found.value.re, found.error)))
+}
+
 impl BlochRequest {
     /// The sweep by the method that applies, with its problem.
     fn sweep(&self, session: &mut Session<'_>) -> Result<(Problem, Swept)> {
         let least = session.setup.least_problem(session.monitor)?;
         if session.asks_for_limit() {
             session.open(self, &least)?;
-            match self.along_streamlines(&least, session) {
+            match self.in_the_limit(&least, session) {
                 Ok(swept) => return Ok((least, swept)),
                 Err(error) => session.fall_back(error)?,
             };
@@ -86,14 +95,31 @@ impl BlochRequest {
         let options = |bloch| SpectrumOptions::default().bloch(bloch).count(1);
         session.announce(problem, cost::bloch(problem, self.points), "`points` or `modes`");
         if !session.asks_for_limit() {
-            let swept = self
-                .by(problem, Method::Galerkin, session, |bloch| problem.spectrum(options(bloch)))?;
+            let swept = self.by(problem, Method::Galerkin, session, |bloch| {
+                rates(problem.spectrum(options(bloch))?)
+            })?;
             return Ok(Swept { error: None, ..swept });
         }
         Ok(self.by(problem, Method::Galerkin, session, |bloch| {
             let refined = problem
                 .refined_spectrum(options(bloch), [TOLERANCE, 1.0], |_| ControlFlow::Continue(()));
-            refined.map(|refined| refined.1)
+            rates(refined?.1)
+        })?)
+    }
+
+    fn in_the_limit(
+        &self,
+        problem: &Problem,
+        session: &mut Session<'_>,
+    ) -> Result<Swept, Hindrance> {
+        let Some(parallel) = Parallel::of(problem)? else {
+            return Ok(self.along_streamlines(problem, session)?);
+        };
+        session.announce(problem, (self.points as f64).powi(2) * parallel.cost(), "`points`");
+        Ok(self.by(problem, Method::Profile, session, |bloch| {
+            let found =
+                parallel.spectrum(bloch, Some(1), TOLERANCE, |_| ControlFlow::Continue(()))?;
+            found.try_map(|found| Ok::<_, Error>((found.value.re, found.error)))
         })?)
     }
 
@@ -109,7 +135,11 @@ impl BlochRequest {
         let seconds = (self.points as f64).powi(2) / 4.0 * search([0.3, 0.1]).cost(flow);
         session.announce(problem, seconds, "`points`, or give `modes`");
         self.by(problem, Method::Streamline, session, |bloch| {
-            search(bloch).run_with(flow, Some(&traced), |_| ControlFlow::Continue(()))
+            Ok(rates(search(bloch).run_with(
+                flow,
+                Some(&traced),
+                |_| ControlFlow::Continue(()),
+            )?)?)
         })
     }
 
@@ -118,7 +148,7 @@ impl BlochRequest {
         problem: &Problem,
         method: Method,
         session: &mut Session<'_>,
-        solve: impl Fn([f64; 2]) -> Result<Spectrum, E> + Sync,
+        solve: impl Fn([f64; 2]) -> Result<Rates, E> + Sync,
     ) -> Result<Swept, E> {
         let observer = |&SweepProgress { share, .. }: &SweepProgress| {
             let status = format_args!("{:.0} % of the shifts", 100.0 * share);
@@ -126,9 +156,10 @@ impl BlochRequest {
         };
         let (sender, receiver) = mpsc::channel();
         let sweep = problem.bloch_sweep_by(self.points, observer, |bloch| {
-            solve(bloch).inspect(|found| {
-                _ = sender.send((found.eigenvalues.first().and_then(|one| one.error), found.count))
-            })
+            let found = solve(bloch)?;
+            let (rate, error) = found.eigenvalues.first().copied().unwrap_or_default();
+            _ = sender.send((error, found.count));
+            Ok::<_, E>((rate, found.converged))
         })?;
         let (errors, counts): (Vec<_>, Vec<_>) = receiver.try_iter().unzip();
         let error = errors.into_iter().flatten().reduce(f64::max);

@@ -1,8 +1,7 @@
 //! The `critical` command.
 
-use super::method::PATIENCE;
+use super::method::{PATIENCE, TOLERANCE};
 use super::prelude::*;
-use super::spectrum::TOLERANCE;
 use super::{Request, Searched, Session, Solved};
 use crate::euler::{Coverage, cost};
 

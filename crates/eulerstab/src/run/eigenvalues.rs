@@ -4,8 +4,28 @@ use serde_json::json;
 
 use super::perturbation::spread_complex;
 use super::prelude::*;
-use super::{Method, Searched};
+use super::{ParallelMode, Searched};
 use crate::euler::{Count, Coverage, Eigenvalue, SlabEigenvalue};
+use crate::search::{self, Spectrum};
+
+/// How eigenvalues are found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Method {
+    /// Those of the flow itself, to a tolerance: by [`Self::Profile`] or [`Self::Streamline`] where
+    /// one applies, and else by refining the Galerkin truncation. It is [`Self::Galerkin`] with a truncation or a filter, for
+    /// the eigenvalues near a point, and on several ranks.
+    #[default]
+    Auto,
+    /// Those of the truncated matrix, by [`Problem::spectrum`].
+    Galerkin,
+    /// By a [`StreamlineSearch`](crate::streamline::StreamlineSearch). A truncation is that of the stream function alone.
+    Streamline,
+    /// As problems in one coordinate, by a [`ProfileFlow`](crate::profile::ProfileFlow). On the torus
+    /// it is for a parallel flow, which has one such problem for each wavenumber along it.
+    Profile,
+}
 
 /// The result of a [`SpectrumRequest`](super::SpectrumRequest), without the eigenfunctions.
 #[derive(Clone, Debug, Serialize)]
@@ -16,7 +36,7 @@ pub struct SpectrumSummary {
     pub eigenvalues: Vec<EigenvalueSummary>,
     /// The method that found them, which is never [`Method::Auto`].
     pub method: Method,
-    /// Why that is not the streamline method, if the flow is inviscid and the choice was free.
+    /// Why that is the Galerkin matrix, if the choice was free and another method would be better.
     pub fallback: Option<String>,
     /// The bound on the errors, relative to |λ|, if K was refined to meet one.
     pub tolerance: Option<f64>,
@@ -25,7 +45,9 @@ pub struct SpectrumSummary {
     /// The number of unstable eigenvalues, if they were counted.
     #[serde(serialize_with = "serialise_count")]
     pub count: Option<Count>,
-    /// The truncation K, or the larger of its two sizes. The streamline method gives the last of any eigenvalue.
+    /// The wavenumber along a parallel flow at which the search ended, unless a theorem ended it.
+    pub largest_wavenumber: Option<f64>,
+    /// The truncation K, or the larger of its two sizes. Other methods give one that holds every mode.
     pub modes: usize,
     /// Its sizes K₁ and K₂.
     pub truncation: [usize; 2],
@@ -49,9 +71,9 @@ pub struct EigenvalueSummary {
     pub re: f64,
     /// The angular frequency.
     pub im: f64,
-    /// ‖Lw − λw‖/‖w‖.
+    /// ‖Lw − λw‖/‖w‖. The profile method has no matrix, and gives its own share of the `error`.
     pub residual: f64,
-    /// The change from about half the resolution.
+    /// The change from about half the resolution. The profile method gives that share here too.
     pub drift: f64,
     /// What the drift says of the untruncated operator.
     #[serde(serialize_with = "serialise_name")]
@@ -90,7 +112,7 @@ pub(super) fn serialise_coverage<S: Serializer>(of: &Coverage, out: S) -> Result
     value.serialize(out)
 }
 
-/// One eigenvalue with its eigenfunction, as either search gives it.
+/// One eigenvalue with its eigenfunction, as each search gives it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Mode {
@@ -98,6 +120,8 @@ pub enum Mode {
     Whole(Eigenvalue),
     /// From the search on several ranks.
     Spread(SlabEigenvalue),
+    /// From the profile method.
+    Parallel(search::Eigenvalue<ParallelMode>),
 }
 
 impl Mode {
@@ -109,16 +133,66 @@ impl Mode {
         match self {
             Self::Whole(mode) => Ok(spread_complex(&mode.eigenfunction()?, &Ranks::alone())),
             Self::Spread(mode) => Ok(mode.eigenfunction.clone()),
+            Self::Parallel(mode) => {
+                Ok(spread_complex(&mode.eigenfunction.field()?, &Ranks::alone()))
+            }
         }
     }
 
-    pub(super) fn truncation(&self) -> Option<Truncation> {
-        if let Self::Whole(mode) = self { Some(mode.truncation()) } else { None }
+    fn truncation(&self) -> Option<Truncation> {
+        match self {
+            Self::Whole(mode) => Some(mode.truncation()),
+            Self::Spread(_) => None,
+            Self::Parallel(mode) => Some(mode.eigenfunction.truncation()),
+        }
     }
 
     pub(super) fn summary(&self) -> EigenvalueSummary {
         let (Self::Whole(Eigenvalue { value, residual, drift, status, error, .. })
-        | Self::Spread(SlabEigenvalue { value, residual, drift, status, error, .. })) = *self;
+        | Self::Spread(SlabEigenvalue { value, residual, drift, status, error, .. })
+        | Self::Parallel(search::Eigenvalue { value, residual, drift, status, error, .. })) = *self;
         EigenvalueSummary { re: value.re, im: value.im, residual, drift, status, error }
     }
+}
+
+pub(super) type Found = (SpectrumSummary, Vec<Mode>);
+
+/// The least truncation that holds all `modes`.
+pub(super) fn finest(modes: &[Mode]) -> Option<Truncation> {
+    let wider =
+        |a: Truncation, b: Truncation| Truncation([0, 1].map(|axis| a.0[axis].max(b.0[axis])));
+    modes.iter().filter_map(Mode::truncation).reduce(wider)
+}
+
+pub(super) fn report<E>(
+    of: &Problem,
+    method: Method,
+    found: Spectrum<E>,
+    mode: fn(E) -> Mode,
+) -> Found {
+    let Spectrum { modes, omitted, coverage, count, converged, .. } = found;
+    let found: Vec<_> = found.eigenvalues.into_iter().map(mode).collect();
+    let is_matrix = method == Method::Galerkin;
+    let truncation = match finest(&found) {
+        Some(finest) if !is_matrix => finest,
+        // A search that was stopped ends on a lower rung of its ladder.
+        _ if modes < of.modes() && is_matrix => of.rung(modes),
+        _ => of.truncation(),
+    };
+    let summary = SpectrumSummary {
+        eigenvalues: found.iter().map(Mode::summary).collect(),
+        method,
+        fallback: None,
+        tolerance: None,
+        tolerance_met: None,
+        count,
+        largest_wavenumber: None,
+        modes: if is_matrix { modes } else { truncation.largest() },
+        truncation: truncation.0,
+        omitted,
+        coverage,
+        searched: Searched::new(of, coverage).counted(count),
+        converged,
+    };
+    (summary, found)
 }

@@ -1,35 +1,55 @@
-//! Choosing between the streamline method and the Galerkin matrix.
+//! Choosing between the methods for the flow itself, and the Galerkin matrix.
 
 use std::ops::ControlFlow;
 
-use super::Session;
+use super::eigenvalues::{Found, report};
+use super::parallel::Parallel;
 use super::prelude::*;
-use crate::euler::{Spectrum, SpectrumProgress};
+use super::{Method, Mode, PROFILE_TOLERANCE, Session};
+use crate::euler::SpectrumProgress;
 use crate::streamline::{self, Obstacle, StreamlineSearch};
 
+/// The bound on each error, relative to |λ|, unless another is asked for or the flow is parallel.
+pub(super) const TOLERANCE: f64 = 1e-4;
 /// The seconds of one core beyond which a Galerkin truncation is not refined.
 pub(super) const PATIENCE: f64 = 100.0;
 
-/// How eigenvalues are found.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Method {
-    /// Those of the flow itself, to a tolerance: by the streamline method where it applies, and else
-    /// by refining the Galerkin truncation. It is [`Self::Galerkin`] with a truncation or a filter, for
-    /// the eigenvalues near a point, and on several ranks.
-    #[default]
-    Auto,
-    /// Those of the truncated matrix, by [`Problem::spectrum`].
-    Galerkin,
-    /// By a [`StreamlineSearch`]. A truncation is that of the stream function alone.
-    Streamline,
+/// Why a method for the flow itself gave no result.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Hindrance {
+    #[error(transparent)]
+    Streamline(#[from] streamline::Error),
+    #[error(transparent)]
+    Other(#[from] Error),
+}
+
+impl From<crate::euler::Error> for Hindrance {
+    fn from(error: crate::euler::Error) -> Self {
+        Self::Other(error.into())
+    }
+}
+
+impl From<Hindrance> for Error {
+    fn from(cause: Hindrance) -> Self {
+        match cause {
+            Hindrance::Streamline(error) => error.into(),
+            Hindrance::Other(error) => error,
+        }
+    }
 }
 
 /// Succeeds if nothing damps the problem.
-pub(super) fn check_undamped(problem: &Problem) -> Result<(), Obstacle> {
+pub(super) fn check_undamped(problem: &Problem) -> Result<(), streamline::Error> {
     let is_undamped = problem.viscosity() == 0.0 && problem.filter() == Filter::None;
-    if is_undamped { Ok(()) } else { Err(Obstacle::Damping) }
+    if is_undamped { Ok(()) } else { Err(Obstacle::Damping.into()) }
+}
+
+/// What is asked of a method for the flow itself.
+#[derive(Clone, Copy)]
+pub(super) struct Goal {
+    pub(super) bloch: [f64; 2],
+    pub(super) count: Option<usize>,
+    pub(super) tolerance: Option<f64>,
 }
 
 impl Session<'_> {
@@ -51,26 +71,69 @@ impl Session<'_> {
         }
     }
 
-    /// The streamline method on the whole flow of a problem.
-    pub(super) fn along_streamlines(
+    /// The eigenvalues of the flow itself, by the `method` or else by the one that applies.
+    pub(super) fn find_limit(
         &mut self,
         problem: &Problem,
-        search: StreamlineSearch,
+        method: Method,
+        goal: Goal,
         task: &str,
-    ) -> Result<Spectrum, streamline::Error> {
+    ) -> Result<Found, Hindrance> {
+        let parallel = if method == Method::Streamline { None } else { Parallel::of(problem)? };
+        if let Some(parallel) = parallel {
+            return Ok(self.across_shear(problem, &parallel, goal, task)?);
+        }
+        let reason = "the profile method is for a steady parallel flow; use `method` auto";
+        Error::refuse_if(method == Method::Profile, reason)?;
         check_undamped(problem)?;
+        let tolerance = goal.tolerance.unwrap_or(TOLERANCE);
+        let search = StreamlineSearch::default().bloch(goal.bloch).count(goal.count);
+        let search = search.truncation(self.setup.truncation).tolerance(tolerance);
         self.announce(problem, search.cost(problem.whole_flow()), "the resolution, with `modes`");
-        search.run_with(problem.whole_flow(), None, self.observer(task))
+        let found = search.run_with(problem.whole_flow(), None, self.observer(task))?;
+        let mut found = report(problem, Method::Streamline, found, Mode::Whole);
+        found.0.tolerance = Some(tolerance).filter(|_| self.setup.truncation.is_none());
+        Ok(found)
     }
 
-    /// Says why the Galerkin matrix stands in for the streamline method, unless it is the better
-    /// one. Bad input is passed on.
-    pub(super) fn fall_back(&mut self, cause: streamline::Error) -> Result<Option<String>> {
+    fn across_shear(
+        &mut self,
+        problem: &Problem,
+        parallel: &Parallel,
+        Goal { bloch, count, tolerance }: Goal,
+        task: &str,
+    ) -> Result<Found> {
+        let tolerance = tolerance.unwrap_or(PROFILE_TOLERANCE);
+        self.announce(problem, parallel.cost(), "the length of the box, or give `modes`");
+        let found = parallel.spectrum(bloch, count, tolerance, |share| {
+            let status = format_args!("{task}{:.0} % of the wavenumbers", 100.0 * share);
+            self.monitor.progress(&status, Some(share))
+        })?;
+        let found = found.try_map(|found| Ok::<_, Error>(found.map(|mode| mode.series())))?;
+        let (mut summary, modes) = report(problem, Method::Profile, found, Mode::Parallel);
+        (summary.tolerance, summary.largest_wavenumber) =
+            (Some(tolerance), parallel.unproved_reach());
+        Ok((summary, modes))
+    }
+
+    /// Says why the Galerkin matrix stands in for another method, unless it is the better one. Bad
+    /// input is passed on.
+    pub(super) fn fall_back(&mut self, cause: Hindrance) -> Result<Option<String>> {
         let cause = match cause {
-            streamline::Error::Obstacle(Obstacle::Damping) => return Ok(None),
-            streamline::Error::Euler(error) if error.is_bad_input() => return Err(error.into()),
-            streamline::Error::Euler(error) => format!("the streamline method failed ({error})"),
-            obstacle => obstacle.to_string(),
+            Hindrance::Streamline(streamline::Error::Obstacle(Obstacle::Damping)) => {
+                return Ok(None);
+            }
+            Hindrance::Streamline(streamline::Error::Euler(error)) if error.is_bad_input() => {
+                return Err(error.into());
+            }
+            Hindrance::Streamline(streamline::Error::Euler(error)) => {
+                format!("the streamline method failed ({error})")
+            }
+            Hindrance::Streamline(obstacle) => obstacle.to_string(),
+            Hindrance::Other(Error::Profile(error)) => {
+                format!("the profile method failed ({error})")
+            }
+            Hindrance::Other(error) => return Err(error),
         };
         self.monitor.note(&format_args!("{cause}; using the Galerkin matrix"));
         Ok(Some(cause))

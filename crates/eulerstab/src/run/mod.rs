@@ -16,6 +16,8 @@
 //! # Ok::<(), Error>(())
 //! ```
 //!
+//! A shear or a circular vortex has a [`ProfileSetup`], and requests of its own.
+//!
 //! The function of a command's name does all of it at once, as the command line does. Bad input is
 //! refused before any file is touched.
 
@@ -30,10 +32,12 @@ mod method;
 mod monitor;
 mod notes;
 mod output;
+mod parallel;
 mod perturbation;
 #[cfg(feature = "plot")]
 mod picture;
 mod prelude;
+mod profile;
 mod request;
 mod resolvent;
 mod searched;
@@ -44,13 +48,15 @@ mod spectrum;
 mod streamline;
 mod typed;
 
+pub use self::parallel::ParallelMode;
+pub use self::profile::*;
 pub use self::request::{Outcome, Request};
 use self::request::{Session, Solved};
 pub use self::source::Source;
 pub use self::{
     bloch::*, critical::*, eigenvalues::*, evolve::*, growth::*, inspect::*, monitor::*, output::*,
 };
-pub use self::{digits::Significant, method::Method, searched::Searched};
+pub use self::{digits::Significant, searched::Searched};
 pub use self::{perturbation::*, resolvent::*, setup::*, spectrum::*, streamline::*, typed::*};
 use crate::Result;
 

@@ -42,6 +42,18 @@ pub(super) fn convergence_panels(history: &[(usize, Complex64)]) -> Panels {
     Panels::new(2).with(panel("Re λ", |value| value.re)).with(panel("Im λ", |value| value.im))
 }
 
+/// A pseudospectrum over the `region`, whose title ends with its `place`.
+pub(super) fn resolvent_map(
+    norms: &ndarray::Array2<f64>,
+    [re0, re1, im0, im1]: [f64; 4],
+    norm: Norm,
+    place: &str,
+) -> Map {
+    let figure = Map::grid(norms.view(), re0..=re1, im0..=im1).log_colours().contours(8);
+    let title = format!("The resolvent's {} at {place}", norm_label(norm));
+    figure.title(title).x_label("Re z").y_label("Im z")
+}
+
 pub(super) fn norm_label(norm: Norm) -> String {
     match norm {
         Norm::Sobolev(order) => format!("$H^{{{order}}}$ norm"),

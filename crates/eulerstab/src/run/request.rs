@@ -1,10 +1,11 @@
 //! The frame of every command: pose the problem, check the folder, solve, save and draw.
 
 use super::prelude::*;
-use super::{Folder, Monitor, Output, Setup};
+use super::{Folder, Monitor, Output, Setup, Subject};
 
-/// What a command is asked to do. Only this crate implements it.
-pub trait Request: Clone + Serialize + Send + Sync {
+/// What a command is asked to do about a flow on the torus, or about a
+/// [profile](super::ProfileSetup). Only this crate implements it.
+pub trait Request<S: Subject = Setup>: Clone + Serialize + Send + Sync {
     /// The numbers that it finds, which serialise to the command's JSON.
     type Summary: Serialize;
     /// The fields and arrays that it finds.
@@ -14,7 +15,7 @@ pub trait Request: Clone + Serialize + Send + Sync {
     ///
     /// # Errors
     /// Bad input, or a failed solver.
-    fn compute(&self, setup: &Setup, monitor: &mut dyn Monitor) -> Result<Outcome<Self>> {
+    fn compute(&self, setup: &S, monitor: &mut dyn Monitor) -> Result<Outcome<Self, S>> {
         let session = Session { needs_fields: true, ..Session::new(setup, None, monitor) };
         let (outcome, failure) = session.solve(self)?;
         failure.map_or(Ok(outcome), Err)
@@ -26,10 +27,10 @@ pub trait Request: Clone + Serialize + Send + Sync {
     /// Bad input, a failed solver, or a file that cannot be written.
     fn run(
         &self,
-        setup: &Setup,
+        setup: &S,
         output: Option<&Output>,
         monitor: &mut dyn Monitor,
-    ) -> Result<Outcome<Self>> {
+    ) -> Result<Outcome<Self, S>> {
         let (outcome, failure) = self.run_keeping(setup, output, monitor)?;
         failure.map_or(Ok(outcome), Err)
     }
@@ -40,10 +41,10 @@ pub trait Request: Clone + Serialize + Send + Sync {
     /// Any that comes before the outcome is known.
     fn run_keeping(
         &self,
-        setup: &Setup,
+        setup: &S,
         output: Option<&Output>,
         monitor: &mut dyn Monitor,
-    ) -> Result<(Outcome<Self>, Option<Error>)> {
+    ) -> Result<(Outcome<Self, S>, Option<Error>)> {
         Session::new(setup, output, monitor).solve(self)
     }
 
@@ -55,43 +56,50 @@ pub trait Request: Clone + Serialize + Send + Sync {
 
     /// It [opens](Session::open) the session before it computes.
     #[doc(hidden)]
-    fn solve(&self, session: &mut Session<'_>) -> Solved<Self>;
+    fn solve(&self, session: &mut Session<'_, S>) -> Solved<Self, S>;
 
     #[doc(hidden)]
     fn save(_: &Self::Fields, _: &mut Folder) -> Result {
         Ok(())
     }
 
+    /// [`Self::save`] for fields that need the problem to be sampled.
+    #[doc(hidden)]
+    fn save_with_problem(outcome: &Outcome<Self, S>, folder: &mut Folder) -> Result {
+        Self::save(&outcome.fields, folder)
+    }
+
     #[doc(hidden)]
     #[cfg(feature = "plot")]
-    fn draw(_: &Outcome<Self>, _: &mut Folder) -> Result {
+    fn draw(_: &Outcome<Self, S>, _: &mut Folder) -> Result {
         Ok(())
     }
 }
 
-pub(super) type Solved<R> = Result<(Problem, <R as Request>::Summary, <R as Request>::Fields)>;
+pub(super) type Solved<R, S = Setup> =
+    Result<(<S as Subject>::Problem, <R as Request<S>>::Summary, <R as Request<S>>::Fields)>;
 
 /// What a [`Request`] found. On several ranks, every method is collective.
 #[derive(Clone, Debug)]
 #[must_use = "the computation may not have converged"]
-pub struct Outcome<R: Request> {
+pub struct Outcome<R: Request<S>, S: Subject = Setup> {
     /// The numbers.
     pub summary: R::Summary,
     /// The fields and arrays.
     pub fields: R::Fields,
     /// The problem that was solved, at the truncation that was asked for or chosen.
-    pub problem: Problem,
+    pub problem: S::Problem,
     pub(super) request: R,
-    setup: Setup,
+    pub(super) setup: S,
 }
 
-impl<R: Request> Outcome<R> {
+impl<R: Request<S>, S: Subject> Outcome<R, S> {
     /// The folder to save and draw into. Nothing is touched yet.
     ///
     /// # Errors
     /// If it cannot be written, or holds files that may not be overwritten.
     pub fn folder(&self, output: &Output) -> Result<Folder> {
-        output.open(&self.setup.ranks, R::RECORD, &self.setup.inputs(&self.problem, &self.request))
+        output.open(&self.setup.job(), R::RECORD, &self.setup.inputs(&self.problem, &self.request))
     }
 
     /// Writes the arrays and tables, and the summary in `run.json`.
@@ -99,7 +107,7 @@ impl<R: Request> Outcome<R> {
     /// # Errors
     /// If a file cannot be written.
     pub fn save(&self, folder: &mut Folder) -> Result {
-        R::save(&self.fields, folder)?;
+        R::save_with_problem(self, folder)?;
         Ok(folder.on_first.iter_mut().try_for_each(|folder| folder.write_results(&self.summary))?)
     }
 
@@ -114,8 +122,8 @@ impl<R: Request> Outcome<R> {
 }
 
 /// What a command has at hand while it runs.
-pub struct Session<'a> {
-    pub(super) setup: &'a Setup,
+pub struct Session<'a, S = Setup> {
+    pub(super) setup: &'a S,
     pub(super) output: Option<Output>,
     /// The open output, which gets the outcome unless the command takes it away.
     pub(super) folder: Option<Folder>,
@@ -127,36 +135,25 @@ pub struct Session<'a> {
     pub(super) late_error: Option<Error>,
 }
 
-impl<'a> Session<'a> {
-    fn new(setup: &'a Setup, output: Option<&Output>, monitor: &'a mut dyn Monitor) -> Self {
+impl<'a, S: Subject> Session<'a, S> {
+    fn new(setup: &'a S, output: Option<&Output>, monitor: &'a mut dyn Monitor) -> Self {
         let (needs_fields, output) = (output.is_some(), output.cloned());
         Self { setup, output, folder: None, monitor, needs_fields, late_error: None }
     }
 
-    /// The problem, by default at the [fitted](Problem::fitted_truncation) form of the K that is chosen,
-    /// and then [`Self::open`].
-    pub(super) fn pose(
-        &mut self,
-        request: &impl Request,
-        choose: impl FnOnce(&Problem) -> usize,
-    ) -> Result<Problem> {
-        let problem =
-            self.setup.problem_in(|least| least.fitted_truncation(choose(least)), self.monitor)?;
-        self.open(request, &problem).map(|()| problem)
-    }
-
     /// Checks the output folder, if there is one.
-    pub(super) fn open<R: Request>(&mut self, request: &R, problem: &Problem) -> Result {
+    pub(super) fn open<R: Request<S>>(&mut self, request: &R, problem: &S::Problem) -> Result {
         if let Some(output) = &self.output {
             let inputs = self.setup.inputs(problem, request);
-            self.folder = Some(output.open(&self.setup.ranks, R::RECORD, &inputs)?);
+            self.folder = Some(output.open(&self.setup.job(), R::RECORD, &inputs)?);
         }
         Ok(())
     }
 
-    fn solve<R: Request>(mut self, request: &R) -> Result<(Outcome<R>, Option<Error>)> {
-        let scope = "only evolve, growth and spectrum can be spread over ranks";
-        let is_refused = self.setup.ranks.size() > 1 && !R::IS_DISTRIBUTED;
+    fn solve<R: Request<S>>(mut self, request: &R) -> Result<(Outcome<R, S>, Option<Error>)> {
+        let scope =
+            "only evolve, growth and spectrum can be spread over ranks, and only on the torus";
+        let is_refused = self.setup.job().size() > 1 && !R::IS_DISTRIBUTED;
         Error::refuse_if(is_refused, format_args!("{scope}; run this command on one"))?;
         let (problem, summary, fields) = request.solve(&mut self)?;
         let (request, setup) = (request.clone(), self.setup.clone());
@@ -169,5 +166,19 @@ impl<'a> Session<'a> {
         };
         let failure = self.late_error.or_else(|| self.folder.iter_mut().try_for_each(write).err());
         Ok((outcome, failure))
+    }
+}
+
+impl Session<'_> {
+    /// The problem, by default at the [fitted](Problem::fitted_truncation) form of the K that is chosen,
+    /// and then [`Self::open`].
+    pub(super) fn pose(
+        &mut self,
+        request: &impl Request,
+        choose: impl FnOnce(&Problem) -> usize,
+    ) -> Result<Problem> {
+        let problem =
+            self.setup.problem_in(|least| least.fitted_truncation(choose(least)), self.monitor)?;
+        self.open(request, &problem).map(|()| problem)
     }
 }

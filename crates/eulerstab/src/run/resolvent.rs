@@ -150,10 +150,9 @@ impl Request for PseudospectrumRequest {
 
     #[cfg(feature = "plot")]
     fn draw(outcome: &super::Outcome<Self>, folder: &mut Folder) -> Result {
-        let Self { norm, region: [re0, re1, im0, im1], .. } = outcome.request;
-        let (norm, modes) = (norm_label(norm), outcome.problem.truncation());
-        let figure = Map::grid(outcome.fields.norms.view(), re0..=re1, im0..=im1).log_colours();
-        let figure = figure.contours(8).title(format!("The resolvent's {norm} at K = {modes}"));
-        folder.draw("pseudospectrum.png", figure.x_label("Re z").y_label("Im z"))
+        let Self { norm, region, .. } = outcome.request;
+        let place = format!("K = {}", outcome.problem.truncation());
+        folder
+            .draw("pseudospectrum.png", resolvent_map(&outcome.fields.norms, region, norm, &place))
     }
 }

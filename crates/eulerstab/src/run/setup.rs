@@ -7,7 +7,21 @@ use crate::io::{Axes, FieldInput, FlowReader, Role, read_field};
 
 const MOST_UNASKED_MODES: usize = 256;
 
-/// A base flow and its discretisation, as a user gives them.
+/// What a [`Request`](super::Request) is about: a [`Setup`] or a [`ProfileSetup`](super::ProfileSetup).
+/// Only this crate implements it.
+pub trait Subject: Clone + Send + Sync {
+    /// The problem that it poses.
+    type Problem;
+
+    #[doc(hidden)]
+    fn job(&self) -> Ranks;
+
+    /// The `inputs` of `run.json`: this setup as `problem` settled it, and a command's `request`.
+    #[doc(hidden)]
+    fn inputs(&self, problem: &Self::Problem, request: &impl Serialize) -> Value;
+}
+
+/// A base flow on the torus and its discretisation, as a user gives them.
 #[derive(Clone, Debug)]
 pub struct Setup {
     source: Source,
@@ -163,9 +177,16 @@ impl Setup {
         input.notes.iter().for_each(|note| monitor.note(&format_args!("`{text}`: {note}")));
         Ok(input)
     }
+}
 
-    /// The `inputs` of `run.json`: this setup as `problem` settled it, and a command's `request`.
-    pub(super) fn inputs(&self, problem: &Problem, request: &impl Serialize) -> Value {
+impl Subject for Setup {
+    type Problem = Problem;
+
+    fn job(&self) -> Ranks {
+        self.ranks.clone()
+    }
+
+    fn inputs(&self, problem: &Problem, request: &impl Serialize) -> Value {
         // With no `..`, a new setting does not compile until it is recorded here.
         #[rustfmt::skip]
         let Self {

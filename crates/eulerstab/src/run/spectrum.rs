@@ -1,24 +1,17 @@
 //! The `spectrum` command.
 
-use super::method::PATIENCE;
+use super::eigenvalues::{Found, finest, report};
+use super::method::{Goal, PATIENCE, TOLERANCE};
 use super::prelude::*;
-use super::{
-    EigenvalueSummary, Folder, Method, Mode, Request, Searched, Session, Solved, SpectrumSummary,
-};
-use crate::euler::{Count, Coverage, cost, memory};
-#[cfg(feature = "plot")]
-use crate::euler::{Eigenvalue, SlabEigenvalue};
-use crate::search::Spectrum;
+use super::{EigenvalueSummary, Folder, Method, Mode, Request, Session, Solved, SpectrumSummary};
+use crate::euler::{Count, cost, memory};
 use crate::streamline::StreamlineSearch;
-
-/// The bound on each error, relative to |λ|, unless another is asked for.
-pub(super) const TOLERANCE: f64 = 1e-4;
 
 /// The unstable eigenvalues, by a [`Method`]. On several ranks they come from
 /// [the propagator](crate::euler::Distributed::spectrum_with).
 ///
 /// Its files are each eigenfunction as `mode-0.npy`, `mode-1.npy`, …, and the figures
-/// `spectrum.png`, `mode.png` and `convergence.png`.
+/// `spectrum.png`, `mode.png` and, if K was raised step by step, `convergence.png`.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct SpectrumRequest {
     count: Option<usize>,
@@ -37,7 +30,7 @@ impl SpectrumRequest {
         /// The method.
         method: Method,
         /// The bound on each estimated error, relative to |λ|, to which K is refined. The default is
-        /// 10⁻⁴, or no refinement for [`Method::Galerkin`].
+        /// 10⁻⁴, 10⁻⁸ for a parallel flow, or no refinement for [`Method::Galerkin`].
         tolerance: impl Into<Option<f64>>,
     }
 
@@ -54,8 +47,6 @@ impl SpectrumRequest {
     }
 }
 
-pub(super) type Found = (SpectrumSummary, Vec<Mode>);
-
 /// The search that suits the ranks. Its reports of progress begin with `task`.
 pub(super) fn search(
     problem: &Problem,
@@ -67,44 +58,15 @@ pub(super) fn search(
     session.announce(problem, seconds, "`modes`");
     let (setup, observer) = (session.setup, session.observer(task));
     if setup.ranks.size() == 1 {
-        return Ok(report(problem, problem.spectrum_with(options, observer)?, Mode::Whole));
+        let found = problem.spectrum_with(options, observer)?;
+        return Ok(report(problem, Method::Galerkin, found, Mode::Whole));
     }
-    Ok(report(problem, problem.on(&setup.ranks).spectrum_with(options, observer)?, Mode::Spread))
-}
-
-fn finest(modes: &[Mode]) -> Option<Truncation> {
-    modes.iter().filter_map(Mode::truncation).max_by_key(|truncation| truncation.largest())
-}
-
-pub(super) fn report<E>(of: &Problem, found: Spectrum<E>, mode: fn(E) -> Mode) -> Found {
-    let Spectrum { modes, omitted, coverage, count, converged, .. } = found;
-    let found: Vec<_> = found.eigenvalues.into_iter().map(mode).collect();
-    let is_counted = coverage == Coverage::Counted;
-    let truncation = match finest(&found) {
-        Some(finest) if is_counted => finest,
-        // A search that was stopped ends on a lower rung of its ladder.
-        _ if modes < of.modes() && !is_counted => of.rung(modes),
-        _ => of.truncation(),
-    };
-    let summary = SpectrumSummary {
-        eigenvalues: found.iter().map(Mode::summary).collect(),
-        method: if is_counted { Method::Streamline } else { Method::Galerkin },
-        fallback: None,
-        tolerance: None,
-        tolerance_met: None,
-        count,
-        modes: if is_counted { truncation.largest() } else { modes },
-        truncation: truncation.0,
-        omitted,
-        coverage,
-        searched: Searched::new(of, coverage).counted(count),
-        converged,
-    };
-    (summary, found)
+    let found = problem.on(&setup.ranks).spectrum_with(options, observer)?;
+    Ok(report(problem, Method::Galerkin, found, Mode::Spread))
 }
 
 impl SpectrumRequest {
-    /// The tolerance to which K is refined, if it is.
+    /// The tolerance to which the Galerkin K would be refined, if it would.
     fn goal(&self, session: &Session<'_>) -> Result<Option<f64>> {
         let is_free = session.asks_for_limit() && self.near.is_none();
         let reason = "`tolerance` chooses K, so it cannot go with `modes`, `filter`, `near` or several ranks";
@@ -113,26 +75,27 @@ impl SpectrumRequest {
         let reason = "the streamline method finds the unstable eigenvalues, on one rank; \
                       for `near` or several ranks use `method` galerkin";
         Error::refuse_if(self.method == Method::Streamline && is_local, reason)?;
+        let reason = "the profile method chooses its own resolution, and finds the unstable eigenvalues; \
+                      for `modes`, `filter`, `near` or several ranks use `method` galerkin";
+        Error::refuse_if(self.method == Method::Profile && !is_free, reason)?;
         self.tolerance.map_or(Ok(()), StreamlineSearch::check_tolerance)?;
         Ok(self.tolerance.or((is_free && self.method != Method::Galerkin).then_some(TOLERANCE)))
     }
 
     /// The search by the method that applies, with the problem at the truncation where it ended.
-    fn find(&self, tolerance: Option<f64>, session: &mut Session<'_>) -> Result<(Problem, Found)> {
-        let setup = session.setup;
+    fn find(&self, session: &mut Session<'_>) -> Result<(Problem, Found)> {
+        let (setup, tolerance) = (session.setup, self.goal(session)?);
         let (least, mut fallback) = (setup.least_problem(session.monitor)?, None);
-        if self.method == Method::Streamline || self.method == Method::Auto && tolerance.is_some() {
+        let is_chosen = matches!(self.method, Method::Streamline | Method::Profile);
+        if is_chosen || self.method == Method::Auto && tolerance.is_some() {
             session.open(self, &least)?;
-            let search = StreamlineSearch::default().bloch(self.bloch).count(self.count);
-            let search =
-                search.truncation(setup.truncation).tolerance(tolerance.unwrap_or(TOLERANCE));
-            match session.along_streamlines(&least, search, "") {
+            let goal = Goal { bloch: self.bloch, count: self.count, tolerance: self.tolerance };
+            match session.find_limit(&least, self.method, goal, "") {
                 Ok(found) => {
-                    let found = report(&least, found, Mode::Whole);
                     return Ok((least.with_truncation(found.0.truncation).unwrap_or(least), found));
                 }
-                Err(error) if self.method == Method::Streamline => return Err(error.into()),
-                Err(error) => fallback = session.fall_back(error)?,
+                Err(cause) if is_chosen => return Err(cause.into()),
+                Err(cause) => fallback = session.fall_back(cause)?,
             }
         }
         let most = if setup.ranks.size() > 1 { 64 } else { usize::MAX };
@@ -155,8 +118,8 @@ impl SpectrumRequest {
             [tolerance, PATIENCE],
             session.observer(""),
         )?;
-        let (summary, modes) = report(&problem, found, Mode::Whole);
-        Ok((problem, (SpectrumSummary { fallback, ..summary }, modes)))
+        let (summary, modes) = report(&problem, Method::Galerkin, found, Mode::Whole);
+        Ok((problem, (SpectrumSummary { fallback, tolerance: Some(tolerance), ..summary }, modes)))
     }
 }
 
@@ -168,8 +131,8 @@ impl Request for SpectrumRequest {
     const IS_DISTRIBUTED: bool = true;
 
     fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
-        let tolerance = self.goal(session)?;
-        let (problem, (mut summary, modes)) = self.find(tolerance, session)?;
+        let (problem, (mut summary, modes)) = self.find(session)?;
+        let tolerance = summary.tolerance;
         // The record of the run gets the truncation at which it ended.
         session.open(self, &problem)?;
         if modes.is_empty() {
@@ -181,7 +144,6 @@ impl Request for SpectrumRequest {
         }
         summary.tolerance_met = tolerance
             .map(|tolerance| !summary.eigenvalues.iter().any(|found| found.misses(tolerance)));
-        summary.tolerance = tolerance;
         let floor = problem.whole_flow().uncertainty();
         let is_limited = |found: &EigenvalueSummary| {
             tolerance.is_some_and(|bound| found.misses(bound) && found.error < Some(2.0 * floor))
@@ -209,12 +171,14 @@ impl Request for SpectrumRequest {
     #[cfg(feature = "plot")]
     fn draw(outcome: &super::Outcome<Self>, folder: &mut Folder) -> Result {
         let (summary, mut chart) = (&outcome.summary, Chart::new());
-        if summary.method == Method::Streamline {
-            // In H¹ and H⁻¹ the essential spectrum is as wide as the strain at a saddle.
-            let strain = outcome.problem.flow().inspect().lyapunov;
-            chart = chart
-                .title("Eigenvalues of the flow")
-                .band("essential spectrum in $H^{1}$ and $H^{-1}$", -strain..=strain);
+        if summary.method != Method::Galerkin {
+            chart = chart.title("Eigenvalues of the flow");
+            let mut strain = 0.0;
+            if summary.method == Method::Streamline {
+                // In H¹ and H⁻¹ the essential spectrum is as wide as the strain at a saddle.
+                strain = outcome.problem.flow().inspect().lyapunov;
+                chart = chart.band("essential spectrum in $H^{1}$ and $H^{-1}$", -strain..=strain);
+            }
             if let Some(Count { unstable, above, .. }) = summary.count {
                 let widest = summary
                     .eigenvalues
@@ -238,12 +202,16 @@ impl Request for SpectrumRequest {
         folder.draw("spectrum.png", chart.vertical("", 0.0).x_label("Re λ").y_label("Im λ"))?;
 
         let Some(leading) = outcome.fields.first() else { return Ok(()) };
-        let (Mode::Whole(Eigenvalue { value, history, .. })
-        | Mode::Spread(SlabEigenvalue { value, history, .. })) = leading;
+        let EigenvalueSummary { re, im, .. } = leading.summary();
+        let name = format!("the mode with λ = {:.4}", Significant(Complex64::new(re, im)));
         let Complexified { re, im } = leading.eigenfunction()?;
         let [Some(re), Some(im)] = [re, im].map(|part| pictured(&part)) else { return Ok(()) };
-        let name = format!("the mode with λ = {:.4}", Significant(*value));
         folder.draw("mode.png", complex_map(&Complexified { re, im }, &name))?;
+        let history = match leading {
+            Mode::Whole(mode) => &mode.history,
+            Mode::Spread(mode) => &mode.history,
+            Mode::Parallel(_) => return Ok(()),
+        };
         folder.draw("convergence.png", convergence_panels(history))
     }
 }

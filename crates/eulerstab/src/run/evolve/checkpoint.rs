@@ -8,7 +8,7 @@ use super::{EvolveRequest, HistoryRow};
 use crate::io::{self, CheckpointReader, CheckpointWriter, Damage, RunRecord};
 use crate::run::prelude::*;
 use crate::run::typed::fingerprint;
-use crate::run::{Folder, Output, Perturbation, Setup, Source};
+use crate::run::{Folder, Output, Perturbation, Setup, Source, Subject};
 use crate::semigroup::Clock;
 
 pub(super) const CHECKPOINT: &str = "checkpoint.bin";

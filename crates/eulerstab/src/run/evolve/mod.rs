@@ -15,7 +15,7 @@ pub use self::fields::{EvolveFields, HistoryRow};
 pub use self::request::EvolveRequest;
 use self::schedule::Schedule;
 use super::prelude::*;
-use super::{Folder, Monitor, Request, Session, Solved};
+use super::{Folder, Monitor, Request, Session, Solved, Subject};
 use crate::euler::{Evolution, Measurement, cost, memory};
 use crate::io::Existing;
 use crate::semigroup;

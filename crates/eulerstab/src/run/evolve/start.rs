@@ -2,10 +2,11 @@
 
 use super::EvolveRequest;
 use crate::operator;
+use crate::run::eigenvalues::Found;
+use crate::run::method::Goal;
 use crate::run::perturbation::widened;
 use crate::run::prelude::*;
-use crate::run::{Mode, Session, spectrum};
-use crate::streamline::StreamlineSearch;
+use crate::run::{Method, Session, spectrum};
 
 /// A truncation that holds the flow and the perturbation, with room for finer scales if that is cheap.
 pub(super) fn truncation(least: &Problem, given: Option<&Slab>) -> Truncation {
@@ -54,17 +55,25 @@ fn eigenmode(problem: &Problem, session: &mut Session<'_>) -> Result<Slab> {
         "the eigenmode has λ = {value:.9} ({status}){}",
         error.unwrap_or_default()
     ));
-    Ok(modes[0].eigenfunction()?.re.truncated(problem.truncation()))
+    let mode = modes[0].eigenfunction()?.re;
+    let kept = mode.truncated(problem.truncation());
+    // A weak mode of a shear has critical layers that are far thinner than the flow.
+    let lost = (1.0 - (Norm::L2.of(&kept) / Norm::L2.of(&mode)).powi(2)).sqrt();
+    if found.method == Method::Profile && lost > 1e-3 {
+        let cause = format!("K = {} leaves out {lost:.1e} of its vorticity", problem.truncation());
+        session.monitor.note(&format_args!("{cause}, so it will not keep that rate for long"));
+    }
+    Ok(kept)
 }
 
 /// The flow's own mode if no K was asked for and it can be found, and else that of the truncation.
-fn leading(problem: &Problem, session: &mut Session<'_>) -> Result<spectrum::Found> {
+fn leading(problem: &Problem, session: &mut Session<'_>) -> Result<Found> {
     let task = "finding the eigenmode, ";
     if session.asks_for_limit() {
-        let search = StreamlineSearch::default().count(1).tolerance(1e-5);
-        match session.along_streamlines(problem, search, task) {
-            Ok(found) => return Ok(spectrum::report(problem, found, Mode::Whole)),
-            Err(error) => session.fall_back(error)?,
+        let goal = Goal { bloch: [0.0; 2], count: Some(1), tolerance: Some(1e-5) };
+        match session.find_limit(problem, Method::Auto, goal, task) {
+            Ok(found) => return Ok(found),
+            Err(cause) => session.fall_back(cause)?,
         };
     }
     spectrum::search(problem, SpectrumOptions::default().count(1), task, session)

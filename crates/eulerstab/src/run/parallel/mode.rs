@@ -1,0 +1,114 @@
+//! From the mode of a periodic shear to a field on the torus.
+
+use eulerstab_fft::Planner;
+
+use super::frame::{Frame, Line, is_self_conjugate};
+use crate::euler::memory;
+use crate::profile;
+use crate::run::prelude::*;
+
+/// The share of a mode's vorticity, in L², that its series may leave out.
+const TAIL: f64 = 1e-8;
+/// A series stops short of that where its field would be larger than one with this K.
+const MOST_MODES: usize = 512;
+const MOST_SAMPLES: usize = 1 << 15;
+
+/// A mode of the shear on one line, or its conjugate.
+#[derive(Clone, Debug)]
+pub(in crate::run) struct LineMode {
+    frame: Frame,
+    line: Line,
+    bloch: [f64; 2],
+    mode: profile::Mode,
+    pub(super) is_conjugate: bool,
+}
+
+/// The vorticity of an eigenfunction of a parallel flow, as a Fourier series along one line of modes.
+#[derive(Clone, Debug)]
+pub struct ParallelMode {
+    torus: Torus,
+    terms: Vec<([i32; 2], Complex64)>,
+}
+
+impl LineMode {
+    /// Those of the mode and its conjugate that have the shift `bloch`.
+    pub(super) fn images(
+        frame: Frame,
+        line: Line,
+        bloch: [f64; 2],
+        mode: &profile::Mode,
+    ) -> impl Iterator<Item = Self> {
+        let is_own = line.shift == bloch;
+        let images =
+            [is_own.then_some(false), (!is_own || is_self_conjugate(bloch)).then_some(true)];
+        let image =
+            move |is_conjugate| Self { frame, line, bloch, mode: mode.clone(), is_conjugate };
+        images.into_iter().flatten().map(image)
+    }
+
+    /// The Fourier series, with L² norm 1.
+    pub(in crate::run) fn series(&self) -> ParallelMode {
+        let mut length = 32;
+        loop {
+            let (series, is_resolved) = self.sampled(length);
+            let is_large = 4.0 * series.truncation().bytes() > Field::bytes(MOST_MODES);
+            if is_resolved || is_large || length == MOST_SAMPLES {
+                return series;
+            }
+            length *= 2;
+        }
+    }
+
+    /// The series from so many samples, and whether it has decayed well inside them.
+    fn sampled(&self, length: usize) -> (ParallelMode, bool) {
+        let Self { frame, line, bloch, .. } = *self;
+        let points = (0..length).map(|index| frame.period() * index as f64 / length as f64);
+        let periodic = |at| self.mode.vorticity(at) * Complex64::cis(-line.across * at);
+        let mut values: Vec<_> = points.map(periodic).collect();
+        Planner::default().forward(length).process(&mut values);
+        let value = |harmonic: i32| values[harmonic.rem_euclid(length as i32) as usize];
+        let norm = values.iter().map(|value| value.norm()).fold(0.0, f64::hypot);
+        let (half, mut tail) = (length as i32 / 2, 0.0_f64);
+        let last = (1..half).rev().find(|&harmonic| {
+            tail = tail.hypot(value(harmonic).norm()).hypot(value(-harmonic).norm());
+            tail > TAIL * norm
+        });
+        let last = last.unwrap_or(0);
+        let kept = (-last..=last).map(|harmonic| value(harmonic).norm()).fold(0.0, f64::hypot);
+        let term = |harmonic: i32| {
+            let mode = [0, 1].map(|axis| line.first[axis] + harmonic * frame.step()[axis]);
+            let value = value(harmonic) / (kept * frame.torus.area().sqrt());
+            // The wavevector j + shift turns into −j − shift, which is the new mode plus `bloch`.
+            let opposite = [0, 1].map(|axis| -mode[axis] - (line.shift[axis] + bloch[axis]) as i32);
+            if self.is_conjugate { (opposite, value.conj()) } else { (mode, value) }
+        };
+        let terms = (-last..=last).map(term).collect();
+        (ParallelMode { torus: frame.torus, terms }, 4 * last < 3 * half)
+    }
+}
+
+impl ParallelMode {
+    /// The least truncation that holds it.
+    pub fn truncation(&self) -> Truncation {
+        let reach = |axis: usize| self.terms.iter().map(move |term| term.0[axis].unsigned_abs());
+        Truncation([0, 1].map(|axis| reach(axis).fold(1, u32::max) as usize))
+    }
+
+    /// The field, as [`Eigenvalue::eigenfunction`](crate::euler::Eigenvalue::eigenfunction) gives it.
+    ///
+    /// # Errors
+    /// If it would not fit in memory.
+    pub fn field(&self) -> Result<Complexified<Field>> {
+        memory::check(4.0 * self.truncation().bytes())?;
+        let [re, im] = [Complex64::ONE, -Complex64::I].map(|factor| {
+            let mut part = Field::zeros_in(self.torus, self.truncation());
+            for &(mode, value) in &self.terms {
+                // Setting a coefficient sets its conjugate too, except for the mean.
+                let share = if mode == [0, 0] { 1.0 } else { 0.5 };
+                part.set_coefficient(mode, part.coefficient(mode) + share * factor * value);
+            }
+            part
+        });
+        Ok(Complexified { re, im })
+    }
+}
