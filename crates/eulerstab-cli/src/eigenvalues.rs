@@ -129,10 +129,7 @@ pub(crate) fn write_count(
     if above == 0.0 && unstable == 0 {
         return writeln!(out, "No unstable eigenvalue. It is stable, by the criteria for a shear.");
     }
-    // Rounding up keeps the claim true.
-    let unit = 10_f64.powf(above.log10().floor() - 1.0);
-    let rounded = format!("{:.1e}", (above / unit - 1e-6).ceil() * unit).parse();
-    let above = Significant(rounded.ok().filter(|_| above > 0.0).unwrap_or(above));
+    let above = Significant(above);
     writeln!(
         out,
         "{number} Re λ > {above}, by the argument principle. Weaker ones are not counted."

@@ -22,8 +22,14 @@ fn row(&WaveSummary { re, im, error, status, c, .. }: &WaveSummary) -> Row {
     Row { value: Complex64::new(re, im), doubt: error, status, detail: Detail::Speed(c) }
 }
 
+/// A whole number as it is, and any other with five decimals.
+fn brief(value: f64) -> String {
+    let is_whole = value.fract() == 0.0 && value.abs() < 1e6;
+    if is_whole { value.to_string() } else { format!("{:.5}", Significant(value)) }
+}
+
 fn range([low, high]: [f64; 2]) -> String {
-    format!("from {:.4} to {:.4}", Significant(low), Significant(high))
+    format!("from {} to {}", brief(low), brief(high))
 }
 
 /// A value with the digits that its error leaves, and that error.
@@ -44,9 +50,7 @@ impl Report for ProfileSpectrumSummary {
         let is_complete = self.coverage != Coverage::Local;
         match (self.wavenumber, self.wavenumbers.map(range)) {
             (Some(k), Some(range)) if !self.eigenvalues.is_empty() => {
-                let k =
-                    if k.fract() == 0.0 { k.to_string() } else { format!("{:.5}", Significant(k)) };
-                writeln!(out, "The most unstable wavenumber is {k}, of those {range}.")?;
+                writeln!(out, "The most unstable wavenumber is {}, of those {range}.", brief(k))?;
             }
             (_, Some(range)) => {
                 return writeln!(out, "No unstable eigenvalue was found at wavenumbers {range}.");

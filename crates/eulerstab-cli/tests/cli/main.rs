@@ -9,6 +9,9 @@ mod inputs;
 #[cfg(target_os = "linux")]
 mod limits;
 mod method;
+mod parallel;
+mod profile_inputs;
+mod profiles;
 mod refusals;
 mod response;
 #[cfg(unix)]
@@ -20,6 +23,7 @@ mod waiting;
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Output, Stdio};
 
+use eulerstab::space::Complex64;
 use serde_json::Value;
 
 /// The command with these arguments, which are split at spaces.
@@ -60,4 +64,33 @@ fn assert_refused(command: &mut Command, phrases: &[&str]) {
     assert_eq!(status.code(), Some(2), "{command:?}: {message}");
     assert!(stdout.is_empty());
     assert!(phrases.iter().all(|phrase| message.contains(phrase)), "{command:?}: {message}");
+}
+
+/// Each eigenvalue with its error.
+fn eigenvalues(result: &Value) -> Vec<(Complex64, f64)> {
+    let row = |row: &Value| {
+        let [re, im, error] =
+            ["re", "im", "error"].map(|key| row[key].as_f64().unwrap_or(f64::NAN));
+        (Complex64::new(re, im), error)
+    };
+    result["eigenvalues"].as_array().unwrap().iter().map(row).collect()
+}
+
+fn spectrum(arguments: &str) -> Value {
+    json(&mut command(&format!("spectrum {arguments}")))
+}
+
+/// Asserts that the eigenvalues with a real part over `above` are the `known` ones, in their order.
+#[track_caller]
+fn assert_eigenvalues(result: &Value, above: f64, tolerance: f64, known: &[[f64; 2]]) {
+    let found = Vec::from_iter(eigenvalues(result).into_iter().filter(|one| one.0.re > above));
+    assert_eq!(found.len(), known.len(), "{result}");
+    for ((value, _), &[re, im]) in found.into_iter().zip(known) {
+        assert!((value - Complex64::new(re, im)).norm() <= tolerance, "{re} {im}: {result}");
+    }
+}
+
+#[track_caller]
+fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap()
 }

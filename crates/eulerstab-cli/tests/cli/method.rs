@@ -2,23 +2,8 @@
 
 use eulerstab::io::{NpyReader, RunRecord};
 use eulerstab::space::Complex64;
-use serde_json::Value;
 
-use crate::{assert_refused, command, json, stdout};
-
-/// Each eigenvalue with its error.
-fn eigenvalues(result: &Value) -> Vec<(Complex64, f64)> {
-    let row = |row: &Value| {
-        let [re, im, error] =
-            ["re", "im", "error"].map(|key| row[key].as_f64().unwrap_or(f64::NAN));
-        (Complex64::new(re, im), error)
-    };
-    result["eigenvalues"].as_array().unwrap().iter().map(row).collect()
-}
-
-fn spectrum(arguments: &str) -> Value {
-    json(&mut command(&format!("spectrum {arguments}")))
-}
+use crate::{assert_refused, command, eigenvalues, json, spectrum, stdout};
 
 #[test]
 fn a_flow_with_no_option_gives_its_own_eigenvalues_and_their_count() {
@@ -113,10 +98,9 @@ fn a_viscous_flow_is_refined_until_it_meets_the_tolerance() {
 
 #[test]
 fn a_fallback_says_why_and_how_few_digits_it_has() {
-    for (flow, cause, is_met) in [
-        ("kolmogorov:n=2", "parallel", true),
-        ("--psi sin(x)sin(2y)-sin(2x)sin(y) --count 2", "degenerate", false),
-        ("--psi cos(x)cos(y)+0.05cos(2x) --allow-unsteady --count 2", "not steady", false),
+    for (flow, cause) in [
+        ("--psi sin(x)sin(2y)-sin(2x)sin(y) --count 2", "degenerate"),
+        ("--psi cos(x)cos(y)+0.05cos(2x) --allow-unsteady --count 2", "not steady"),
     ] {
         let (result, table) = (spectrum(flow), stdout(&mut command(&format!("spectrum {flow}"))));
         assert!(
@@ -124,9 +108,8 @@ fn a_fallback_says_why_and_how_few_digits_it_has() {
             "{table}"
         );
         assert!(result["method"] == "galerkin" && result["count"].is_null());
-        assert_eq!(
-            (result["tolerance_met"] == true, !table.contains("miss the tolerance")),
-            (is_met, is_met),
+        assert!(
+            result["tolerance_met"] == false && table.contains("miss the tolerance"),
             "{table}"
         );
         assert_refused(

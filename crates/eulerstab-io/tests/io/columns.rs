@@ -18,6 +18,7 @@ fn every_layout_of_text_gives_the_same_profile() {
         ",y,u\n0,-1.5,0.125\n1,0,1\n2,0.25,0.5\n3,2,-0.375\n",
         ",0,1\n0,-1.5,0.125\n1,0,1\n2,0.25,0.5\n3,2,-0.375\n",
         "0,1\n-1.5,0.125\n0,1\n0.25,0.5\n2,-0.375\n",
+        "y,U,remark\n-1.5,0.125,wall\n0,1,top\n0.25,0.5,ok\n2,-0.375,wall\n",
         "-1.5 0 0.25 2\n0.125 1 0.5 -0.375\n",
     ] {
         let found = read(text).unwrap();
@@ -58,6 +59,7 @@ fn faults_are_named_with_their_place() {
         ("0 1\n2 2\n1 3\n3 4\n", "sample 3 has the coordinate 1, which is unsorted after 2"),
         ("0 1\n1 nan\n2 3\n3 4\n", "line 2, column 2"),
         ("0,1\n1,\n2,3\n3,4\n", "line 2 has 1 numbers"),
+        ("y,U\nn/a,1\n1,2\n2,3\n3,4\n", "line 2, column 1"),
         ("0.5\n0.6\n0.7\n", "two columns"),
         ("y u\n", "empty"),
     ] {

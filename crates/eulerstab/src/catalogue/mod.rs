@@ -12,5 +12,5 @@ mod flows;
 mod names;
 
 pub use flows::{cats_eyes, hexagonal, kolmogorov, shear, shell, sinh_poisson, taylor_green};
-pub(crate) use names::flow_and_notes;
 pub use names::{ENTRIES, Entry, flow};
+pub(crate) use names::{flow_and_notes, shear_formula};

@@ -89,6 +89,23 @@ pub fn flow(text: &str, torus: Option<Torus>) -> Result<Flow, Error> {
 }
 
 pub(crate) fn flow_and_notes(text: &str, torus: Option<Torus>) -> Result<(Flow, Vec<Note>), Error> {
+    let (entry, values) = parse(text)?;
+    let mut site = Site { torus: torus.unwrap_or_default(), notes: Vec::new() };
+    let mut flow = (entry.build)(&values, &mut site)?;
+    if let Some(torus) = torus.filter(|&torus| torus != flow.torus()) {
+        flow = Flow::from_stream_function(Field::from_fn(torus, |x, y| flow.psi().at(x, y))?)?;
+    }
+    Ok((flow, site.notes))
+}
+
+/// The profile u(y), if `text` names the entry `shear`.
+pub(crate) fn shear_formula(text: &str) -> Option<UnaryFormula> {
+    let (_, values) = parse(text).ok().filter(|parsed| parsed.0.name == "shear")?;
+    UnaryFormula::parse(values[0], "y", &[]).ok()
+}
+
+/// The entry that `text` names, and the values of its parameters.
+fn parse(text: &str) -> Result<(&'static Entry, Vec<&str>), Error> {
     let (name, settings) = text.split_once(':').unwrap_or((text, ""));
     let entry = ENTRIES.iter().find(|entry| entry.name.eq_ignore_ascii_case(name.trim()));
     let entry = entry.ok_or_else(|| Error::UnknownFlow(name.into()))?;
@@ -102,12 +119,7 @@ pub(crate) fn flow_and_notes(text: &str, torus: Option<Torus>) -> Result<(Flow, 
         let (index, value) = known.ok_or_else(unknown)?;
         values[index] = value;
     }
-    let mut site = Site { torus: torus.unwrap_or_default(), notes: Vec::new() };
-    let mut flow = (entry.build)(&values, &mut site)?;
-    if let Some(torus) = torus.filter(|&torus| torus != flow.torus()) {
-        flow = Flow::from_stream_function(Field::from_fn(torus, |x, y| flow.psi().at(x, y))?)?;
-    }
-    Ok((flow, site.notes))
+    Ok((entry, values))
 }
 
 impl Entry {

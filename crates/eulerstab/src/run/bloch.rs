@@ -112,7 +112,7 @@ impl BlochRequest {
         problem: &Problem,
         session: &mut Session<'_>,
     ) -> Result<Swept, Hindrance> {
-        let Some(parallel) = Parallel::of(problem)? else {
+        let Some(parallel) = Parallel::of(problem, session.setup)? else {
             return Ok(self.along_streamlines(problem, session)?);
         };
         session.announce(problem, (self.points as f64).powi(2) * parallel.cost(), "`points`");

@@ -79,7 +79,8 @@ impl Session<'_> {
         goal: Goal,
         task: &str,
     ) -> Result<Found, Hindrance> {
-        let parallel = if method == Method::Streamline { None } else { Parallel::of(problem)? };
+        let parallel =
+            if method == Method::Streamline { None } else { Parallel::of(problem, self.setup)? };
         if let Some(parallel) = parallel {
             return Ok(self.across_shear(problem, &parallel, goal, task)?);
         }
@@ -109,7 +110,8 @@ impl Session<'_> {
             let status = format_args!("{task}{:.0} % of the wavenumbers", 100.0 * share);
             self.monitor.progress(&status, Some(share))
         })?;
-        let found = found.try_map(|found| Ok::<_, Error>(found.map(|mode| mode.series())))?;
+        let found =
+            found.try_map(|found| Ok::<_, Error>(found.map(|mode| parallel.on_torus(&mode))))?;
         let (mut summary, modes) = report(problem, Method::Profile, found, Mode::Parallel);
         (summary.tolerance, summary.largest_wavenumber) =
             (Some(tolerance), parallel.unproved_reach());

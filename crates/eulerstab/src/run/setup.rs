@@ -2,8 +2,8 @@ use serde_json::{Value, json};
 
 use super::prelude::*;
 use super::{Monitor, Source};
-use crate::euler;
-use crate::io::{Axes, FieldInput, FlowReader, Role, read_field};
+use crate::io::{Axes, FieldInput, FlowReader, Role, UnaryFormula, read_field};
+use crate::{catalogue, euler};
 
 const MOST_UNASKED_MODES: usize = 256;
 
@@ -158,6 +158,12 @@ impl Setup {
         let least = pose(flow, flow.least_modes()).map_err(|error| with_frame(error, flow))?;
         let problem = least.with_truncation(self.truncation.unwrap_or(least.truncation()))?;
         Ok(problem.with_viscosity(self.viscosity)?.with_filter(self.filter))
+    }
+
+    /// The formula u(y) that the whole flow is, if it was given as one.
+    pub(super) fn shear_formula(&self) -> Option<UnaryFormula> {
+        let Source::Catalogue(name) = &self.source else { return None };
+        catalogue::shear_formula(name).filter(|_| self.mean_velocity.is_none())
     }
 
     /// The box that the flow will have.

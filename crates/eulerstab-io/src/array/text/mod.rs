@@ -60,8 +60,16 @@ pub(super) fn read(bytes: &[u8], request: &Request) -> Result<Decoded, ArrayErro
 pub(super) fn read_columns(bytes: &[u8], request: &Request) -> Result<Decoded, ArrayError> {
     let text = encoding::decode(bytes);
     let Sheet { mut rows, comment, .. } = Sheet::split(&text);
-    let (titles, mut skipped) = strip_surroundings(&mut rows);
+    let (mut titles, mut skipped) = strip_surroundings(&mut rows);
     let width = usual_width(&rows).ok_or(ArrayError::Empty)?;
+    // One faulty cell makes a short row look like a title, but no title comes below a header.
+    let has_number = |row: &Row| row.cells.iter().any(|cell| value(cell).is_some());
+    if let [.., header, last] = &titles[..]
+        && [header, last].map(|row| (row.cells.len(), has_number(row)))
+            == [(width, false), (width, true)]
+    {
+        rows.splice(..0, titles.pop());
+    }
     // pandas calls columns 0 and 1. That is also a likely sample, unless it is out of place.
     if let [labels, next, later, ..] = &rows[..]
         && labels.cells == ["0", "1"]
@@ -84,7 +92,13 @@ pub(super) fn read_columns(bytes: &[u8], request: &Request) -> Result<Decoded, A
         return Err(ArrayError::Shape(vec![rows.len(), width]));
     } else {
         names.extend(numerals[names.len()..].iter().map(String::as_str));
-        let [points, values] = request.choose_pair(&names[first..])?.map(|index| index + first);
+        let is_numeric = |&at: &usize| rows.iter().any(|row| value(row.cells[at]).is_some());
+        let numeric = Vec::from_iter((first..width).filter(is_numeric));
+        if numeric.len() < 2 {
+            return Err(ArrayError::Shape(vec![rows.len(), numeric.len()]));
+        }
+        let labels = Vec::from_iter(numeric.iter().map(|&at| names[at]));
+        let [points, values] = request.choose_pair(&labels)?.map(|index| numeric[index]);
         let coordinates = [Some(column(&rows, points)?), None];
         Decoded { coordinates, ..numbers(&rows, values..values + 1)? }
     };

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::series::Series;
 use crate::run::prelude::*;
 
 /// The flow's modes are multiples of `copies` × `direction`, whose wavevector points across it.
@@ -90,21 +91,14 @@ impl Frame {
         [x * n2 - y * n1, x * n1 + y * n2].map(|part| part / n1.hypot(n2))
     }
 
-    /// The velocity along the flow and two derivatives, as a function of the distance across it.
-    pub(super) fn velocity(&self, flow: &Flow) -> impl Fn(f64) -> [f64; 3] + use<> {
-        let (mean, unit) = (self.components(flow.mean_velocity())[0], TAU / self.period());
+    /// The velocity along the flow, as a series in the distance across it.
+    pub(super) fn velocity(&self, flow: &Flow) -> Series {
         let wave = |&(mode, psi): &([i32; 2], Complex64)| {
-            let wavenumber =
-                unit * f64::from(self.multiple(mode).filter(|&n| n > 0)? / self.copies);
-            Some((wavenumber, -2.0 * Complex64::I * wavenumber * psi))
+            let harmonic = self.multiple(mode).filter(|&multiple| multiple > 0)? / self.copies;
+            Some((TAU * f64::from(harmonic) / self.period(), psi))
         };
-        let waves: Vec<_> = flow.coefficients().iter().filter_map(wave).collect();
-        move |at| {
-            waves.iter().fold([mean, 0.0, 0.0], |[value, slope, curvature], &(k, amplitude)| {
-                let term = amplitude * Complex64::cis(k * at);
-                [value + term.re, slope - k * term.im, curvature - k * k * term.re]
-            })
-        }
+        let waves = flow.coefficients().iter().filter_map(wave).collect();
+        Series::new(self.components(flow.mean_velocity())[0], waves)
     }
 
     /// The least wavenumber along the flow of a wave that fits the box.

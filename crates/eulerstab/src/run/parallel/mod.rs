@@ -2,6 +2,7 @@
 
 mod frame;
 mod mode;
+mod series;
 
 use std::ops::ControlFlow;
 
@@ -10,10 +11,11 @@ use rayon::prelude::*;
 use self::frame::{Frame, Line};
 use self::mode::LineMode;
 pub use self::mode::ParallelMode;
-use super::WaveSummary;
 use super::prelude::*;
-use crate::euler::{self, Count, Coverage};
-use crate::profile::{Domain, Profile, ProfileFlow};
+use super::profile::count_above;
+use super::{Setup, WaveSummary};
+use crate::euler::{self, Coverage};
+use crate::profile::{Domain, Profile, ProfileFlow, Wave};
 use crate::search::{EigenSearch, Eigenvalue, Spectrum, Verdict};
 
 /// The seconds of one core for one wavenumber, to an order of magnitude.
@@ -22,6 +24,8 @@ const SECONDS: f64 = 0.03;
 pub(super) struct Parallel {
     frame: Frame,
     shear: ProfileFlow,
+    /// The same from a [shorter](series::Series::shortened) series, which shows the error of its end.
+    variant: Option<ProfileFlow>,
     /// What the flow's own defects add to each error.
     uncertainty: f64,
     /// The wavenumber up to which to search.
@@ -31,18 +35,28 @@ pub(super) struct Parallel {
 
 impl Parallel {
     /// The shear of a problem, if its flow is a steady parallel one of Euler's equation.
-    pub(super) fn of(problem: &Problem) -> Result<Option<Self>> {
+    pub(super) fn of(problem: &Problem, setup: &Setup) -> Result<Option<Self>> {
         let flow = problem.whole_flow();
         let frame = Frame::of(flow).filter(|_| flow.is_euler() && problem.filter() == Filter::None);
         let Some(frame) = frame.filter(|_| flow.steadiness() <= flow.steadiness_tolerance()) else {
             return Ok(None);
         };
-        let velocity = Profile::with_derivatives(frame.velocity(flow));
-        let shear = ProfileFlow::shear(&velocity, Domain::periodic(0.0, frame.period())?)?;
-        let (shear, is_viscous) = (shear.viscosity(problem.viscosity()), problem.viscosity() > 0.0);
+        let (domain, viscosity) = (Domain::periodic(0.0, frame.period())?, problem.viscosity());
+        let pose =
+            |profile| ProfileFlow::shear(&profile, domain).map(|flow| flow.viscosity(viscosity));
+        // The series has smoothed over the seam, which the formula need not.
+        let exact = setup.shear_formula().and_then(|formula| {
+            pose(Profile::with_derivatives(move |at| formula.derivatives(at, &[]))).ok()
+        });
+        // A vortex sheet has no shortest unstable wave.
+        let exact = exact.filter(|shear| shear.criteria().jumps.is_empty());
+        let series = frame.velocity(flow);
+        let variant = series.shortened(flow.precision()).filter(|_| exact.is_none());
+        let variant = variant.map(|shorter| pose(shorter.profile())).transpose()?;
+        let shear = exact.map_or_else(|| pose(series.profile()), Ok)?;
         let uncertainty = flow.uncertainty() + frame.stray_vorticity(flow);
         let reach = shear.largest_wavenumber();
-        Ok(Some(Self { frame, shear, uncertainty, reach, is_viscous }))
+        Ok(Some(Self { frame, shear, variant, uncertainty, reach, is_viscous: viscosity > 0.0 }))
     }
 
     /// The wavenumber at which the search ends, unless a theorem says that no larger one is unstable.
@@ -50,9 +64,34 @@ impl Parallel {
         (self.is_viscous || self.shear.criteria().wavenumber_bound.is_none()).then_some(self.reach)
     }
 
+    /// A mode as a field on the torus.
+    pub(super) fn on_torus(&self, mode: &LineMode) -> ParallelMode {
+        mode.series(!self.shear.criteria().corners.is_empty())
+    }
+
     /// The seconds of one core that a search takes.
     pub(super) fn cost(&self) -> f64 {
         SECONDS * self.frame.lines_below(self.reach)
+    }
+
+    /// The spectrum of one line, and how far the variant moves each eigenvalue that is unstable.
+    fn solve(&self, line: &Line, tolerance: f64) -> Result<(Spectrum<Wave>, Vec<f64>)> {
+        let solve = |flow: &ProfileFlow| {
+            let flow = flow.clone().bloch(line.across * self.frame.period()).tolerance(tolerance);
+            flow.spectrum(line.wavenumber)
+        };
+        let found = solve(&self.shear)?;
+        let unstable = Vec::from_iter(found.eigenvalues.iter().filter(|wave| wave.value.re > 0.0));
+        let others =
+            self.variant.as_ref().filter(|_| !unstable.is_empty()).map(solve).transpose()?;
+        let shift = |wave: &Wave| {
+            let Some(others) = &others else { return 0.0 };
+            let distances =
+                others.eigenvalues.iter().map(|other| (other.value - wave.value).norm());
+            distances.fold(wave.value.re, f64::min)
+        };
+        let shifts = unstable.into_iter().map(shift).collect();
+        Ok((found, shifts))
     }
 
     /// Up to `count` unstable eigenvalues. The `observer` hears the share of the work that is done.
@@ -64,30 +103,30 @@ impl Parallel {
         mut observer: impl FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Spectrum<Eigenvalue<LineMode>>> {
         let most = most_listed(bloch, count)?;
-        let mut lines = self.frame.lines(bloch).take_while(|line| line.wavenumber < self.reach);
+        // Only a theorem lets a short box go unsearched.
+        let longest = self.unproved_reach().and(self.frame.lines(bloch).next());
+        let reach = longest.map_or(self.reach, |line| self.reach.max(line.wavenumber));
+        let mut lines = self.frame.lines(bloch).take_while(|line| line.wavenumber <= reach);
         let (mut listed, mut rates, mut above, mut converged) = (vec![], vec![], 0.0_f64, true);
         let mut coverage = if self.is_viscous { Coverage::Complete } else { Coverage::Counted };
         loop {
             let batch = Vec::from_iter(lines.by_ref().take(16 * rayon::current_num_threads()));
             let Some(first) = batch.first() else { break };
-            if observer(first.wavenumber / self.reach).is_break() {
+            if observer(first.wavenumber / reach).is_break() {
                 converged = false;
                 break;
             }
-            let solve = |line: &Line| {
-                let shear = self.shear.clone().bloch(line.across * self.frame.period());
-                shear.tolerance(tolerance).spectrum(line.wavenumber)
-            };
+            let solve = |line: &Line| self.solve(line, tolerance);
             let spectra: Vec<_> = batch.par_iter().map(solve).collect::<Result<_, _>>()?;
-            for (line, found) in batch.iter().zip(spectra) {
+            for (line, (found, shifts)) in batch.iter().zip(spectra) {
                 converged &= found.converged;
                 if found.coverage == Coverage::Local {
                     coverage = Coverage::Local;
                 }
                 above = above.max(found.count.map_or(f64::INFINITY, |count| count.above));
-                for wave in found.eigenvalues.iter().filter(|wave| wave.value.re > 0.0) {
+                for (wave, shift) in found.eigenvalues.iter().zip(shifts) {
                     let WaveSummary { re, im, error: own, .. } = WaveSummary::new(wave, tolerance);
-                    let error = own + self.uncertainty;
+                    let error = own + 2.0 * shift + self.uncertainty;
                     let verdict = Verdict::estimated(own, error, error <= tolerance * re.hypot(im));
                     for mode in LineMode::images(self.frame, *line, bloch, &wave.mode) {
                         // Adding zero keeps the conjugate of a real value at +0i.
@@ -102,8 +141,7 @@ impl Parallel {
             listed = Spectrum::counted(listed, None, most).eigenvalues;
         }
         let mut found = Spectrum::counted(listed, None, most);
-        let mut count = Count::NONE;
-        (count.unstable, count.above) = (rates.iter().filter(|&&re| re > above).count(), above);
+        let count = count_above(above, rates.iter().copied());
         found.count = Some(count).filter(|_| converged && !self.is_viscous && above.is_finite());
         found.coverage = coverage;
         (found.omitted, found.converged) = (rates.len() - found.eigenvalues.len(), converged);

@@ -1,5 +1,7 @@
 //! From the mode of a periodic shear to a field on the torus.
 
+use std::f64::consts::TAU;
+
 use eulerstab_fft::Planner;
 
 use super::frame::{Frame, Line, is_self_conjugate};
@@ -46,11 +48,12 @@ impl LineMode {
         images.into_iter().flatten().map(image)
     }
 
-    /// The Fourier series, with L² norm 1.
-    pub(in crate::run) fn series(&self) -> ParallelMode {
+    /// The Fourier series, with L² norm 1. Where the flow `has_corners` the vorticity has sheets,
+    /// which only the stream function shows.
+    pub(super) fn series(&self, has_corners: bool) -> ParallelMode {
         let mut length = 32;
         loop {
-            let (series, is_resolved) = self.sampled(length);
+            let (series, is_resolved) = self.sampled(length, has_corners);
             let is_large = 4.0 * series.truncation().bytes() > Field::bytes(MOST_MODES);
             if is_resolved || is_large || length == MOST_SAMPLES {
                 return series;
@@ -60,21 +63,30 @@ impl LineMode {
     }
 
     /// The series from so many samples, and whether it has decayed well inside them.
-    fn sampled(&self, length: usize) -> (ParallelMode, bool) {
+    fn sampled(&self, length: usize, has_corners: bool) -> (ParallelMode, bool) {
         let Self { frame, line, bloch, .. } = *self;
         let points = (0..length).map(|index| frame.period() * index as f64 / length as f64);
-        let periodic = |at| self.mode.vorticity(at) * Complex64::cis(-line.across * at);
+        let part =
+            if has_corners { profile::Mode::stream_function } else { profile::Mode::vorticity };
+        let periodic = |at| part(&self.mode, at) * Complex64::cis(-line.across * at);
         let mut values: Vec<_> = points.map(periodic).collect();
         Planner::default().forward(length).process(&mut values);
-        let value = |harmonic: i32| values[harmonic.rem_euclid(length as i32) as usize];
-        let norm = values.iter().map(|value| value.norm()).fold(0.0, f64::hypot);
+        let value = |harmonic: i32| {
+            let across = line.across + TAU * f64::from(harmonic) / frame.period();
+            let laplacian = -line.wavenumber.hypot(across).powi(2);
+            values[harmonic.rem_euclid(length as i32) as usize]
+                * if has_corners { laplacian } else { 1.0 }
+        };
+        let norm =
+            |last: i32| (-last..=last).map(|harmonic| value(harmonic).norm()).fold(0.0, f64::hypot);
         let (half, mut tail) = (length as i32 / 2, 0.0_f64);
+        let allowed = TAIL * norm(half - 1);
         let last = (1..half).rev().find(|&harmonic| {
             tail = tail.hypot(value(harmonic).norm()).hypot(value(-harmonic).norm());
-            tail > TAIL * norm
+            tail > allowed
         });
         let last = last.unwrap_or(0);
-        let kept = (-last..=last).map(|harmonic| value(harmonic).norm()).fold(0.0, f64::hypot);
+        let kept = norm(last);
         let term = |harmonic: i32| {
             let mode = [0, 1].map(|axis| line.first[axis] + harmonic * frame.step()[axis]);
             let value = value(harmonic) / (kept * frame.torus.area().sqrt());

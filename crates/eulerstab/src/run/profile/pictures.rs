@@ -17,7 +17,7 @@ pub(super) fn profile(flow: &ProfileFlow, speed: Option<f64>) -> Panels {
         let mut chart = Chart::new().line("", grid(flow), grid(flow).map(value));
         if !inflections.is_empty() {
             let values = inflections.iter().copied().map(value);
-            chart = chart.points("extremum of the vorticity", &inflections, values);
+            chart = chart.points("inflection point", &inflections, values);
         }
         for (index, &layer) in layers.iter().enumerate() {
             chart = chart.vertical(if index == 0 { "critical layer" } else { "" }, layer);
@@ -63,7 +63,8 @@ pub(super) fn dispersion(
     let shown = curve.iter().take(end.unwrap_or(usize::MAX));
     let (wavenumbers, rates): (Vec<_>, Vec<_>) =
         shown.map(|&(wavenumber, value)| (wavenumber, value.map_or(0.0, |value| value.re))).unzip();
-    let mut chart = Chart::new().marked_line("", wavenumbers, rates);
+    let series = if flow.is_vortex() { Chart::points } else { Chart::marked_line };
+    let mut chart = series(Chart::new(), "", wavenumbers, rates);
     if let Some((wavenumber, rate)) = marked {
         chart = chart.points("the mode listed first", [wavenumber], [rate]);
     }

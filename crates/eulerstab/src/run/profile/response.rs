@@ -41,7 +41,7 @@ impl ProfileResolventRequest {
     }
 }
 
-/// The resolvent norm on a grid, to about three digits.
+/// The resolvent norm on a grid, to about two digits.
 ///
 /// Its files are `pseudospectrum.npy`, indexed [Im z, Re z], and `pseudospectrum.png`.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -200,7 +200,7 @@ impl Request<ProfileSetup> for ProfilePseudospectrumRequest {
         euler::Error::check_option(is_usable, "points", "from 2 to 1000", points as f64)?;
         let reason = "`region` is empty; give RE0,RE1,IM0,IM1 with RE0 < RE1 and IM0 < IM1";
         Error::refuse_if(!(re0 < re1 && im0 < im1), reason)?;
-        let reason = "a map has about three digits; leave out `tolerance`, or use `at`";
+        let reason = "a map has about two digits; leave out `tolerance`, or use `at`";
         Error::refuse_if(session.setup.tolerance.is_some(), reason)?;
         let (flow, wavenumber) = session.pose_wave(self)?;
         let [re, im] =

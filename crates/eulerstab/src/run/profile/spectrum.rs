@@ -1,7 +1,7 @@
 //! The `spectrum` command for a profile.
 
 use super::files::symbols;
-use super::{ProfileProof, ProfileSetup, WaveSummary};
+use super::{ProfileProof, ProfileSetup, WaveSummary, count_above};
 use crate::euler::{self, Count, Coverage};
 use crate::profile::{Dispersion, Wave};
 use crate::run::eigenvalues::{serialise_count, serialise_coverage};
@@ -98,6 +98,8 @@ impl Request<ProfileSetup> for ProfileSpectrumRequest {
         }
         let mut waves = spectrum.eigenvalues;
         let unstable = waves.iter().filter(|wave| wave.value.re > 0.0).count();
+        let rates = waves.iter().map(|wave| wave.value.re);
+        let count = spectrum.count.map(|count| count_above(count.above, rates));
         let listed = self.count.map_or(unstable, |most| most.min(unstable));
         waves.truncate(listed.max(1));
         let mut summaries = waves.iter().map(|wave| WaveSummary::new(wave, setup.goal()));
@@ -113,7 +115,7 @@ impl Request<ProfileSetup> for ProfileSpectrumRequest {
             wavenumbers,
             viscosity: setup.viscosity,
             tolerance: setup.goal(),
-            count: spectrum.count,
+            count,
             omitted: spectrum.omitted + unstable - listed,
             coverage: spectrum.coverage,
             proof,

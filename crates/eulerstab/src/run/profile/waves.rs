@@ -36,6 +36,17 @@ impl WaveSummary {
     }
 }
 
+/// How many `rates` exceed `floor`, which is first raised to two digits.
+pub(in crate::run) fn count_above(floor: f64, rates: impl Iterator<Item = f64>) -> Count {
+    let (mut count, unit) = (Count::NONE, 10_f64.powf(floor.log10().floor() - 1.0));
+    if floor > 0.0 {
+        let raised = format!("{:.1e}", (floor / unit - 1e-9).ceil() * unit);
+        count.above = raised.parse().unwrap_or(floor);
+    }
+    count.unstable = rates.filter(|&rate| rate > count.above).count();
+    count
+}
+
 fn serialise_complex<S: Serializer>(value: &Complex64, out: S) -> Result<S::Ok, S::Error> {
     json!({ "re": value.re, "im": value.im }).serialize(out)
 }
@@ -54,8 +65,7 @@ pub enum ProfileProof {
 }
 
 impl ProfileProof {
-    /// The one on which a `count` of the flow's eigenvalues rests, if any. That of
-    /// samples never does, since they do not fix the curvature.
+    /// The one on which a `count` of the flow's eigenvalues rests, if any.
     pub(super) fn of(flow: &ProfileFlow, count: Option<Count>) -> Option<Self> {
         (count == Some(Count::NONE)).then(|| match flow.criteria() {
             Criteria { rayleigh: false, .. } => Self::Rayleigh,
