@@ -15,6 +15,7 @@ pages! {
     operators: "src/tutorial/operators.md",
     spectra: "src/tutorial/spectra.md",
     streamlines: "src/tutorial/streamlines.md",
+    profiles: "src/tutorial/profiles.md",
     evolution: "src/tutorial/evolution.md",
     growth: "src/tutorial/growth.md",
     equilibrium: "src/tutorial/equilibrium.md",

@@ -72,6 +72,11 @@ impl Experiment {
         Ok(Self { modes, size, folder, table: Vec::new() })
     }
 
+    /// Where its files go.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
     /// The choice for `--quick`, the default or `--full`.
     pub fn pick<T: Copy>(&self, choices: [T; 3]) -> T {
         choices[self.size]
