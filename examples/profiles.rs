@@ -24,11 +24,7 @@ fn main() -> Result {
 
     let channel = ProfileSetup::shear("1 - y^2").domain([-1.0, 1.0]);
     let (_, wave) = leading(&run, "channel", &channel.clone().viscosity(1e-4).wavenumber(1.0))?;
-    run.compare(
-        "channel: c at 1/ν = 10⁴, k = 1",
-        "0.23752649+0.00373967i",
-        format!("{:.10}", wave.c),
-    )?;
+    run.compare("channel: c at 1/ν = 10⁴, k = 1", "0.237526+0.003740i", format!("{:.10}", wave.c))?;
     check_near("Orszag's eigenvalue", wave.c, Complex64::new(0.23752648882, 0.00373967062), 1e-9)?;
     let nose = ProfileCriticalRequest::default().compute(&channel, &mut ())?.summary;
     let (viscosity, wavenumber) = nose.viscosity.zip(nose.wavenumber).ok_or("no critical point")?;

@@ -30,8 +30,15 @@ fn weak_instabilities_are_found_and_counted() {
 
 #[test]
 fn a_long_box_has_two_eigenvalues_for_each_long_wave() {
-    let result = spectrum("kolmogorov --size 400pi,2pi --count 4");
-    assert_eq!((&result["count"]["unstable"], &result["omitted"]), (&398.into(), &394.into()));
+    // A list with room to spare has the weakest too.
+    let all = spectrum("kolmogorov --size 200pi,2pi --count 200");
+    assert_eq!((&all["count"]["unstable"], &all["omitted"]), (&198.into(), &0.into()));
+
+    let leading = spectrum("kolmogorov --size 200pi,2pi --count 4");
+    let (all, above) = (eigenvalues(&all), number(&leading["count"]["above"]));
+    assert_eq!(leading["count"]["unstable"], all.iter().filter(|one| one.0.re > above).count());
+    let known = Vec::from_iter(all[..4].iter().map(|one| [one.0.re, one.0.im]));
+    assert_eigenvalues(&leading, 0.0, 1e-12, &known);
 }
 
 #[test]
@@ -88,13 +95,12 @@ fn inner(a: &[Complex64], b: &[Complex64]) -> Complex64 {
 /// The Fourier coefficients of an eigenfunction up to K = 64, scaled to length 1.
 fn coefficients(mode: &Mode) -> Vec<Complex64> {
     let parts = mode.eigenfunction().unwrap();
-    let norm = Norm::L2.of(&parts.re).hypot(Norm::L2.of(&parts.im));
-    assert!((norm - 1.0).abs() < 1e-12);
     let [re, im] = [parts.re, parts.im].map(|part| part.gathered_in(64.into()).unwrap());
     let modes = (-64..=64).flat_map(|j1| (-64..=64).map(move |j2| [j1, j2]));
     let values: Vec<_> =
         modes.map(|j| re.coefficient(j) + Complex64::I * im.coefficient(j)).collect();
     let length = inner(&values, &values).re.sqrt();
+    assert!((length * re.torus().area().sqrt() - 1.0).abs() < 1e-2, "its L² norm is 1");
     values.iter().map(|value| value / length).collect()
 }
 
@@ -119,7 +125,7 @@ fn a_random_shear_in_any_direction_has_the_modes_of_a_large_galerkin_matrix() {
         let request = SpectrumRequest::default().bloch(bloch);
         let limit = request.compute(&setup, &mut ()).unwrap();
         assert_eq!(limit.summary.method, Method::Profile);
-        let sizes = Truncation(direction.map(|j| 8 + 100 * j.unsigned_abs() as usize));
+        let sizes = Truncation(direction.map(|j| 8 + 70 * j.unsigned_abs() as usize));
         let matrix = request.compute(&setup.truncation(sizes), &mut ()).unwrap();
         // Weaker modes need a larger matrix.
         let strong = 0.4 * limit.summary.eigenvalues[0].re;

@@ -19,7 +19,13 @@ use crate::profile::{Domain, Profile, ProfileFlow, Wave};
 use crate::search::{EigenSearch, Eigenvalue, Spectrum, Verdict};
 
 /// The seconds of one core for one wavenumber, to an order of magnitude.
-const SECONDS: f64 = 0.03;
+const SECONDS: f64 = 0.02;
+/// With more lines of modes than this, a first search passes over the weak eigenvalues.
+const MANY_LINES: f64 = 64.0;
+/// Their growth rate, as a share of the rms vorticity. It makes the search four times faster.
+const WEAK: f64 = 0.01;
+
+type Found = Spectrum<Eigenvalue<LineMode>>;
 
 pub(super) struct Parallel {
     frame: Frame,
@@ -30,6 +36,7 @@ pub(super) struct Parallel {
     uncertainty: f64,
     /// The wavenumber up to which to search.
     reach: f64,
+    rms_vorticity: f64,
     is_viscous: bool,
 }
 
@@ -55,8 +62,16 @@ impl Parallel {
         let variant = variant.map(|shorter| pose(shorter.profile())).transpose()?;
         let shear = exact.map_or_else(|| pose(series.profile()), Ok)?;
         let uncertainty = flow.uncertainty() + frame.stray_vorticity(flow);
-        let reach = shear.largest_wavenumber();
-        Ok(Some(Self { frame, shear, variant, uncertainty, reach, is_viscous: viscosity > 0.0 }))
+        let (reach, rms_vorticity) = (shear.largest_wavenumber(), flow.rms_vorticity());
+        Ok(Some(Self {
+            frame,
+            shear,
+            variant,
+            uncertainty,
+            reach,
+            rms_vorticity,
+            is_viscous: viscosity > 0.0,
+        }))
     }
 
     /// The wavenumber at which the search ends, unless a theorem says that no larger one is unstable.
@@ -74,11 +89,11 @@ impl Parallel {
         SECONDS * self.frame.lines_below(self.reach)
     }
 
-    /// The spectrum of one line, and how far the variant moves each eigenvalue that is unstable.
-    fn solve(&self, line: &Line, tolerance: f64) -> Result<(Spectrum<Wave>, Vec<f64>)> {
+    /// The spectrum of one line with a `drag`, and how far the variant moves each unstable eigenvalue.
+    fn solve(&self, line: &Line, tolerance: f64, drag: f64) -> Result<(Spectrum<Wave>, Vec<f64>)> {
         let solve = |flow: &ProfileFlow| {
             let flow = flow.clone().bloch(line.across * self.frame.period()).tolerance(tolerance);
-            flow.spectrum(line.wavenumber)
+            flow.drag(drag).spectrum(line.wavenumber)
         };
         let found = solve(&self.shear)?;
         let unstable = Vec::from_iter(found.eigenvalues.iter().filter(|wave| wave.value.re > 0.0));
@@ -88,7 +103,7 @@ impl Parallel {
             let Some(others) = &others else { return 0.0 };
             let distances =
                 others.eigenvalues.iter().map(|other| (other.value - wave.value).norm());
-            distances.fold(wave.value.re, f64::min)
+            distances.fold(wave.value.re + drag, f64::min)
         };
         let shifts = unstable.into_iter().map(shift).collect();
         Ok((found, shifts))
@@ -101,8 +116,26 @@ impl Parallel {
         count: Option<usize>,
         tolerance: f64,
         mut observer: impl FnMut(f64) -> ControlFlow<()>,
-    ) -> Result<Spectrum<Eigenvalue<LineMode>>> {
+    ) -> Result<Found> {
         let most = most_listed(bloch, count)?;
+        if !self.is_viscous && self.frame.lines_below(self.reach) > MANY_LINES {
+            let floor = WEAK * self.rms_vorticity;
+            let strong = self.search(bloch, most, [tolerance, floor], &mut observer)?;
+            if strong.omitted > 0 || !strong.converged {
+                return Ok(strong);
+            }
+        }
+        self.search(bloch, most, [tolerance, 0.0], &mut observer)
+    }
+
+    /// The eigenvalues with a growth rate over a `floor`, which are those that a drag leaves unstable.
+    fn search(
+        &self,
+        bloch: [f64; 2],
+        most: usize,
+        [tolerance, floor]: [f64; 2],
+        observer: &mut dyn FnMut(f64) -> ControlFlow<()>,
+    ) -> Result<Found> {
         // Only a theorem lets a short box go unsearched.
         let longest = self.unproved_reach().and(self.frame.lines(bloch).next());
         let reach = longest.map_or(self.reach, |line| self.reach.max(line.wavenumber));
@@ -116,7 +149,7 @@ impl Parallel {
                 converged = false;
                 break;
             }
-            let solve = |line: &Line| self.solve(line, tolerance);
+            let solve = |line: &Line| self.solve(line, tolerance, floor);
             let spectra: Vec<_> = batch.par_iter().map(solve).collect::<Result<_, _>>()?;
             for (line, (found, shifts)) in batch.iter().zip(spectra) {
                 converged &= found.converged;
@@ -126,7 +159,7 @@ impl Parallel {
                 above = above.max(found.count.map_or(f64::INFINITY, |count| count.above));
                 for (wave, shift) in found.eigenvalues.iter().zip(shifts) {
                     let WaveSummary { re, im, error: own, .. } = WaveSummary::new(wave, tolerance);
-                    let error = own + 2.0 * shift + self.uncertainty;
+                    let (re, error) = (re + floor, own + 2.0 * shift + self.uncertainty);
                     let verdict = Verdict::estimated(own, error, error <= tolerance * re.hypot(im));
                     for mode in LineMode::images(self.frame, *line, bloch, &wave.mode) {
                         // Adding zero keeps the conjugate of a real value at +0i.
@@ -141,7 +174,7 @@ impl Parallel {
             listed = Spectrum::counted(listed, None, most).eigenvalues;
         }
         let mut found = Spectrum::counted(listed, None, most);
-        let count = count_above(above, rates.iter().copied());
+        let count = count_above(above + floor, rates.iter().copied());
         found.count = Some(count).filter(|_| converged && !self.is_viscous && above.is_finite());
         found.coverage = coverage;
         (found.omitted, found.converged) = (rates.len() - found.eigenvalues.len(), converged);
