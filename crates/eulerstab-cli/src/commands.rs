@@ -242,7 +242,7 @@ impl Evolve {
 pub(crate) struct Growth {
     /// The order m of the Sobolev norm
     #[arg(long, value_name = "M", value_parser = parse_constant)]
-    #[arg(required_unless_present = "norm", conflicts_with = "norm")]
+    #[arg(required_unless_present_any = ["norm", "shear", "vortex"], conflicts_with = "norm")]
     sobolev: Option<f64>,
     /// The time T at which the gain is measured
     #[arg(long, value_name = "T", value_parser = parse_constant)]
@@ -298,7 +298,7 @@ impl Growth {
 pub(crate) struct Resolvent {
     /// The order m of the Sobolev norm
     #[arg(long, value_name = "M", value_parser = parse_constant)]
-    #[arg(required_unless_present = "norm", conflicts_with = "norm")]
+    #[arg(required_unless_present_any = ["norm", "shear", "vortex"], conflicts_with = "norm")]
     sobolev: Option<f64>,
     /// The point z, such as 0.5+0.3i
     #[arg(long, value_name = "Z", value_parser = parse_complex)]

@@ -172,7 +172,12 @@ impl Report for CriticalSummary {
         let [inverse, frequency] = [viscosity.recip(), frequency].map(Significant);
         writeln!(out, "critical viscosity  {viscosity:.8e}  (1/ν = {inverse:.8})")?;
         writeln!(out, "frequency           {frequency:.8}")?;
-        if drift.is_infinite() {
+        if self.method == Method::Profile {
+            return writeln!(
+                out,
+                "error of ν          {drift:.1e}  digits below it are not converged"
+            );
+        } else if drift.is_infinite() {
             let cause = format!("half of K = {modes} has no such mode, so raise --modes");
             return writeln!(out, "drift of ν          unknown (null in --json): {cause}");
         }

@@ -14,7 +14,7 @@ use crate::eigenvalues::{Detail, MAY_BE_MORE, Row, write_count, write_omitted, w
 use crate::report::Report;
 use crate::tables::write_pseudospectrum;
 
-const UNRESOLVED: &str = "the refinement ended short of the tolerance; see the error";
+const UNRESOLVED: &str = "the refinement did not converge: the error is over 1 %";
 /// A list with more places than this is no longer short.
 const MOST_PLACES: usize = 8;
 
@@ -38,6 +38,10 @@ fn with_error(value: f64, error: f64) -> String {
     let unit = if is_plain { 1.0 } else { 10_f64.powf(value.abs().log10().floor()) };
     let decimals = (unit / error).log10().clamp(1.0, 10.0) as usize;
     format!("{:.decimals$}, to {error:.0e}", Significant(value))
+}
+
+fn write_miss(out: &mut Formatter<'_>, tolerance_met: bool) -> fmt::Result {
+    if tolerance_met { Ok(()) } else { writeln!(out, "The error misses the tolerance.") }
 }
 
 impl Report for ProfileSpectrumSummary {
@@ -110,6 +114,7 @@ impl Report for ProfileCriticalSummary {
         writeln!(out, "wavenumber          {:.5}", Significant(wavenumber))?;
         writeln!(out, "frequency           {:.5}", Significant(wave.im.abs()))?;
         writeln!(out, "phase speed         {:.5}", Significant(wave.c.re))?;
+        write_miss(out, self.tolerance_met)?;
         let caveat = "That is the longest wave tried. Longer ones grow at a larger viscosity.";
         if self.long_waves { writeln!(out, "{caveat}") } else { Ok(()) }
     }
@@ -122,9 +127,10 @@ impl Report for ProfileCriticalSummary {
 impl Report for ProfileGrowthSummary {
     fn table(&self, out: &mut Formatter<'_>) -> fmt::Result {
         writeln!(out, "gain        {}", with_error(self.gain, self.error))?;
-        self.mean_rate
-            .iter()
-            .try_for_each(|&rate| writeln!(out, "mean rate   {:.7}", Significant(rate)))
+        if let Some(rate) = self.mean_rate {
+            writeln!(out, "mean rate   {:.7}", Significant(rate))?;
+        }
+        write_miss(out, self.tolerance_met)
     }
 
     fn shortfall(&self) -> Option<String> {
@@ -134,7 +140,8 @@ impl Report for ProfileGrowthSummary {
 
 impl Report for ProfileResolventSummary {
     fn table(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(out, "‖(z − L)⁻¹‖ = {}", with_error(self.norm, self.error))
+        writeln!(out, "‖(z − L)⁻¹‖ = {}", with_error(self.norm, self.error))?;
+        write_miss(out, self.tolerance_met)
     }
 
     fn shortfall(&self) -> Option<String> {

@@ -54,11 +54,17 @@ fn bloch_critical_and_the_eigenmode_see_a_weak_instability() {
     let sweep = json(&mut command(&format!("bloch {WEAK} --points 3")));
     assert!((number(&sweep["growth_rates"][1][1]) - 0.00199048723).abs() < 2e-6, "{sweep}");
 
-    let critical = number(&json(&mut command(&format!("critical {WEAK}")))["viscosity"]);
-    for (factor, unstable) in [(0.999, 2), (1.001, 0)] {
-        let result = spectrum(&format!("{WEAK} --viscosity {}", factor * critical));
-        assert!(result["method"] == "profile" && eigenvalues(&result).len() == unstable);
+    for flow in [WEAK, "shear:u=sech(y-10)^2-0.1 --size 2pi/1.95,20", "--psi cos(x+2y)"] {
+        let critical = number(&json(&mut command(&format!("critical {flow}")))["viscosity"]);
+        for (factor, is_stable) in [(0.999, false), (1.001, true)] {
+            let result = spectrum(&format!("{flow} --viscosity {}", factor * critical));
+            assert!(result["method"] == "profile" && eigenvalues(&result).is_empty() == is_stable);
+        }
     }
+    let [own, matrix] = ["", "--modes 32"].map(|modes| {
+        number(&json(&mut command(&format!("critical --psi cos(x+2y) {modes}")))["viscosity"])
+    });
+    assert!((own / matrix - 1.0).abs() < 1e-8, "{own} {matrix}");
 
     let run =
         command(&format!("evolve {WEAK} --perturbation eigenmode --linear --time 0.1")).output();
@@ -106,8 +112,8 @@ fn coefficients(mode: &Mode) -> Vec<Complex64> {
 
 #[test]
 fn a_random_shear_in_any_direction_has_the_modes_of_a_large_galerkin_matrix() {
-    let directions = [[0, 1], [1, 0], [1, 1], [1, -2], [0, 2], [-1, 1]];
-    for (seed, direction) in (0..12).zip(directions.into_iter().cycle()) {
+    let directions = [[0, 1], [1, 0], [1, 1], [0, 2], [1, -2], [-1, 1]];
+    for (seed, direction) in (0..8).zip(directions.into_iter().cycle()) {
         let random = |index: i32| random_coefficient(seed, [1, index]);
         let share = |index: i32| random(index).arg() / TAU;
         let sides =

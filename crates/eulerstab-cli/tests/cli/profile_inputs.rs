@@ -20,6 +20,9 @@ fn uneven_and_noisy_samples_give_the_eigenvalue_within_its_error() {
         let mut run = command("spectrum --shear u.csv --wavenumber 0.5");
         let (value, error) = eigenvalues(&json(run.current_dir(folder.path())))[0];
         assert!((value - exact).norm() <= error && error < most, "{value} {error} {exact}");
+        // Noise that keeps a result from the tolerance is no failure.
+        let mut run = command("growth --shear u.csv --wavenumber 0.5 --time 1 --viscosity 0.1");
+        assert!(noise == 0.0 || json(run.current_dir(folder.path()))["tolerance_met"] == false);
     }
 }
 

@@ -1,5 +1,6 @@
 //! A parallel flow on the torus, as one periodic shear for each wavenumber along it.
 
+mod critical;
 mod frame;
 mod mode;
 mod series;
@@ -89,11 +90,14 @@ impl Parallel {
         SECONDS * self.frame.lines_below(self.reach)
     }
 
+    fn on_line(&self, flow: &ProfileFlow, line: &Line) -> ProfileFlow {
+        flow.clone().bloch(line.across * self.frame.period())
+    }
+
     /// The spectrum of one line with a `drag`, and how far the variant moves each unstable eigenvalue.
     fn solve(&self, line: &Line, tolerance: f64, drag: f64) -> Result<(Spectrum<Wave>, Vec<f64>)> {
         let solve = |flow: &ProfileFlow| {
-            let flow = flow.clone().bloch(line.across * self.frame.period()).tolerance(tolerance);
-            flow.drag(drag).spectrum(line.wavenumber)
+            self.on_line(flow, line).tolerance(tolerance).drag(drag).spectrum(line.wavenumber)
         };
         let found = solve(&self.shear)?;
         let unstable = Vec::from_iter(found.eigenvalues.iter().filter(|wave| wave.value.re > 0.0));

@@ -19,7 +19,7 @@ const MOST_SAMPLES: usize = 1 << 15;
 #[derive(Clone, Debug)]
 pub(in crate::run) struct LineMode {
     frame: Frame,
-    line: Line,
+    pub(super) line: Line,
     bloch: [f64; 2],
     mode: profile::Mode,
     pub(super) is_conjugate: bool,

@@ -1,6 +1,6 @@
 //! The `critical` command for a profile.
 
-use super::{ProfileSetup, WaveSummary};
+use super::{ProfileSetup, WaveSummary, is_settled};
 use crate::profile::{Critical, Neutral};
 use crate::run::prelude::*;
 use crate::run::{Folder, Method, Outcome, Request, Session, Solved};
@@ -36,7 +36,9 @@ pub struct ProfileCriticalSummary {
     pub wavenumbers: Option<[f64; 2]>,
     /// Always [`Method::Profile`].
     pub method: Method,
-    /// Whether the neutral eigenvalue was resolved.
+    /// Whether the error meets the tolerance.
+    pub tolerance_met: bool,
+    /// Whether it does, or is at least under 1 %.
     pub converged: bool,
 }
 
@@ -67,7 +69,8 @@ impl Request<ProfileSetup> for ProfileCriticalRequest {
             least_viscosity,
             wavenumbers,
             method: Method::Profile,
-            converged: point.is_none_or(|point| point.wave.converged),
+            tolerance_met: point.is_none_or(|point| point.wave.converged),
+            converged: point.is_none_or(|at| is_settled(at.wave.converged, at.viscosity, at.error)),
         };
         if summary.long_waves {
             session

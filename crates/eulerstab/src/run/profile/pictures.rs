@@ -68,7 +68,7 @@ pub(super) fn dispersion(
     if let Some((wavenumber, rate)) = marked {
         chart = chart.points("the mode listed first", [wavenumber], [rate]);
     }
-    chart.title("The largest growth rate").x_label(symbols(flow)[1]).y_label("Re λ")
+    chart.title("The largest growth rate, or 0").x_label(symbols(flow)[1]).y_label("Re λ")
 }
 
 /// The phase speeds of the `waves`, and the semicircle that holds the unstable inviscid ones.

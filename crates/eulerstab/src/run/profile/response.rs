@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use ndarray::Array1;
 
-use super::ProfileSetup;
+use super::{ProfileSetup, is_settled};
 use crate::euler;
 use crate::profile::{Gain, ProfileFlow};
 use crate::run::prelude::*;
@@ -73,6 +73,8 @@ pub struct ProfileGrowthSummary {
     /// Always [`Method::Profile`].
     pub method: Method,
     /// Whether the error meets the tolerance.
+    pub tolerance_met: bool,
+    /// Whether it does, or is at least under 1 %.
     pub converged: bool,
 }
 
@@ -90,6 +92,8 @@ pub struct ProfileResolventSummary {
     /// Always [`Method::Profile`].
     pub method: Method,
     /// Whether the error meets the tolerance.
+    pub tolerance_met: bool,
+    /// Whether it does, or is at least under 1 %.
     pub converged: bool,
 }
 
@@ -148,7 +152,8 @@ impl Request<ProfileSetup> for ProfileGrowthRequest {
             mean_rate: (self.time > 0.0).then(|| norm.ln() / self.time),
             wavenumber,
             method: Method::Profile,
-            converged,
+            tolerance_met: converged,
+            converged: is_settled(converged, norm, 2.0 * error),
         };
         Ok((flow, summary, found))
     }
@@ -172,9 +177,18 @@ impl Request<ProfileSetup> for ProfileResolventRequest {
 
     fn solve(&self, session: &mut Session<'_, ProfileSetup>) -> Solved<Self, ProfileSetup> {
         let (flow, wavenumber) = session.pose_wave(self)?;
-        let found = flow.resolvent(wavenumber, Complex64::new(self.at[0], self.at[1]))?;
-        let (Gain { gain: norm, error, converged, .. }, method) = (found.clone(), Method::Profile);
-        Ok((flow, ProfileResolventSummary { norm, error, wavenumber, method, converged }, found))
+        let point = Complex64::new(self.at[0], self.at[1]);
+        let found @ Gain { gain: norm, error, converged, .. } =
+            flow.resolvent(wavenumber, point)?;
+        let summary = ProfileResolventSummary {
+            norm,
+            error,
+            wavenumber,
+            method: Method::Profile,
+            tolerance_met: converged,
+            converged: is_settled(converged, norm, error),
+        };
+        Ok((flow, summary, found))
     }
 
     fn save_with_problem(outcome: &Outcome<Self, ProfileSetup>, folder: &mut Folder) -> Result {

@@ -3,7 +3,7 @@
 use super::files::symbols;
 use super::{ProfileProof, ProfileSetup, WaveSummary, count_above};
 use crate::euler::{self, Count, Coverage};
-use crate::profile::{Dispersion, Wave};
+use crate::profile::{self, Dispersion, Wave};
 use crate::run::eigenvalues::{serialise_count, serialise_coverage};
 use crate::run::prelude::*;
 use crate::run::{Folder, Method, Outcome, Request, Session, Solved};
@@ -90,9 +90,18 @@ impl Request<ProfileSetup> for ProfileSpectrumRequest {
                 (wavenumber, spectrum, curve, Some(searched))
             }
         };
-        if session.folder.is_some() && setup.wavenumber.is_some() {
+        if let Some(given) = setup.wavenumber.filter(|_| session.folder.is_some()) {
             match flow.most_unstable() {
-                Ok(dispersion) => curve = dispersion.curve,
+                Ok(dispersion) => {
+                    let leading = spectrum.eigenvalues.first().map(|wave| wave.value);
+                    curve = dispersion.curve;
+                    curve.retain(|point| point.0 != given);
+                    let place = curve.partition_point(|point| point.0 < given);
+                    curve.insert(place, (given, leading.filter(|value| value.re > 0.0)));
+                }
+                Err(profile::Error::VortexSheet { .. }) => {
+                    session.monitor.note(&"no dispersion curve: a vortex sheet's has no end");
+                }
                 Err(cause) => session.monitor.note(&format_args!("no dispersion curve: {cause}")),
             }
         }

@@ -47,6 +47,11 @@ pub(in crate::run) fn count_above(floor: f64, rates: impl Iterator<Item = f64>) 
     count
 }
 
+/// Whether a result that may miss its tolerance, as those of noisy samples do, still has two digits.
+pub(super) fn is_settled(meets_tolerance: bool, value: f64, error: f64) -> bool {
+    meets_tolerance || error <= 0.01 * value
+}
+
 fn serialise_complex<S: Serializer>(value: &Complex64, out: S) -> Result<S::Ok, S::Error> {
     json!({ "re": value.re, "im": value.im }).serialize(out)
 }
