@@ -42,7 +42,6 @@ SURVEY = [
     *(f"shell:k2={k2},seed={seed}" for k2 in (2, 4, 8) for seed in range(3)),
     *(f"shell:k2={1 + seed % 2},seed={seed} --bloch 0.{seed},0.2" for seed in range(1, 10)),
     *(f"shell:k2=5,seed={seed}" for seed in range(12)),
-    "shell:k2=10,seed=0",
 ]
 
 

@@ -58,7 +58,9 @@ impl Step {
         let predicted = (to.z - from.z) * (from.slope + to.slope) / 2.0;
         let mut excess = to.log - from.log - predicted;
         excess.im -= TAU * (excess.im / TAU).round();
-        let is_short = (to.z - from.z).norm() <= from.reach + to.reach && excess.norm() <= 0.1;
+        // Near a zero of M′ one disc is large by chance, so neither may cover the step alone.
+        let reach = (from.reach + to.reach).min(3.0 * from.reach.min(to.reach));
+        let is_short = (to.z - from.z).norm() <= reach && excess.norm() <= 0.1;
         is_short.then_some(Self { ends: [from, to], change: predicted + excess })
     }
 
@@ -81,8 +83,9 @@ impl Step {
 
 /// det M followed once around a rectangle.
 ///
-/// Each step is covered by two discs, about its ends, of at most the radius 0.75/‖M⁻¹M′‖, and its change of
-/// phase must agree with tr M⁻¹M′. So the steps shorten near an eigenvalue, and lose no turn.
+/// Two discs about the ends of each step, of at most the radius 0.75/‖M⁻¹M′‖, must cover it, and each
+/// a third of it. Its change of phase must agree with tr M⁻¹M′. So the steps shorten near an
+/// eigenvalue, and lose no turn.
 pub struct Contour<'f, F> {
     pub(crate) function: &'f F,
     pub(crate) region: Rectangle,

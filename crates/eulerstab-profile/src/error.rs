@@ -27,7 +27,7 @@ pub enum Error {
     },
     /// The profile does not settle at an open end, or at the centre of a vortex.
     #[error(
-        "the profile is unbounded or has no limit toward {end}; end the `domain` at a wall, or make it `periodic`"
+        "the profile is unbounded or has no limit toward {end}; end the `domain` at a wall, or make a shear `periodic`"
     )]
     NoLimit {
         /// The end.
@@ -45,7 +45,7 @@ pub enum Error {
         high: f64,
     },
     /// No moderate number of polynomials follows the profile.
-    #[error("the profile is too rough to resolve near {}; smooth it, or give it as samples", short(*.at))]
+    #[error("the profile is too rough to resolve near {}; smooth it, end the `domain` before that, or give it as samples", short(*.at))]
     TooRough {
         /// The coordinate at which the attempt ended.
         at: f64,

@@ -31,7 +31,8 @@ impl Profile {
     /// their noise and spacing leave counts in the error of each result.
     ///
     /// # Errors
-    /// If there are fewer than 8, one is not finite, or the coordinates neither rise nor fall strictly.
+    /// If there are fewer than 8, one is not finite, the coordinates neither rise nor fall
+    /// strictly, or the values jump.
     pub fn from_samples(coordinates: &[f64], values: &[f64]) -> Result<Self, Error> {
         Ok(Self(Source::Samples(Arc::new(Samples::new(coordinates, values)?))))
     }

@@ -12,6 +12,8 @@ use crate::{Domain, Error};
 
 /// Clean samples are followed to this share of their size.
 pub(crate) const FIDELITY: f64 = 1e-12;
+/// The least number of samples over which noise is taken to be even.
+const STRETCH: usize = 40;
 
 pub(crate) struct Samples {
     points: Vec<(f64, f64)>,
@@ -38,6 +40,11 @@ impl Samples {
             return Err(Error::Samples { index, coordinate, fault });
         }
         Error::check(points.len() >= ORDER, "samples", "at least 8")?;
+        if let Some(index) = jump(&points) {
+            let fault = "is at a jump, which samples cannot place; \
+                         give more of them, or a formula with step()";
+            return Err(Error::Samples { index, coordinate: coordinates[index], fault });
+        }
         if is_falling {
             points.reverse();
         }
@@ -48,11 +55,24 @@ impl Samples {
         [self.points[0].0, self.points[self.points.len() - 1].0]
     }
 
+    /// The last sample repeats the first, or lies one step before it: whichever is smoother across the seam.
     pub(crate) fn period(&self) -> [f64; 2] {
-        let ([low, high], tail) = (self.range(), &self.points[self.points.len() - 4..]);
-        let (beyond, first) = (2.0 * high - tail[2].0, self.points[0].1);
-        let [closed, open] = [tail[3].1, Spline::fit(tail, &[]).at(beyond, 0)];
-        [low, if (closed - first).abs() <= (open - first).abs() { high } else { beyond }]
+        let ([low, high], points, count) = (self.range(), &self.points, self.points.len());
+        let (beyond, side) = (2.0 * high - points[count - 2].0, (count / 8).clamp(5, 16));
+        let misfit = |end: f64, kept: usize| -> f64 {
+            let tail = points[kept - side..kept].iter().map(|p| (p.0 - (end - low), p.1));
+            let seam: Vec<_> = tail.chain(points[..side].iter().copied()).collect();
+            let fit = Spline::fit(&seam, &[]);
+            seam.iter().map(|p| (p.1 - fit.at(p.0, 0)).powi(2)).sum()
+        };
+        // Cell-centred samples of an even profile have equal ends too, but no corner there.
+        let (gap, closed) = (points[count - 1].1 - points[0].1, misfit(high, count - 1));
+        let size = spread(points.iter().map(|point| point.1));
+        let closed = if gap.abs() <= 1e-9 * size { closed / 4.0 } else { closed + gap * gap / 2.0 };
+        [
+            low,
+            if closed <= misfit(beyond, count) + (FIDELITY * size).powi(2) { high } else { beyond },
+        ]
     }
 
     /// How far beyond each end the samples still tell the function: a little over one spacing.
@@ -140,8 +160,19 @@ impl Samples {
     }
 }
 
-/// High divided differences remove a smooth function and leave the noise. Their upper quartile
-/// passes over corners and steep parts.
+/// A sample across which the values change much, and far more than on either side.
+fn jump(points: &Points) -> Option<usize> {
+    let change = |part: &Points| spread(part.iter().map(|point| point.1));
+    let least = 0.02 * change(points);
+    let is_jump = |window: &Points| {
+        let beside = change(&window[..4]).max(change(&window[5..]));
+        (window[5].1 - window[3].1).abs() > least.max(20.0 * beside)
+    };
+    points.windows(9).position(is_jump).map(|first| first + 4)
+}
+
+/// High divided differences remove a smooth function and leave the noise. A quantile passes over
+/// corners and steep parts. Where the noise is uneven, its loudest stretch counts.
 fn noise(points: &Points) -> f64 {
     let difference = |window: &Points| {
         let width = window[window.len() - 1].0 - window[0].0;
@@ -156,7 +187,14 @@ fn noise(points: &Points) -> f64 {
     };
     // Values that were rounded to one number say nothing of the rounding.
     let windows = points.windows((ORDER + 1).min(points.len()));
-    let mut sizes: Vec<_> = windows.map(difference).filter(|&size| size > 0.0).collect();
-    sizes.sort_by(f64::total_cmp);
-    sizes.get(3 * sizes.len() / 4).map_or(0.0, |quartile| quartile / 1.15)
+    let sizes: Vec<_> = windows.map(difference).filter(|&size| size > 0.0).collect();
+    let quartile = |sizes: &[f64], quarters: usize| {
+        let mut sizes = sizes.to_vec();
+        sizes.sort_by(f64::total_cmp);
+        sizes.get(quarters * sizes.len() / 4).copied().unwrap_or_default()
+    };
+    // A median is 0.67 standard deviations, but the greatest of many is about one.
+    let length = STRETCH.max(sizes.len() / 32);
+    let medians = sizes.windows(length).step_by(length / 4).map(|stretch| quartile(stretch, 2));
+    medians.fold(quartile(&sizes, 3) / 1.15, f64::max)
 }

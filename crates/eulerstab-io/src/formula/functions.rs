@@ -1,6 +1,6 @@
 //! The built-in functions, each with its first two derivatives.
 
-use std::f64::consts::{LN_2, LN_10};
+use std::f64::consts::{FRAC_2_SQRT_PI, LN_2, LN_10};
 
 /// f(x), and [f′, f″] from x and f.
 pub(super) type Unary = (fn(f64) -> f64, fn(f64, f64) -> [f64; 2]);
@@ -70,6 +70,7 @@ pub(super) fn unary(name: &str) -> Option<Unary> {
             (f64::atanh, |x, _| scaled((1.0 - x * x).recip(), 2.0 * x / (1.0 - x * x)))
         }
         "exp" => (f64::exp, |_, f| [f, f]),
+        "erf" => (libm::erf, |x, _| scaled(FRAC_2_SQRT_PI * (-x * x).exp(), -2.0 * x)),
         "log" | "ln" => (f64::ln, |x, _| scaled(x.recip(), -x.recip())),
         "log2" => (f64::log2, |x, _| scaled((LN_2 * x).recip(), -x.recip())),
         "log10" => (f64::log10, |x, _| scaled((LN_10 * x).recip(), -x.recip())),

@@ -11,6 +11,8 @@ use crate::polynomial::{derivative, from_legendre, horner, spread};
 
 const NODES: usize = 16;
 const MOST_PIECES: usize = 600;
+/// The faint tail of sin(y)/y would be cut and joined again without end.
+const MOST_FITS: usize = 20_000;
 
 /// Each node, with the factors by which the value there enters the Legendre series.
 static RULE: LazyLock<Vec<(f64, Vec<f64>)>> = LazyLock::new(|| {
@@ -78,8 +80,9 @@ impl Resolver<'_> {
     fn bisect(&self) -> Result<Vec<Piece>, Error> {
         let probes = &self.survey.probes;
         let (mut low, mut ahead) = (probes[0].0, vec![probes[probes.len() - 1].0]);
-        let (mut pieces, mut gaps) = (Vec::<Piece>::new(), 0);
+        let (mut pieces, mut gaps, mut fits) = (Vec::<Piece>::new(), 0, 0);
         while let Some(&high) = ahead.last() {
+            fits += 1;
             if let Some(piece) = self.fit([low, high])? {
                 let last = pieces.last().filter(|last| last.high == low);
                 match last.map(|last| self.fit([last.low, high])).transpose()?.flatten() {
@@ -93,7 +96,7 @@ impl Resolver<'_> {
                 self.check_bounded(low, 1e-4 * self.survey.size)?;
                 gaps += 1;
             }
-            if pieces.len() + gaps > MOST_PIECES {
+            if pieces.len() + gaps > MOST_PIECES || fits > MOST_FITS {
                 return Err(Error::TooRough { at: self.function.place(low) });
             }
             low = high;

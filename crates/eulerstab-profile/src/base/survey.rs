@@ -4,6 +4,9 @@ use crate::jet::Jet;
 use crate::polynomial::{bounds, spread};
 use crate::{Domain, Error};
 
+/// Up to this distance from the origin, cancellation leaves a formula ten digits.
+const NEAR: f64 = 1e6;
+
 /// The profile as a function of the coordinate in which it is resolved: y, or s = ln r.
 pub(super) struct Function<'a> {
     pub(super) jet: &'a Jet,
@@ -128,10 +131,18 @@ fn probe(
     // Far out a formula may overflow, as exp(y)/(1 + exp(y)) does, long after it has settled.
     let values: Vec<_> = points.iter().map(|&at| function.at(at).map(|jet| jet[0]).ok()).collect();
     let valid = [values.iter().position(Option::is_some), values.iter().rposition(Option::is_some)];
-    let first = valid[0].filter(|_| ends[0].is_infinite()).unwrap_or(0);
-    let last = valid[1].filter(|_| ends[1].is_infinite()).unwrap_or(points.len() - 1);
     let range = spread(values.iter().flatten().copied());
     let size = values.iter().flatten().fold(0.0, |most, value| value.abs().max(most));
+    let near = points.iter().zip(&values).filter(|probe| function.place(*probe.0).abs() < NEAR);
+    let near = near.filter_map(|probe| *probe.1).fold(0.0, |most, value| value.abs().max(most));
+    let [first, last] = [0, 1].map(|side| {
+        let sign = 2.0 * side as f64 - 1.0;
+        let far = (0..points.len()).map(|i| [points.len() - 1 - i, i][side]);
+        let far = far.filter_map(|i| Some((i, sign * function.place(points[i]), values[i]?)));
+        let end = cancellation(&Vec::from_iter(far.filter(|probe| probe.1 >= 1.0)), near);
+        let end = end.or(valid[side]).filter(|_| ends[side].is_infinite());
+        end.unwrap_or(side * (points.len() - 1))
+    });
     let faults = (first..=last).filter(|&i| values[i].is_none());
     for side in (0..2).filter(|&side| ends[side].is_infinite()) {
         let tail: Vec<_> = match side {
@@ -150,6 +161,23 @@ fn probe(
         function.at(points[fault])?;
     }
     Ok((first..=last).filter_map(|i| Some((points[i], values[i]?))).collect())
+}
+
+/// Where to end a tail of (index, distance, value) that settles and then drowns in rounding errors
+/// which grow with the distance, as |y + 1| − |y − 1| does. The `size` is that of the near part.
+fn cancellation(tail: &[(usize, f64, f64)], size: f64) -> Option<usize> {
+    let farthest = tail.iter().filter(|probe| probe.1 > NEAR * NEAR).map(|probe| probe.2);
+    if spread(farthest) < 1e-6 * size {
+        return None;
+    }
+    let is_limit = |&start: &usize| {
+        let is_rounding = |&(_, distance, value): &(usize, f64, f64)| {
+            (value - tail[start].2).abs() <= 16.0 * f64::EPSILON * size * distance
+        };
+        tail[start].1 < NEAR && tail[start..].iter().all(is_rounding)
+    };
+    let settled = tail[(0..tail.len()).find(is_limit)?].1;
+    tail.iter().find(|probe| probe.1 > 4.0 * settled).map(|probe| probe.0)
 }
 
 /// Adds probes between any two that differ much, which leads from the skirt of a narrow peak to its top.

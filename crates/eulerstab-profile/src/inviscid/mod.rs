@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 pub(crate) use self::neutral::neutral_wavenumbers;
 use self::shoot::Shooting;
-use crate::base::Base;
+use crate::base::{Base, Join};
 use crate::physics::Physics;
 use crate::{Error, Wave};
 
@@ -68,6 +68,9 @@ impl<'a> Speeds<'a> {
             Ok(polish(&shooting, &speeds))
         };
         let others = variants.par_iter().map(repeat).collect::<Result<Vec<_>, Error>>()?;
+        // The place of a corner is known less well than a value is.
+        let blur = if base.joins.iter().any(Join::is_sharp) { 1e4 * base.range() } else { 0.0 };
+        let rounding = f64::EPSILON * (blur + 4.0 * base.bounds[0].abs().max(base.bounds[1].abs()));
         let (mut floor, mut found) = (self.floor, Vec::new());
         for (index, &(c, step)) in self.zeros.iter().enumerate() {
             let moved = |others: &Vec<(Complex64, f64)>| {
@@ -76,13 +79,12 @@ impl<'a> Speeds<'a> {
                 let nearest = others.iter().map(distance).fold(f64::INFINITY, f64::min);
                 nearest.max(others[index].1)
             };
-            let rounding = 4.0 * f64::EPSILON * base.bounds[0].abs().max(base.bounds[1].abs());
             let error = 2.0 * others.iter().map(moved).fold(step, f64::max) + rounding + base.seam;
             if error < c.im {
                 found.push((c, error));
             } else {
                 // The profile is not known well enough to say that this one grows.
-                floor = floor.max(1.5 * c.im);
+                floor = floor.max(c.im + error.min(2.0 * c.im));
             }
         }
         let mut waves = Vec::new();

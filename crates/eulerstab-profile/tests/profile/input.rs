@@ -74,3 +74,9 @@ fn a_bad_setting_is_named() {
     names(channel(f64::abs).growth(1.0, 1.0).unwrap_err(), "`viscosity`");
     names(poiseuille().viscosity(1e-3).spectrum(1e6).unwrap_err(), "`wavenumber`");
 }
+
+#[test]
+fn a_tail_that_ripples_without_end_is_refused() {
+    let found = ProfileFlow::shear(&Profile::from_fn(|y| y.sin() / y), Domain::OPEN);
+    assert!(found.unwrap_err().to_string().contains("too rough"));
+}

@@ -227,3 +227,24 @@ fn a_cusp_is_the_limit_of_blunt_jets() {
     let jet = |width: f64| waves(&open(move |y| (-y.hypot(width).sqrt()).exp()), 0.5)[0].value;
     assert!((jet(0.0) - jet(1e-5)).norm() < 1e-6);
 }
+
+#[test]
+fn a_broken_line_that_cancels_far_out_has_the_closed_form() {
+    for (centre, half) in [(0.0, 1.0), (0.4, 0.7), (-30.1, 12.3)] {
+        let line = move |y: f64| ((y - centre + half).abs() - (y - centre - half).abs()) / 2.0;
+        let flow = ProfileFlow::shear(&Profile::from_fn(line), Domain::OPEN).unwrap();
+        let [wave] = &waves(&flow, 0.4 / half)[..] else { panic!("{centre}") };
+        assert!((wave.value - ((-1.6_f64).exp() - 0.04).sqrt() / 2.0).norm() < 1e-10);
+    }
+}
+
+#[test]
+fn the_count_holds_as_the_circulation_of_an_annulus_varies() {
+    let vorticity = Profile::from_fn(|r| (-8.0 * (r - 1.5).powi(2)).exp() + 0.59 * (3.0 * r).cos());
+    for circulation in [0.86, 0.8601, 0.8599] {
+        let flow = ProfileFlow::annulus(&vorticity, Domain::new(0.5, 3.0).unwrap(), circulation);
+        let [wave] = &waves(&flow.unwrap(), 1.0)[..] else { panic!("{circulation}") };
+        // From shooting with SciPy, at the first circulation.
+        assert!((wave.value - Complex64::new(0.01990048274, -0.29448729779)).norm() < 1e-4);
+    }
+}

@@ -74,3 +74,36 @@ fn the_ripples_of_a_sampled_corner_are_no_instability() {
     assert_honest(&line, 0.4, [((-1.6_f64).exp() - 0.04).sqrt() / 2.0, 0.0], 1e-2);
     assert!(waves(&line, 2.0).is_empty());
 }
+
+#[test]
+fn the_period_is_found_on_every_kind_of_grid() {
+    for (count, noise) in [(16, 0.0), (64, 0.0), (64, 1e-4), (256, 0.0)] {
+        for (start, last) in [(0.0, count - 1), (0.0, count), (0.5, count - 1)] {
+            for function in [f64::cos, f64::sin] {
+                let places = (0..=last).map(|j| TAU * (f64::from(j) + start) / f64::from(count));
+                let [low, high] = sampled(places, function, noise, 4).period().unwrap();
+                assert!((high - low - TAU).abs() < 1e-12, "{count} {noise} {start} {last}");
+            }
+        }
+    }
+}
+
+#[test]
+fn noise_that_is_loud_only_in_the_jet_adds_no_eigenvalue() {
+    let noisy = |(y, random): (f64, f64)| (y, (1.0 + 0.01 * random) * y.cosh().powi(-2));
+    let (places, values): (Vec<_>, Vec<_>) =
+        points([-10.0, 10.0], 400).zip(random_scalars(5)).map(noisy).unzip();
+    let jet = ProfileFlow::shear(&Profile::from_samples(&places, &values).unwrap(), Domain::OPEN);
+    let clean = ProfileFlow::shear(&Profile::from_fn(|y| y.cosh().powi(-2)), Domain::OPEN);
+    let (jet, known) = (jet.unwrap(), waves(&clean.unwrap(), 1.2)[0].value);
+    assert_honest(&jet, 1.2, [known.re, known.im], 0.02);
+    assert!(waves(&jet, 10.0).is_empty());
+}
+
+#[test]
+fn a_jump_in_samples_is_refused_with_its_place() {
+    let places: Vec<_> = (0..200).map(|j| f64::from(j) / 100.0).collect();
+    let ring: Vec<_> = places.iter().map(|r| f64::from((0.705..1.0).contains(r))).collect();
+    let message = Profile::from_samples(&places, &ring).unwrap_err().to_string();
+    assert!(message.contains("jump") && message.contains("at 0.7"), "{message}");
+}

@@ -29,7 +29,7 @@ impl CriticalRequest {
         let Some(parallel) = Parallel::of(problem, session.setup)? else { return Ok(None) };
         Ok(parallel.critical(self.bloch)?.map(|point| CriticalSummary {
             viscosity: Some(point.viscosity),
-            frequency: Some(WaveSummary::new(&point.wave, TOLERANCE).im.abs()),
+            frequency: Some(WaveSummary::new(&point.wave).im.abs()),
             drift: Some(point.error),
             method: Method::Profile,
             modes: problem.modes(),

@@ -162,7 +162,7 @@ impl Parallel {
                 }
                 above = above.max(found.count.map_or(f64::INFINITY, |count| count.above));
                 for (wave, shift) in found.eigenvalues.iter().zip(shifts) {
-                    let WaveSummary { re, im, error: own, .. } = WaveSummary::new(wave, tolerance);
+                    let WaveSummary { re, im, error: own, .. } = WaveSummary::new(wave);
                     let (re, error) = (re + floor, own + 2.0 * shift + self.uncertainty);
                     let verdict = Verdict::estimated(own, error, error <= tolerance * re.hypot(im));
                     for mode in LineMode::images(self.frame, *line, bloch, &wave.mode) {

@@ -58,7 +58,7 @@ impl Request<ProfileSetup> for ProfileCriticalRequest {
             _ => (None, None),
         };
         let point = neutral(&found);
-        let wave = point.map(|point| WaveSummary::new(&point.wave, session.setup.goal()));
+        let wave = point.map(|point| WaveSummary::new(&point.wave));
         let summary = ProfileCriticalSummary {
             viscosity: point.map(|point| point.viscosity),
             error: point.map(|point| point.error),

@@ -78,12 +78,14 @@ pub(super) fn speeds(flow: &ProfileFlow, wavenumber: f64, waves: &[Wave]) -> Cha
     let (re, im): (Vec<_>, Vec<_>) =
         angles.map(|angle| (centre + radius * angle.cos(), radius * angle.sin())).unzip();
     let (speeds, rates): (Vec<_>, Vec<_>) = waves.iter().map(|wave| (wave.c.re, wave.c.im)).unzip();
+    let rounded = format!("{:.4}", Significant(wavenumber));
+    let shown = if flow.is_vortex() { wavenumber.to_string() } else { rounded };
     Chart::new()
         .dashed("Howard's semicircle", re, im)
         .horizontal("", 0.0)
         .points("eigenvalues", speeds, rates)
         .equal_aspect()
-        .title(format!("Phase speeds at {} = {:.4}", symbols(flow)[1], Significant(wavenumber)))
+        .title(format!("Phase speeds at {} = {shown}", symbols(flow)[1]))
         .x_label("Re c")
         .y_label("Im c")
 }

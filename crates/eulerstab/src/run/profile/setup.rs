@@ -128,10 +128,11 @@ impl ProfileSetup {
         };
         let flow = flow.viscosity(self.viscosity).beta(self.beta).tolerance(self.goal());
         flow.check()?;
-        if domain.is_none() && profile.range().is_some() {
+        if self.domain.is_none() && profile.range().is_some() {
             let [low, high] = flow.domain().ends().map(Significant);
+            let kind = if self.periodic { "as one period" } else { "bounded by walls" };
             let ends = format!("the samples give the domain {low:.6},{high:.6}");
-            monitor.note(&format_args!("{ends}, bounded by walls; choose another with `domain`"));
+            monitor.note(&format_args!("{ends}, {kind}; choose another with `domain`"));
         }
         if self.is_vortex && flow.domain().ends()[0] > 0.0 && self.circulation.is_none() {
             monitor.note(&"the fluid is at rest on the inner wall; `circulation` makes it turn");

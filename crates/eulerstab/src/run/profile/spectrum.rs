@@ -111,7 +111,7 @@ impl Request<ProfileSetup> for ProfileSpectrumRequest {
         let count = spectrum.count.map(|count| count_above(count.above, rates));
         let listed = self.count.map_or(unstable, |most| most.min(unstable));
         waves.truncate(listed.max(1));
-        let mut summaries = waves.iter().map(|wave| WaveSummary::new(wave, setup.goal()));
+        let mut summaries = waves.iter().map(WaveSummary::new);
         let eigenvalues: Vec<_> = summaries.by_ref().take(listed).collect();
         let proof = ProfileProof::of(&flow, spectrum.count);
         let summary = ProfileSpectrumSummary {

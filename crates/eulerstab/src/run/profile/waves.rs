@@ -27,9 +27,8 @@ pub struct WaveSummary {
 }
 
 impl WaveSummary {
-    pub(in crate::run) fn new(&Wave { value, c, error, .. }: &Wave, tolerance: f64) -> Self {
-        let is_resolved = error <= tolerance * value.norm();
-        let status = if is_resolved { Status::Resolved } else { Status::Converging };
+    pub(in crate::run) fn new(&Wave { value, c, error, converged, .. }: &Wave) -> Self {
+        let status = if converged { Status::Resolved } else { Status::Converging };
         // A frequency within the error of zero is that of a standing wave.
         let [im, speed] = if value.im.abs() <= error { [0.0; 2] } else { [value.im, c.re] };
         Self { re: value.re, im, error, status, c: Complex64::new(speed, c.im) }
