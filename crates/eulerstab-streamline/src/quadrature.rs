@@ -113,6 +113,9 @@ impl<'s> Quadrature<'s> {
             let (level, slope) = family.level(span[0] + radius * (1.0 + node));
             let streamline = self.source.streamline(index, level)?;
             let [slowest, speed] = speeds(&streamline, self.rate);
+            if slowest == 0.0 || !speed.is_finite() {
+                return Err(Obstacle::Lost);
+            }
             width = width.max(2.0 * radius * slope / slowest);
             let share =
                 weight * radius * slope * streamline.period() / self.cell.signed_area().abs();

@@ -42,7 +42,9 @@ impl Family {
             [false, true] => (1.0 - t.powi(3) * (1.0 + 3.0 * s), 12.0 * s * t * t),
             [true, true] => (s.powi(3) * (1.0 + 3.0 * t + 6.0 * t * t), 30.0 * (s * t).powi(2)),
         };
-        (low + (high - low) * share, (high - low) * slope)
+        // Rounding must not put a streamline on the separatrix, where a particle stands still.
+        let margin = f64::EPSILON * low.abs().max(high.abs());
+        ((low + (high - low) * share).max(low + margin).min(high - margin), (high - low) * slope)
     }
 }
 

@@ -144,7 +144,7 @@ fn derivatives(text: &str, y: f64) -> [f64; 3] {
 
 #[test]
 fn the_derivatives_of_every_function_agree_with_differences() {
-    let unary = "sin cos tan sec csc cot asin acos atan sinh cosh tanh sech csch coth asinh atanh \
+    let unary = "erf sin cos tan sec csc cot asin acos atan sinh cosh tanh sech csch coth asinh atanh \
                  exp log log2 log10 sqrt cbrt abs sign step floor ceil";
     let unary = unary.split_whitespace().map(|name| format!("{name}(y^2/2 + y/3)"));
     let binary = ["atan2", "hypot", "pow", "mod", "min", "max"];
