@@ -82,7 +82,7 @@ impl Ladder {
             let between = |size: usize| (2 * (size as f64 / 8_f64.sqrt()).round() as usize).max(1);
             let rung = |step: u32| {
                 let halved = top.map(|size| (size >> (step / 2)).max(1));
-                if step % 2 == 0 { halved } else { halved.map(between) }
+                if step.is_multiple_of(2) { halved } else { halved.map(between) }
             };
             let least = centred(2.8 * wavenumber);
             let lower = (1..64)
