@@ -1,4 +1,4 @@
-use eulerstab_euler::Flow;
+use eulerstab_euler::{Count, Flow};
 use eulerstab_space::Complex64;
 
 /// What is asked of the eigenvalues of a flow.
@@ -46,7 +46,6 @@ impl Goal {
     /// Those that no model holds grow no faster than `unseen`.
     pub(crate) fn counted_above(&self, moved: f64, unseen: f64) -> f64 {
         let above = unseen.max(self.line + self.line.max(1.5 * moved + self.floor()));
-        let unit = 10_f64.powf(above.log10().floor() - 1.0);
-        format!("{:.1e}", (above / unit - 1e-6).ceil() * unit).parse().unwrap_or(above)
+        Count::rounded_up(above, 1e-6)
     }
 }

@@ -143,9 +143,7 @@ impl StreamlineSearch {
     /// A problem that holds the whole flow, and has the symmetries that the rungs will have.
     fn pose(&self, flow: Flow) -> Result<Problem, Error> {
         Self::check_tolerance(self.tolerance)?;
-        for shift in self.bloch {
-            EulerError::check_option(shift.abs() <= 256.0, "bloch", "at most 256 in size", shift)?;
-        }
+        SpectrumOptions::check_size(self.bloch)?;
         let obstacle = if !flow.is_euler() {
             Some(Obstacle::Equation)
         } else {

@@ -47,6 +47,14 @@ impl SpectrumOptions {
         Self::check_offset(self.bloch)
     }
 
+    /// Succeeds if a Bloch shift is small enough for a method that has no truncation to bound it.
+    #[doc(hidden)]
+    pub fn check_size(bloch: [f64; 2]) -> Result<(), Error> {
+        bloch.into_iter().try_for_each(|shift| {
+            Error::check_option(shift.abs() <= 256.0, "bloch", "at most 256 in size", shift)
+        })
+    }
+
     /// Succeeds if a Bloch shift is not too near to a whole mode.
     #[doc(hidden)]
     pub fn check_offset(bloch: [f64; 2]) -> Result<(), Error> {

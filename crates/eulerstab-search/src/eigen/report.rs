@@ -35,6 +35,13 @@ pub struct Count {
 }
 
 impl Count {
+    /// A positive `floor` raised to two digits, unless it passes them by under `slack` of the last.
+    #[doc(hidden)]
+    pub fn rounded_up(floor: f64, slack: f64) -> f64 {
+        let unit = 10_f64.powf(floor.log10().floor() - 1.0);
+        format!("{:.1e}", (floor / unit - slack).ceil() * unit).parse().unwrap_or(floor)
+    }
+
     /// That of an operator which a theorem shows stable.
     pub const NONE: Self = Self { unstable: 0, above: 0.0 };
 }

@@ -189,9 +189,7 @@ impl Parallel {
 /// How many eigenvalues to list, if the options are usable.
 fn most_listed(bloch: [f64; 2], count: Option<usize>) -> Result<usize> {
     euler::Error::check_option(count != Some(0), "count", "at least 1", 0.0)?;
-    for shift in bloch {
-        euler::Error::check_option(shift.abs() <= 256.0, "bloch", "at most 256 in size", shift)?;
-    }
+    SpectrumOptions::check_size(bloch)?;
     SpectrumOptions::check_offset(bloch)?;
     let mut search = EigenSearch::default();
     search.count = count;

@@ -37,10 +37,9 @@ impl WaveSummary {
 
 /// How many `rates` exceed `floor`, which is first raised to two digits.
 pub(in crate::run) fn count_above(floor: f64, rates: impl Iterator<Item = f64>) -> Count {
-    let (mut count, unit) = (Count::NONE, 10_f64.powf(floor.log10().floor() - 1.0));
+    let mut count = Count::NONE;
     if floor > 0.0 {
-        let raised = format!("{:.1e}", (floor / unit - 1e-9).ceil() * unit);
-        count.above = raised.parse().unwrap_or(floor);
+        count.above = Count::rounded_up(floor, 1e-9);
     }
     count.unstable = rates.filter(|&rate| rate > count.above).count();
     count
