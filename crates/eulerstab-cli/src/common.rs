@@ -7,10 +7,11 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use eulerstab::Error;
 use eulerstab::catalogue::{ENTRIES, Entry};
-use eulerstab::io::{self, Axes, Existing, parse_constant, parse_tuple};
+use eulerstab::io::{self, Axes, Existing, parse_tuple};
 use eulerstab::run::{Output, ProfileSetup, Request, Setup, Source, Subject};
 use eulerstab::torus::{Filter, Norm, Torus, Truncation};
 
+use crate::physics::Physics;
 use crate::profile::ProfileArguments;
 use crate::report::{self, Report};
 use crate::terminal::Terminal;
@@ -62,9 +63,6 @@ pub(crate) struct Common {
     /// flow's own, or 0,0]
     #[arg(long, value_name = "U,V", value_parser = parse_tuple::<2>)]
     mean_velocity: Option<[f64; 2]>,
-    /// The kinematic viscosity; a body force holds the flow steady
-    #[arg(long, value_name = "NU", default_value = "0", value_parser = parse_constant)]
-    viscosity: f64,
     /// The filter on the right-hand side
     #[arg(long, default_value = "none", value_parser = one_of(&[
         ("none", Filter::None, "The exact Galerkin truncation"),
@@ -95,6 +93,8 @@ pub(crate) struct Common {
     /// Overwrite an earlier run in the output folder
     #[arg(long)]
     force: bool,
+    #[command(flatten)]
+    physics: Physics,
     #[command(flatten)]
     profile: ProfileArguments,
 }
@@ -170,18 +170,19 @@ impl Common {
         let FlowArguments { shear, vortex, .. } = &self.flow;
         let shear = shear.as_deref().map(ProfileSetup::shear);
         let setup = shear.or(vortex.as_deref().map(ProfileSetup::vortex))?;
-        Some(self.profile.apply(setup).viscosity(self.viscosity).ranks(job::ranks()))
+        Some(self.physics.of_profile(self.profile.apply(setup)).ranks(job::ranks()))
     }
 
     pub(crate) fn setup(&self) -> Setup {
         let FlowArguments { flow, psi, vorticity, u, .. } = &self.flow;
         let field = psi.clone().map(Source::Psi).or(vorticity.clone().map(Source::Vorticity));
         let field = field.or(u.clone().zip(self.v.clone()).map(|(u, v)| Source::Velocity(u, v)));
-        Setup::new(field.unwrap_or_else(|| Source::Catalogue(flow.clone().unwrap_or_default())))
+        let source = field.unwrap_or_else(|| Source::Catalogue(flow.clone().unwrap_or_default()));
+        self.physics
+            .of_torus(Setup::new(source))
             .truncation(self.truncation)
             .mean_velocity(self.mean_velocity)
             .torus(self.size)
-            .viscosity(self.viscosity)
             .allow_unsteady(self.allow_unsteady)
             .filter(self.filter)
             .axes(self.axes)

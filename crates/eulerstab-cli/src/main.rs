@@ -6,6 +6,7 @@ mod eigenvalues;
 mod flags;
 mod interrupts;
 mod job;
+mod physics;
 mod profile;
 mod report;
 mod tables;

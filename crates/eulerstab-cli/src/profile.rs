@@ -12,11 +12,10 @@ const OWN: &[(&str, &str)] = &[
     ("periodic", "a flow on the torus is periodic already"),
     ("wavenumber", "on the torus, --size and --bloch choose the waves"),
     ("circulation", "a flow on the torus has no wall"),
-    ("beta", "the torus has no β-plane, so give a zonal flow as --shear with --periodic"),
 ];
 /// The flags that both kinds of flow take.
-const SHARED: &str = "shear vortex viscosity tolerance count time at region points norm method \
-                      threads json out force";
+const SHARED: &str = "shear vortex viscosity beta drag tolerance count time at region points norm \
+                      method threads json out force";
 /// Why a shear or a vortex takes none of these.
 const REASONS: &[(&str, &str)] = &[
     ("modes filter", "its resolution follows --tolerance"),
@@ -42,9 +41,6 @@ pub(crate) struct ProfileArguments {
     /// unstable]
     #[arg(long, value_name = "K", value_parser = parse_constant)]
     wavenumber: Option<f64>,
-    /// The gradient of the background vorticity across a shear [default: 0]
-    #[arg(long, value_name = "B", value_parser = parse_constant, conflicts_with = "vortex")]
-    beta: Option<f64>,
     /// The circulation around the inner wall of a vortex [default: 0]
     #[arg(long, value_name = "C", value_parser = parse_constant)]
     circulation: Option<f64>,
@@ -53,7 +49,7 @@ pub(crate) struct ProfileArguments {
 impl ProfileArguments {
     pub(crate) fn apply(&self, setup: ProfileSetup) -> ProfileSetup {
         let setup = setup.domain(self.domain).periodic(self.periodic).wavenumber(self.wavenumber);
-        setup.beta(self.beta.unwrap_or_default()).circulation(self.circulation)
+        setup.circulation(self.circulation)
     }
 }
 

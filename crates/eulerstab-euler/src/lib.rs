@@ -31,6 +31,7 @@ mod equilibrium;
 mod error;
 mod evolution;
 mod flow;
+mod geostrophy;
 mod growth;
 mod inspect;
 mod linearised;
@@ -58,6 +59,7 @@ pub use eulerstab_search::{
 };
 pub use evolution::{Evolution, EvolutionOptions};
 pub use flow::Flow;
+pub use geostrophy::QuasiGeostrophic;
 pub use growth::{Growth, GrowthOptions, NonlinearGain};
 pub use inspect::{Inspection, StabilityProof, StagnationKind, StagnationPoint};
 pub use linearised::{Kernel, Linearised};

@@ -34,6 +34,7 @@ mod notes;
 mod output;
 mod parallel;
 mod perturbation;
+mod physics;
 #[cfg(feature = "plot")]
 mod picture;
 mod prelude;

@@ -29,6 +29,11 @@ pub struct Setup {
     torus: Option<Torus>,
     mean_velocity: Option<[f64; 2]>,
     viscosity: f64,
+    pub(super) beta: f64,
+    pub(super) deformation_radius: Option<f64>,
+    pub(super) drag: f64,
+    pub(super) axial: Option<f64>,
+    pub(super) coriolis: f64,
     pub(super) filter: Filter,
     pub(super) axes: Axes,
     snapshot: Option<i64>,
@@ -45,6 +50,11 @@ impl Setup {
             torus: None,
             mean_velocity: None,
             viscosity: 0.0,
+            beta: 0.0,
+            deformation_radius: None,
+            drag: 0.0,
+            axial: None,
+            coriolis: 0.0,
             filter: Filter::None,
             axes: Axes::Yx,
             snapshot: None,
@@ -68,6 +78,16 @@ impl Setup {
         torus: impl Into<Option<Torus>>,
         /// The kinematic viscosity ν.
         viscosity: f64,
+        /// The gradient β of the background vorticity along y.
+        beta: f64,
+        /// The deformation radius L_d. The default is infinite.
+        deformation_radius: impl Into<Option<f64>>,
+        /// The rate r of a linear drag on the velocity.
+        drag: f64,
+        /// The wavenumber k_z of three-dimensional perturbations. By default they have two dimensions.
+        axial: impl Into<Option<f64>>,
+        /// The Coriolis parameter f that three-dimensional perturbations feel.
+        coriolis: f64,
         /// The filter on the right-hand side.
         filter: Filter,
         /// The order of the indices in input files.
@@ -89,7 +109,7 @@ impl Setup {
     pub fn flow(&self, monitor: &mut (impl Monitor + ?Sized)) -> Result<Flow> {
         let mut reader = FlowReader::default();
         (reader.torus, reader.axes, reader.snapshot) = (self.torus, self.axes, self.snapshot);
-        self.source.read(reader, self.mean_velocity, monitor)
+        self.with_physics(self.source.read(reader, self.mean_velocity, monitor)?)
     }
 
     /// The problem. Without a truncation it takes `choose` of the problem at the least K possible.
@@ -196,7 +216,8 @@ impl Subject for Setup {
         // With no `..`, a new setting does not compile until it is recorded here.
         #[rustfmt::skip]
         let Self {
-            source, viscosity, filter, axes, snapshot, allow_unsteady,
+            source, viscosity, beta, deformation_radius, drag, axial, coriolis,
+            filter, axes, snapshot, allow_unsteady,
             truncation: _, torus: _, mean_velocity: _, ranks: _,
         } = self;
         let flow = problem.flow();
@@ -208,6 +229,11 @@ impl Subject for Setup {
             "truncation": problem.truncation().0,
             "size": problem.torus().size(),
             "viscosity": viscosity,
+            "beta": beta,
+            "deformation_radius": deformation_radius,
+            "drag": drag,
+            "axial": axial,
+            "coriolis": coriolis,
             "filter": filter.to_string(),
             "axes": if *axes == Axes::Yx { "yx" } else { "xy" },
             "snapshot": snapshot,

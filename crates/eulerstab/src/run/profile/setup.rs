@@ -51,6 +51,7 @@ pub struct ProfileSetup {
     pub(super) wavenumber: Option<f64>,
     pub(super) viscosity: f64,
     pub(super) beta: f64,
+    pub(super) drag: f64,
     pub(super) tolerance: Option<f64>,
     ranks: Ranks,
 }
@@ -67,6 +68,7 @@ impl ProfileSetup {
             wavenumber: None,
             viscosity: 0.0,
             beta: 0.0,
+            drag: 0.0,
             tolerance: None,
             ranks: Ranks::alone(),
         }
@@ -90,6 +92,8 @@ impl ProfileSetup {
         viscosity: f64,
         /// The gradient β of the background vorticity across a shear.
         beta: f64,
+        /// The rate r of a linear drag on the velocity.
+        drag: f64,
         /// The bound on each estimated error, relative to its value. The default is 10⁻⁸.
         tolerance: impl Into<Option<f64>>,
         /// The ranks of a job. More than one are refused.
@@ -126,7 +130,8 @@ impl ProfileSetup {
             (None, _) if self.is_vortex => ProfileFlow::vortex(&profile, domain)?,
             (None, _) => ProfileFlow::shear(&profile, domain)?,
         };
-        let flow = flow.viscosity(self.viscosity).beta(self.beta).tolerance(self.goal());
+        let flow = flow.viscosity(self.viscosity).beta(self.beta).drag(self.drag);
+        let flow = flow.tolerance(self.goal());
         flow.check()?;
         if self.domain.is_none() && profile.range().is_some() {
             let [low, high] = flow.domain().ends().map(Significant);
@@ -182,7 +187,7 @@ impl Subject for ProfileSetup {
         // With no `..`, a new setting does not compile until it is recorded here.
         #[rustfmt::skip]
         let Self {
-            source, is_vortex, periodic, circulation, wavenumber, viscosity, beta, tolerance,
+            source, is_vortex, periodic, circulation, wavenumber, viscosity, beta, drag, tolerance,
             domain: _, ranks: _,
         } = self;
         let profile = match source {
@@ -201,6 +206,7 @@ impl Subject for ProfileSetup {
             "wavenumber": wavenumber,
             "viscosity": viscosity,
             "beta": beta,
+            "drag": drag,
             "tolerance": tolerance,
             "request": request,
         })
