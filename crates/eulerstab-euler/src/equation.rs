@@ -55,10 +55,15 @@ pub trait Equation: Any + Debug + Send + Sync + RefUnwindSafe {
         false
     }
 
-    /// Whether D is imaginary without viscosity, and viscosity only damps. If the equation is
-    /// Laplacian too, a [theorem](crate::Sector::unstable_bound) shows many sectors stable.
+    /// Whether D is imaginary without viscosity, and viscosity only damps.
     fn is_conservative(&self) -> bool {
         false
+    }
+
+    /// Whether Re D ≤ 0 at any viscosity, as with a drag or in a conservative equation. If it is
+    /// Laplacian too, a [theorem](crate::Sector::unstable_bound) shows many sectors stable.
+    fn only_damps(&self) -> bool {
+        self.is_conservative()
     }
 }
 

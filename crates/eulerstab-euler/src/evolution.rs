@@ -150,7 +150,7 @@ impl Problem {
         } else {
             self.transform_bytes(self.nonlinear_grid())
         };
-        let fields = if self.viscosity() > 0.0 { 12.0 } else { 8.0 };
+        let fields = if self.is_damped() { 12.0 } else { 8.0 };
         memory::check_on(ranks, fields * self.truncation().bytes() + transforms)
     }
 }

@@ -1,10 +1,28 @@
 //! One rotating layer of fluid.
 
+use std::any::Any;
+
 use num_complex::Complex64;
 
-use crate::{Equation, Error};
+use crate::{Equation, Error, Flow};
 
-/// Quasi-geostrophy on a β-plane with a linear drag r. Its scalar is q = Δψ − ψ/L_d².
+/// Quasi-geostrophy on a β-plane with a linear drag r. Its scalar is q = Δψ − ψ/L_d², and
+///
+/// ∂q/∂t + (u + V)·∇q + β ∂ψ/∂x = −rΔψ + νΔ²ψ.
+///
+/// The mean velocity V is a change of frame, and adds nothing to β. The default is Euler's equation.
+///
+/// ```
+/// use eulerstab_euler::{Flow, QuasiGeostrophic};
+/// use eulerstab_torus::{Field, Torus};
+///
+/// // A Rossby wave travels west at β/(|k|² + 1/L_d²).
+/// let wave = Field::from_fn(Torus::default(), |x, y| (x + 2.0 * y).cos())?;
+/// let layer = QuasiGeostrophic::new(3.0, 1.0, 0.0)?;
+/// let flow = Flow::from_stream_function(wave)?.with_equation(layer)?;
+/// assert!(flow.with_mean_velocity([0.5, 0.0])?.steadiness() < 1e-14);
+/// # Ok::<(), eulerstab_euler::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct QuasiGeostrophic {
     beta: f64,
@@ -26,6 +44,36 @@ impl QuasiGeostrophic {
         Error::check_option((0.0..1e100).contains(&drag), "drag", "from 0 to 1e100", drag)?;
         Ok(Self { beta, screening: radius.powi(-2), drag })
     }
+
+    /// β.
+    pub fn beta(&self) -> f64 {
+        self.beta
+    }
+
+    /// 1/L_d².
+    pub fn screening(&self) -> f64 {
+        self.screening
+    }
+
+    /// r.
+    pub fn drag(&self) -> f64 {
+        self.drag
+    }
+
+    /// Whether the drag just shifts every eigenvalue by −r. A deformation radius makes it spare the
+    /// long waves, and it can then destabilise a flow.
+    pub fn has_uniform_drag(&self) -> bool {
+        self.drag == 0.0 || self.screening == 0.0
+    }
+}
+
+impl Flow {
+    /// The flow's equation, if it is quasi-geostrophy or Euler's, which is the default layer.
+    pub fn layer(&self) -> Option<QuasiGeostrophic> {
+        let equation = self.equation();
+        let layer = (&*equation as &dyn Any).downcast_ref().copied();
+        layer.or(self.is_euler().then(QuasiGeostrophic::default))
+    }
 }
 
 impl Equation for QuasiGeostrophic {
@@ -45,5 +93,8 @@ impl Equation for QuasiGeostrophic {
     }
     fn is_conservative(&self) -> bool {
         self.drag == 0.0
+    }
+    fn only_damps(&self) -> bool {
+        true
     }
 }

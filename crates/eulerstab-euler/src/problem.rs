@@ -130,6 +130,11 @@ impl Problem {
         self.viscosity
     }
 
+    /// Whether the diagonal term may have a real part.
+    pub(crate) fn is_damped(&self) -> bool {
+        self.viscosity > 0.0 || !self.flow.equation().is_conservative()
+    }
+
     /// The filter F.
     pub fn filter(&self) -> Filter {
         self.filter

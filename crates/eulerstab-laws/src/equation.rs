@@ -58,6 +58,9 @@ impl Laws {
                 f64::from(equation.diagonal(k, nu).re > 0.0 || equation.diagonal(k, 0.0).re != 0.0)
             })?;
         }
+        if equation.only_damps() {
+            check("Re d(k) ≤ 0", &|k, nu| f64::from(equation.diagonal(k, nu).re > 0.0))?;
+        }
 
         self.check_on(
             "matrix = stencil = FFT, and so for adjoints",

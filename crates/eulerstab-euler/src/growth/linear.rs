@@ -100,9 +100,9 @@ impl Problem {
         Ok(growth)
     }
 
-    /// About how many vectors an ascent and its propagator hold. Viscosity may call for Krylov's method.
+    /// About how many vectors an ascent and its propagator hold. Damping may call for Krylov's method.
     pub(super) fn vectors_kept(&self, search: &GainSearch) -> f64 {
-        search.vectors_kept() + if self.viscosity() > 0.0 { 31.0 } else { 0.0 }
+        search.vectors_kept() + if self.is_damped() { 31.0 } else { 0.0 }
     }
 
     fn field_filter<V: Rows>(&self) -> impl Fn(&mut V) + Clone + use<V> {

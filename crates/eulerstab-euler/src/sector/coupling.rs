@@ -142,7 +142,7 @@ impl Coupling {
     /// κ², if every mode of the flow has |p| = κ, and the equation is one for which that matters.
     pub(crate) fn shell(&self) -> Option<f64> {
         let equation = self.flow.equation();
-        if !(equation.is_laplacian() && equation.is_conservative()) {
+        if !(equation.is_laplacian() && equation.only_damps()) {
             return None;
         }
         let squares = || self.terms.iter().map(Term::wavenumber_squared);

@@ -67,14 +67,16 @@ impl Sector {
     /// [conservative](crate::Equation::is_conservative), and the flow lie on one shell |p| = κ. Then L is
     /// a skew-Hermitian matrix times a diagonal with the sign of |k| − κ. By Pontryagin's theorem it
     /// has at most as many unstable eigenvalues as that diagonal has negative entries. If it has none,
-    /// viscosity cannot add any.
+    /// [damping](crate::Equation::only_damps) cannot add any.
     pub fn unstable_bound(&self) -> Option<usize> {
         let shell = self.coupling.shell()?;
         let inner = self.within(self.coupling.shell_extent().into());
         let is_inside =
             |&mode: &Mode| self.coupling.wavenumber_squared(mode) < shell * (1.0 - 1e-12);
         let inside = inner.representatives().filter(is_inside).count();
-        (inside == 0 || self.coupling.viscosity == 0.0).then_some(inside)
+        let is_undamped =
+            self.coupling.viscosity == 0.0 && self.coupling.flow.equation().is_conservative();
+        (inside == 0 || is_undamped).then_some(inside)
     }
 
     /// For the sector and each copy, whether the spectrum is conjugated.
