@@ -22,6 +22,10 @@ const REASONS: &[(&str, &str)] = &[
     ("size", "its extent is --domain"),
     ("bloch", "any wave along it is a --wavenumber"),
     ("mean-velocity", "a uniform velocity belongs in the profile itself"),
+    (
+        "deformation-radius",
+        "only a flow on the torus has one: give a periodic shear as shear:u=FORMULA",
+    ),
     ("sobolev", "it is measured in --norm energy"),
     ("allow-unsteady", "it is always steady"),
     ("axes snapshot", "its file has just two columns"),

@@ -99,9 +99,11 @@ impl Report for InspectSummary {
         writeln!(out, "residual of u·∇ω    {:.1e}: {verdict}", self.steadiness)?;
         writeln!(out, "least K             {}", self.least_modes)?;
         writeln!(out, "Lyapunov exponent   {:.6}", Significant(self.lyapunov))?;
-        for StripSummary { sobolev, half_width, .. } in &self.essential_spectrum {
+        for StripSummary { sobolev, half_width, centre, .. } in &self.essential_spectrum {
             let half_width = Significant(*half_width);
-            writeln!(out, "essential spectrum  |Re z| ≤ {half_width:.6} in H^{sobolev}")?;
+            let shift =
+                if *centre == 0.0 { String::new() } else { format!(" + {}", Significant(-centre)) };
+            writeln!(out, "essential spectrum  |Re z{shift}| ≤ {half_width:.6} in H^{sobolev}")?;
         }
         if let Some(regularity) = self.regularity {
             let (p, s) = (regularity.lin_exponent, regularity.sobolev_regularity);

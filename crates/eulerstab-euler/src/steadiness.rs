@@ -15,16 +15,21 @@ impl Flow {
     }
 
     /// The mean velocity with which the flow is most nearly steady, which is minus its velocity of
-    /// travel. Along a shear, where any would do, it stays as it is.
+    /// travel. Along a shear, where any would do, it stays as it is. On a β-plane it is along x.
     pub fn steadiest_mean_velocity(&self) -> [f64; 2] {
-        let (residual, slopes) = self.unsteadiness();
+        let (mut residual, mut slopes) = self.unsteadiness();
+        let (mut mean, size) =
+            (self.mean_velocity(), slopes[0].pow2().sum() + slopes[1].pow2().sum());
+        if self.layer().is_some_and(|layer| layer.beta() != 0.0) {
+            residual.scaled_add(-std::mem::take(&mut mean[1]), &slopes[1]);
+            slopes[1].fill(0.0);
+        }
         let normal = Matrix2::from_fn(|i, j| (&slopes[i] * &slopes[j]).sum());
         let right = Vector2::from_fn(|i, _| -(&slopes[i] * &residual).sum());
         // The ridge leaves alone a direction along which nothing varies.
-        let inverse = (normal + Matrix2::identity() * 1e-12 * normal.trace())
-            .try_inverse()
-            .unwrap_or_default();
-        [0, 1].map(|axis| self.mean_velocity()[axis] + (inverse * right)[axis])
+        let inverse =
+            (normal + Matrix2::identity() * 1e-12 * size).try_inverse().unwrap_or_default();
+        [0, 1].map(|axis| mean[axis] + (inverse * right)[axis])
     }
 
     /// The largest [`steadiness`](Self::steadiness) that counts as steady: 10⁻³, or what the

@@ -115,8 +115,26 @@ impl ProfileFlow {
             let curve = self.grid(searched, 1.0).into_iter().map(|k| (k, None)).collect();
             return Ok(Dispersion { wavenumber: None, spectrum, curve, searched });
         }
-        let low = low.min(high / 64.0);
+        // A drag can leave a band too narrow for the scan, and does not move the peak.
+        let mut curve = self.clone().drag(0.0).scan([low.min(high / 64.0), high])?;
+        for (_, value) in &mut curve {
+            *value = value.map(|value| value - self.physics.drag).filter(|value| value.re > 0.0);
+        }
+        let best = curve.iter().max_by(|a, b| height(a).total_cmp(&height(b)));
+        let wavenumber = best.and_then(|point| point.1.map(|_| point.0));
+        let nothing = || Ok(Wave::list(Vec::new(), None));
+        let spectrum = wavenumber.map_or_else(nothing, |k| self.spectrum(k))?;
+        Ok(Dispersion {
+            wavenumber,
+            spectrum,
+            searched: bounds(curve.iter().map(|point| point.0)),
+            curve,
+        })
+    }
 
+    /// The leading eigenvalues over about this range of wavenumbers, with the tops of their peaks.
+    fn scan(&self, [low, high]: [f64; 2]) -> Result<Curve, Error> {
+        let (criteria, viscosity) = (self.criteria(), self.physics.viscosity);
         let is_broken_line = self.base().pieces.iter().all(|piece| piece.gradient.is_empty());
         let per_octave =
             if is_broken_line && viscosity == 0.0 && self.physics.beta == 0.0 { 48.0 } else { 4.0 };
@@ -157,18 +175,7 @@ impl ProfileFlow {
             }
         }
         self.refine_peaks(&mut curve)?;
-
-        curve.iter_mut().for_each(|point| point.1 = point.1.filter(|value| value.re > 0.0));
-        let best = curve.iter().max_by(|a, b| height(a).total_cmp(&height(b)));
-        let wavenumber = best.and_then(|point| point.1.map(|_| point.0));
-        let nothing = || Ok(Wave::list(Vec::new(), None));
-        let spectrum = wavenumber.map_or_else(nothing, |k| self.spectrum(k))?;
-        Ok(Dispersion {
-            wavenumber,
-            spectrum,
-            searched: bounds(curve.iter().map(|point| point.0)),
-            curve,
-        })
+        Ok(curve)
     }
 
     fn grid(&self, [low, high]: [f64; 2], per_octave: f64) -> Vec<f64> {

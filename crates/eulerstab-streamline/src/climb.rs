@@ -43,7 +43,7 @@ impl<'a> Climb<'a> {
         let mut quadrature = Quadrature::new(streamlines, cell, wavenumber, goal.rate)?;
         quadrature.refine(ladder.radius, COARSE)?;
         let samples = quadrature.sample(2.0 * (ladder.radius + wavenumber));
-        let count = |sector| Track::count(sector, &samples, &cell, ladder, goal.line);
+        let count = |sector| Track::count(sector, &samples, &cell, ladder, goal);
         let tracks =
             sectors.into_par_iter().with_max_len(1).map(count).collect::<Result<_, _>>()?;
         drop(samples);
@@ -61,6 +61,7 @@ impl<'a> Climb<'a> {
     fn needs(&self, most: usize) -> impl Fn(&Cluster) -> bool + Sync + use<> {
         let (goal, height, is_fixed) = (self.goal, self.height, self.ladder.is_fixed);
         let listed = self.values().get(most).map_or(0.0, |value| value.re - goal.line);
+        let listed = listed.max(goal.layer.drag() - goal.line);
         move |cluster| {
             cluster.candidates.iter().filter(|one| one.history.len() == height).any(|one| {
                 // One that will not be listed is followed only until it is sure to count.

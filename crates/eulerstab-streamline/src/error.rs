@@ -24,8 +24,14 @@ pub enum Obstacle {
     #[error("it is for a flow with no viscosity and no filter")]
     Damping,
     /// The flow has another equation.
-    #[error("it is for Euler's equation")]
+    #[error("it is for Euler's equation and quasi-geostrophy")]
     Equation,
+    /// The layer has both a drag and a deformation radius.
+    #[error("with a deformation radius a drag does not act along the streamlines alone")]
+    Drag,
+    /// The mean velocity has a part along y, so that q + βy is not constant on a streamline.
+    #[error("with β the mean velocity must be along x")]
+    Meridional,
     /// The vorticity varies along the streamlines.
     #[error("the flow is not steady")]
     Unsteady,

@@ -1,9 +1,10 @@
-use eulerstab_euler::{Count, Flow};
+use eulerstab_euler::{Count, Flow, QuasiGeostrophic};
 use eulerstab_space::Complex64;
 
-/// What is asked of the eigenvalues of a flow.
+/// What is asked of the eigenvalues of a flow. Until they are reported, they are those with no drag.
 #[derive(Clone, Copy)]
 pub(crate) struct Goal {
+    pub(crate) layer: QuasiGeostrophic,
     /// The bound on an error, relative to |λ|.
     pub(crate) tolerance: f64,
     /// The flow's rms vorticity.
@@ -19,6 +20,7 @@ impl Goal {
     pub(crate) fn new(flow: &Flow, tolerance: f64) -> Self {
         let rate = flow.rms_vorticity();
         Self {
+            layer: flow.layer().unwrap_or_default(),
             tolerance,
             rate,
             line: Self::line(flow),
@@ -38,7 +40,7 @@ impl Goal {
 
     /// The error to which the truncation is refined.
     pub(crate) fn allowed(&self, value: Complex64) -> f64 {
-        (self.tolerance * value.norm() - self.floor()).max(0.3 * self.floor())
+        (self.tolerance * (value - self.layer.drag()).norm() - self.floor()).max(0.3 * self.floor())
     }
 
     /// The growth rate above which the count holds, to two digits, if refinement `moved` no growth
@@ -46,6 +48,8 @@ impl Goal {
     /// Those that no model holds grow no faster than `unseen`.
     pub(crate) fn counted_above(&self, moved: f64, unseen: f64) -> f64 {
         let above = unseen.max(self.line + self.line.max(1.5 * moved + self.floor()));
-        Count::rounded_up(above, 1e-6)
+        // Beyond that a drag leaves in doubt only the sign of a growth rate that is within its error.
+        let doubt = (self.tolerance * self.rate + self.floor()).min(above);
+        Count::rounded_up((above - self.layer.drag()).max(doubt), 1e-6)
     }
 }

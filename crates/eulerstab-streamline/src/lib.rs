@@ -8,6 +8,9 @@
 //! inverse is exact. Only φ is truncated, and it is two derivatives smoother than w: the error
 //! falls like K⁻³, where that of the Galerkin matrix falls like 1/K.
 //!
+//! In a [quasi-geostrophic](eulerstab_euler::QuasiGeostrophic) layer Δ becomes Δ − 1/L_d², and ω becomes
+//! q + βy. With no deformation radius, a drag shifts λ.
+//!
 //! ```
 //! use eulerstab_euler::Flow;
 //! use eulerstab_streamline::StreamlineSearch;

@@ -52,14 +52,17 @@ impl PointwiseMode {
         let modes = || {
             (-k1..=k1).flat_map(|j1| (-k2..=k2).map(move |j2| [j1, j2])).filter(|&j| j != [0, 0])
         };
-        let term =
-            |j| (cell.mode(wavevector(torus, j)), -vorticity(j) / torus.wavenumber_squared(j));
+        let layer = flow.layer().unwrap_or_default();
+        let square = |j| torus.wavenumber_squared(j) + layer.screening();
+        let term = |j| (cell.mode(wavevector(torus, j)), -vorticity(j) / square(j));
         let phi = Grid::holding(modes().map(|j| term(j).0)).spline_of(modes().map(term));
 
         let wavenumber = Problem::allowing_unsteady(flow, flow.modes())?.typical_wavenumber();
         let (finest, rate) = (finest(torus, field.re.truncation()), flow.rms_vorticity());
-        let (response, sampling) =
-            (Response { value, is_slope: false }, 2.0 * finest + 24.0 * wavenumber);
+        let (response, sampling) = (
+            Response { value: value + layer.drag(), is_slope: false },
+            2.0 * finest + 24.0 * wavenumber,
+        );
         let mut mode = Self { response, cell, phi, sampling, rate, scale: 1.0 };
         let mut quadrature = Quadrature::new(streamlines, Cell::of(flow)?, wavenumber, rate)?;
         quadrature.refine(finest.max(100.0 * wavenumber), 1e-8)?;

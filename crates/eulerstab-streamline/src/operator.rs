@@ -1,4 +1,4 @@
-//! M(λ) = I + |k|⁻¹ F′ D(λ + D)⁻¹ |k|⁻¹, applied with no matrix.
+//! M(λ) = I + κ⁻¹ F′ D(λ + D)⁻¹ κ⁻¹, applied with no matrix.
 
 use std::f64::consts::TAU;
 

@@ -52,6 +52,20 @@ impl StreamlineSearch {
         EulerError::check_option(is_usable, "tolerance", "between 1e-12 and 0.1", tolerance)
     }
 
+    /// Succeeds if the method is for this flow, as far as that is known before tracing it.
+    #[doc(hidden)]
+    pub fn check_flow(flow: &Flow) -> Result<(), Obstacle> {
+        let layer = flow.layer().ok_or(Obstacle::Equation)?;
+        if flow.steadiness() > flow.steadiness_tolerance() {
+            return Err(Obstacle::Unsteady);
+        }
+        Cell::of(flow)?;
+        if layer.beta() != 0.0 && flow.mean_velocity()[1] != 0.0 {
+            return Err(Obstacle::Meridional);
+        }
+        if layer.has_uniform_drag() { Ok(()) } else { Err(Obstacle::Drag) }
+    }
+
     /// The eigenvalues, on [traced](Traced) streamlines. Each eigenfunction is the vorticity's
     /// Fourier series up to the last K of its history.
     ///
@@ -94,7 +108,10 @@ impl StreamlineSearch {
         };
         let mut climb = Climb::start(&problem, sectors, streamlines, &ladder, goal)?;
         while let Some(rung) = climb.next_rung(self.most()) {
-            if !goes_on(rung.largest(), climb.values().first().copied()) {
+            if !goes_on(
+                rung.largest(),
+                climb.values().first().map(|value| value - goal.layer.drag()),
+            ) {
                 return climb.finish(self.most(), false);
             }
             climb.step(self.most())?;
@@ -144,12 +161,7 @@ impl StreamlineSearch {
     fn pose(&self, flow: Flow) -> Result<Problem, Error> {
         Self::check_tolerance(self.tolerance)?;
         SpectrumOptions::check_size(self.bloch)?;
-        let obstacle = if !flow.is_euler() {
-            Some(Obstacle::Equation)
-        } else {
-            (flow.steadiness() > flow.steadiness_tolerance()).then_some(Obstacle::Unsteady)
-        };
-        obstacle.map_or_else(|| Cell::of(&flow), Err)?;
+        Self::check_flow(&flow)?;
         let problem = Problem::new(&flow, flow.modes().max(1))?;
         let least = holding(flow.torus(), 2.0 * problem.typical_wavenumber())
             .map(|size| size + self.offset());

@@ -71,7 +71,7 @@ impl Streamline {
         self.period
     }
 
-    /// dω/dψ.
+    /// dω/dψ, or in a rotating layer the same for q + βy.
     pub fn slope(&self) -> f64 {
         self.slope
     }

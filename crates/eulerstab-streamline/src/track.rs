@@ -19,7 +19,7 @@ use crate::ladder::Ladder;
 use crate::model::Model;
 use crate::operator::Operator;
 use crate::samples::Samples;
-use crate::waves::Waves;
+use crate::waves::{Waves, scale};
 
 pub(crate) struct Track {
     sector: Sector,
@@ -35,16 +35,17 @@ impl Track {
         samples: &Samples<'_>,
         cell: &Cell,
         ladder: &Ladder,
-        line: f64,
+        Goal { line, layer, .. }: Goal,
     ) -> Result<Self, Error> {
         let sector = sector.with_truncation(ladder.base);
         let basis = Arc::new(sector.basis()?);
-        let (kept, waves) = Waves::new(&basis, cell).within(ladder.radius);
+        let (kept, waves) = Waves::new(&basis, cell, layer).within(ladder.radius);
         let long_waves = kept.iter().map(|&unknown| basis.representatives()[unknown]).collect();
         if kept.is_empty() {
             return Ok(Self { sector, long_waves, clusters: Vec::new() });
         }
-        let hats = Hats::new(samples, &Waves::new(&basis, cell).within(ladder.carrying).1, line);
+        let hats =
+            Hats::new(samples, &Waves::new(&basis, cell, layer).within(ladder.carrying).1, line);
         let model = Model::new(samples, &waves, hats, sector.is_self_conjugate())?;
 
         let region = Rectangle::new(line..=model.bound(), -model.bound()..=model.bound())?;
@@ -95,7 +96,8 @@ impl Track {
             return Ok(());
         }
         let basis = Arc::new(self.sector.with_truncation(rung).basis()?);
-        let operator = Operator::new(samples, &Waves::new(&basis, cell), goal.line / 4.0)?;
+        let operator =
+            Operator::new(samples, &Waves::new(&basis, cell, goal.layer), goal.line / 4.0)?;
         let place = |mode| basis.representatives().binary_search(mode).ok();
         let places: Vec<_> = self.long_waves.iter().map(place).collect();
         self.clusters.par_iter_mut().with_max_len(1).filter(|cluster| needs(cluster)).try_for_each(
@@ -136,11 +138,16 @@ impl Track {
         bases: &mut Vec<Arc<SectorBasis>>,
     ) {
         for Cluster { candidates, basis, is_mirrored, .. } in self.clusters {
-            let wavenumbers = Waves::new(&basis, cell).wavenumbers;
+            let wavenumbers = Waves::new(&basis, cell, goal.layer).wavenumbers;
             for candidate in candidates {
                 let error = candidate.error() + goal.floor();
                 let Candidate { mut history, pair: Pair { value, vector }, residual, .. } =
                     candidate;
+                history.iter_mut().for_each(|rung| rung.1 -= goal.layer.drag());
+                let value = value - goal.layer.drag();
+                if value.re <= 0.0 {
+                    continue;
+                }
                 let is_real =
                     self.sector.is_self_conjugate() && !is_mirrored && value.im.abs() <= error;
                 if is_real {
@@ -158,8 +165,11 @@ impl Track {
                     error <= goal.tolerance * value.norm() || drift <= 1e-3 * value.re,
                 );
 
-                let mut vorticity: Vec<_> =
-                    vector.iter().zip(&wavenumbers).map(|(z, k)| -k * z).collect();
+                let mut vorticity: Vec<_> = vector
+                    .iter()
+                    .zip(&wavenumbers)
+                    .map(|(z, k)| -scale(*k, goal.layer) * z)
+                    .collect();
                 Euclidean::new(vorticity.len()).normalise(&mut vorticity);
                 let mirror = basis.conjugate(&vorticity).filter(|_| !is_real);
                 let mirror = mirror

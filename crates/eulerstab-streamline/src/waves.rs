@@ -1,6 +1,6 @@
-//! The unknowns: the coefficients z = |k|φ of the stream function, in the basis of a sector.
+//! The unknowns: the coefficients z = κφ of the stream function in a sector, with κ² = |k|² + 1/L_d².
 
-use eulerstab_euler::SectorBasis;
+use eulerstab_euler::{QuasiGeostrophic, SectorBasis};
 use eulerstab_space::Complex64;
 
 use crate::cell::Cell;
@@ -24,8 +24,13 @@ pub(crate) struct Waves {
     pub(crate) wavenumbers: Vec<f64>,
 }
 
+/// κ for the wavenumber |k|.
+pub(crate) fn scale(wavenumber: f64, layer: QuasiGeostrophic) -> f64 {
+    wavenumber.hypot(layer.screening().sqrt())
+}
+
 impl Waves {
-    pub(crate) fn new(basis: &SectorBasis, cell: &Cell) -> Self {
+    pub(crate) fn new(basis: &SectorBasis, cell: &Cell, layer: QuasiGeostrophic) -> Self {
         let waves =
             || basis.waves().map(|(unknown, [k1, k2], c)| (unknown, Complex64::new(k1, k2), c));
         let turns = waves().next().map_or([0.0; 2], |wave| cell.turns(wave.1));
@@ -34,7 +39,7 @@ impl Waves {
         let term = |(unknown, k, c): (usize, Complex64, Complex64)| {
             wavenumbers[unknown] = k.norm();
             let mode = [0, 1].map(|side| (cell.turns(k)[side] - carrier[side]).round() as i32);
-            Wave { unknown, mode, coefficient: c / k.norm() }
+            Wave { unknown, mode, coefficient: c / scale(k.norm(), layer) }
         };
         Self { carrier, terms: waves().map(term).collect(), wavenumbers }
     }

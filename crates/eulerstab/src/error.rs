@@ -1,7 +1,8 @@
 use crate::{euler, io, operator, profile, semigroup, space, sparse, streamline, torus};
 
 /// The catalogue depends on this file, so a test keeps this list equal to its entries.
-const FLOWS: &str = "taylor-green, kolmogorov, shear, cats-eyes, hexagonal, shell, sinh-poisson";
+const FLOWS: &str =
+    "taylor-green, kolmogorov, shear, cats-eyes, hexagonal, shell, sinh-poisson, rossby";
 
 pub(crate) type Result<T = (), E = Error> = std::result::Result<T, E>;
 

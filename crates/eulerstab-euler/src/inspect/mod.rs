@@ -17,9 +17,11 @@ pub struct Inspection {
     /// μ_max, the largest Lyapunov exponent of the particle paths. In two dimensions it is the
     /// largest rate of strain at a saddle, and 0 without one.
     pub lyapunov: f64,
-    /// The criterion that proves the inviscid flow stable, if one does. They are for Euler's equations
-    /// alone, as are the theorems behind the methods of this type.
+    /// The criterion that proves the inviscid flow stable, if one does. They are for a
+    /// [layer](Flow::layer) alone, as are the theorems behind the methods of this type.
     pub proof: Option<StabilityProof>,
+    /// The real part on which the essential spectrum is centred: −r for a drag r.
+    pub essential_centre: f64,
 }
 
 impl Flow {
@@ -39,25 +41,27 @@ impl Flow {
         let stagnation = stagnation::find(self);
         let saddles = stagnation.iter().filter(|point| point.kind == StagnationKind::Saddle);
         let lyapunov = saddles.map(|saddle| saddle.rate).fold(0.0, f64::max);
-        Inspection { stagnation, lyapunov, proof: self.stability_proof() }
+        let essential_centre = 0.0 - self.layer().unwrap_or_default().drag();
+        Inspection { stagnation, lyapunov, proof: self.stability_proof(), essential_centre }
     }
 
     /// [`Inspection::proof`] alone, without the search for stagnation points.
     pub fn stability_proof(&self) -> Option<StabilityProof> {
-        self.is_euler().then(|| arnold::prove(self)).flatten()
+        arnold::prove(self)
     }
 }
 
 impl Inspection {
-    /// |m| μ_max. The essential spectrum in Hᵐ is the strip in which |Re z| is at most this
-    /// (Shvidkoy and Latushkin 2003).
+    /// |m| μ_max. The essential spectrum in Hᵐ is the strip in which Re z is at most this far from its
+    /// [centre](Self::essential_centre) (Shvidkoy and Latushkin 2003).
     pub fn essential_half_width(&self, order: f64) -> f64 {
         order.abs() * self.lyapunov
     }
 
     /// Lin's exponent p* = μ_max/(μ_max − Re λ), infinite if Re λ ≥ μ_max. An eigenfunction in L²
-    /// with this growth rate lies in W^{1,p} for every p < p* (Lin 2004).
+    /// with this growth rate lies in W^{1,p} for every p < p* (Lin 2004). A drag r adds r to Re λ.
     pub fn lin_exponent(&self, growth_rate: f64) -> f64 {
+        let growth_rate = growth_rate - self.essential_centre;
         if growth_rate < self.lyapunov {
             self.lyapunov / (self.lyapunov - growth_rate)
         } else {

@@ -100,7 +100,9 @@ impl<'a> Speeds<'a> {
                 )
             }));
         }
-        let above = (wavenumber * floor - physics.drag).max(0.0);
+        // Only a theorem counts down to zero.
+        let above =
+            (wavenumber * floor - physics.drag).max(wavenumber * floor.min(FLOOR * base.range()));
         Ok(Wave::list(waves, Some(above)))
     }
 }

@@ -45,7 +45,16 @@ impl Traced {
             saddles(flow, &velocity)?.into_iter().map(|at| Ridge::all_from(&velocity, at, most));
         let ridges = ridges.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
         let mut traced = Self { velocity, ridges, families: Vec::new() };
-        traced.find_families(step)?;
+        match step.filter(|_| traced.ridges.is_empty()) {
+            // A mean velocity that outruns the flow leaves one family, which winds around the torus.
+            Some(step) => {
+                let ridge = Ridge::from_origin(&traced.velocity, 1.5 * step)?;
+                let low = ridge.levels()[0];
+                traced.families.push((Family::new([low, low + step], [false; 2]), 0));
+                traced.ridges.push(ridge);
+            }
+            None => traced.find_families(step)?,
+        }
         Ok(traced)
     }
 

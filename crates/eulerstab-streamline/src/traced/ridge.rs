@@ -59,24 +59,36 @@ impl Ridge {
     ) -> Result<Vec<Self>, Obstacle> {
         let ridge = |quarter: usize| {
             let (axis, curvature) = flow.curvatures(saddle)[quarter % 2];
-            Self::follow(flow, saddle, if quarter < 2 { axis } else { -axis }, curvature, most)
+            Self::follow(
+                flow,
+                saddle,
+                Some(if quarter < 2 { axis } else { -axis }),
+                curvature,
+                most,
+            )
         };
         (0..4).map(ridge).collect()
     }
 
+    /// One that rises by over `most` from the origin, in a flow that is nowhere at rest.
+    pub(super) fn from_origin(flow: &Velocity, most: f64) -> Result<Self, Obstacle> {
+        Self::follow(flow, Complex64::ZERO, None, flow.wavenumber * flow.mean.norm(), most)
+    }
+
+    /// From a saddle, where the gradient shows no way, the first step takes a `heading`.
     fn follow(
         flow: &Velocity,
-        saddle: Complex64,
-        heading: Complex64,
+        start: Complex64,
+        heading: Option<Complex64>,
         curvature: f64,
         most: f64,
     ) -> Result<Self, Obstacle> {
         let (sign, unit) = (curvature.signum(), flow.wavenumber.recip());
-        let mut corners = vec![(flow.level(saddle), saddle)];
+        let mut corners = vec![(flow.level(start), start)];
         let mut duration = curvature.abs().recip();
         for _ in 0..MOST_STEPS {
             let (level, from) = corners[corners.len() - 1];
-            let (step, gain) = if corners.len() == 1 {
+            let (step, gain) = if let Some(heading) = heading.filter(|_| corners.len() == 1) {
                 let length = 0.02 * unit * duration * curvature.abs();
                 (length * heading, curvature.abs() * length * length / 2.0)
             } else {

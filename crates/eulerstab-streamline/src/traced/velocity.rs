@@ -21,6 +21,7 @@ pub(super) struct Velocity {
     psi: Spline,
     velocity: Spline,
     vorticity_gradient: Spline,
+    beta: f64,
 }
 
 impl Velocity {
@@ -46,19 +47,21 @@ impl Velocity {
         });
         let (grid, speed_error) =
             (Grid::new(sides.map(|side| side.0)), rounding + sides[0].1 + sides[1].1);
-        let spline = |factor: fn(Complex64) -> Complex64| {
+        let spline = |factor: &dyn Fn(Complex64) -> Complex64| {
             grid.spline_of(terms.iter().map(|&(mode, k, psi)| (mode, factor(k) * psi)))
         };
+        let layer = flow.layer().unwrap_or_default();
         Self {
             cell,
             wavenumber,
             speed_error,
             resolution: 200.0 * speed_error / wavenumber,
             mean,
-            psi: spline(|_| Complex64::ONE),
+            psi: spline(&|_| Complex64::ONE),
             // As x + iy, the gradient of a wave is ik times it, and the velocity is i∇ψ.
-            velocity: spline(|k| -k),
-            vorticity_gradient: spline(|k| -Complex64::I * k * k.norm_sqr()),
+            velocity: spline(&|k| -k),
+            vorticity_gradient: spline(&|k| -Complex64::I * k * (k.norm_sqr() + layer.screening())),
+            beta: layer.beta(),
         }
     }
 
@@ -102,12 +105,13 @@ impl Velocity {
         dot(-Complex64::I * self.mean, point)
     }
 
-    /// dω/dψ on the streamline through these points, by least squares.
+    /// dQ/dψ for Q = q + βy, on the streamline through these points, by least squares.
     pub(super) fn slope(&self, points: impl Iterator<Item = Complex64>) -> f64 {
         let (mut product, mut square) = (0.0, 0.0);
         for point in points {
             let gradient = self.gradient(point);
-            product += dot(gradient, self.vorticity_gradient.at(self.cell.fractions(point)));
+            let periodic = self.vorticity_gradient.at(self.cell.fractions(point));
+            product += dot(gradient, periodic + Complex64::I * self.beta);
             square += gradient.norm_sqr();
         }
         product / square

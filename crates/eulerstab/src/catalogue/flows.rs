@@ -1,7 +1,7 @@
 use std::f64::consts::{PI, TAU};
 
 use crate::Error;
-use crate::euler::{self, Flow};
+use crate::euler::{self, Flow, QuasiGeostrophic};
 use crate::io::Note;
 use crate::space::Complex64;
 use crate::torus::{Field, Fit, Torus};
@@ -42,6 +42,32 @@ pub fn cats_eyes(epsilon: f64, n: f64) -> Result<Flow, Error> {
 pub fn hexagonal() -> Result<Flow, Error> {
     let torus = Torus::new(4.0 * PI, 4.0 * PI / 3_f64.sqrt())?;
     shell(torus, [[2, 0], [1, 1], [1, -1]].map(|mode| (mode, 0.5.into())))
+}
+
+/// The Rossby wave ψ = `amplitude` · cos(kx x + ky y) of a `layer`, in the frame that travels with it:
+/// its mean velocity is β/(|k|² + 1/L_d²) along x.
+///
+/// # Errors
+/// If both wavenumbers are zero, or one that is not is out of the range of [`taylor_green`] in size.
+pub fn rossby_wave(
+    kx: f64,
+    ky: f64,
+    amplitude: f64,
+    layer: QuasiGeostrophic,
+) -> Result<Flow, Error> {
+    euler::Error::check_option([kx, ky] != [0.0; 2], "kx", "other than 0 if `ky` is 0", kx)?;
+    let signed = |name, k: f64| match k {
+        0.0 => Ok((TAU, 0)),
+        _ => fit(name, k.abs()).map(|(side, j)| (side, j * k.signum() as i32)),
+    };
+    let ((l1, j1), (l2, j2)) = (signed("kx", kx)?, signed("ky", ky)?);
+    let wave = shell(Torus::new(l1, l2)?, [([j1, j2], (0.5 * amplitude).into())])?;
+    if layer == QuasiGeostrophic::default() {
+        return Ok(wave);
+    }
+    // With kx = 0 it is a zonal jet, which stands still.
+    let speed = if j1 == 0 { 0.0 } else { layer.beta() / (kx * kx + ky * ky + layer.screening()) };
+    Ok(wave.with_mean_velocity([speed, 0.0])?.with_equation(layer)?)
 }
 
 /// ψ = Σ (ψⱼ exp(ik·x) + conjugate), which is steady because all its modes j have one |k|.

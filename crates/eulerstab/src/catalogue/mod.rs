@@ -11,6 +11,8 @@
 mod flows;
 mod names;
 
-pub use flows::{cats_eyes, hexagonal, kolmogorov, shear, shell, sinh_poisson, taylor_green};
+pub use flows::{
+    cats_eyes, hexagonal, kolmogorov, rossby_wave, shear, shell, sinh_poisson, taylor_green,
+};
 pub use names::{ENTRIES, Entry, flow};
 pub(crate) use names::{flow_and_notes, shear_formula};

@@ -1,6 +1,6 @@
 use super::flows;
 use crate::Error;
-use crate::euler::{self, Flow};
+use crate::euler::{self, Flow, QuasiGeostrophic};
 use crate::io::{Note, UnaryFormula, parse_constant};
 use crate::torus::{Field, Torus, random_coefficient};
 
@@ -23,6 +23,7 @@ type Builder = fn(&[&str], &mut Site) -> Result<Flow, Error>;
 struct Site {
     /// The box asked for, or else the default.
     torus: Torus,
+    layer: QuasiGeostrophic,
     /// What was done to a formula.
     notes: Vec<Note>,
 }
@@ -76,6 +77,15 @@ pub const ENTRIES: &[Entry] = &[
         description: "vortices with Δψ = −a sinh ψ and max |ψ| = peak",
         build: |values, _| flows::sinh_poisson(parse_constant(values[0])?),
     },
+    Entry {
+        name: "rossby",
+        parameters: &[("kx", "2"), ("ky", "0"), ("amplitude", "1")],
+        description: "ψ = amplitude cos(kx x + ky y), in the frame of its Rossby wave",
+        build: |values, site| {
+            let [kx, ky, amplitude] = [0, 1, 2].map(|index| parse_constant(values[index]));
+            flows::rossby_wave(kx?, ky?, amplitude?, site.layer)
+        },
+    },
 ];
 
 /// The flow given as `name` or `name:key=value,key=value`, whose values are formulas.
@@ -85,15 +95,20 @@ pub const ENTRIES: &[Entry] = &[
 /// # Errors
 /// If the name or a parameter is unknown or out of range, or the flow does not fit the torus.
 pub fn flow(text: &str, torus: Option<Torus>) -> Result<Flow, Error> {
-    Ok(flow_and_notes(text, torus)?.0)
+    Ok(flow_and_notes(text, torus, QuasiGeostrophic::default())?.0)
 }
 
-pub(crate) fn flow_and_notes(text: &str, torus: Option<Torus>) -> Result<(Flow, Vec<Note>), Error> {
+pub(crate) fn flow_and_notes(
+    text: &str,
+    torus: Option<Torus>,
+    layer: QuasiGeostrophic,
+) -> Result<(Flow, Vec<Note>), Error> {
     let (entry, values) = parse(text)?;
-    let mut site = Site { torus: torus.unwrap_or_default(), notes: Vec::new() };
+    let mut site = Site { torus: torus.unwrap_or_default(), layer, notes: Vec::new() };
     let mut flow = (entry.build)(&values, &mut site)?;
     if let Some(torus) = torus.filter(|&torus| torus != flow.torus()) {
-        flow = Flow::from_stream_function(Field::from_fn(torus, |x, y| flow.psi().at(x, y))?)?;
+        let psi = Field::from_fn(torus, |x, y| flow.psi().at(x, y))?;
+        flow = Flow::from_stream_function(psi)?.with_mean_velocity(flow.mean_velocity())?;
     }
     Ok((flow, site.notes))
 }

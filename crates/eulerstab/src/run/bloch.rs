@@ -3,7 +3,8 @@
 use std::ops::ControlFlow;
 use std::sync::mpsc;
 
-use super::method::{Hindrance, check_undamped};
+use super::hindrance::Hindrance;
+use super::method::check_undamped;
 use super::parallel::Parallel;
 use super::prelude::*;
 use super::{Folder, Method, Request, Searched, Session, Solved};
@@ -129,7 +130,9 @@ impl BlochRequest {
         session: &mut Session<'_>,
     ) -> Result<Swept, streamline::Error> {
         check_undamped(problem)?;
-        let (flow, traced) = (problem.whole_flow(), Traced::new(problem.whole_flow())?);
+        let flow = problem.whole_flow();
+        StreamlineSearch::check_flow(flow)?;
+        let traced = Traced::new(flow)?;
         let search = |bloch| StreamlineSearch::default().bloch(bloch).count(1).tolerance(TOLERANCE);
         // A shift in general has no symmetry, and stands for a few others.
         let seconds = (self.points as f64).powi(2) / 4.0 * search([0.3, 0.1]).cost(flow);

@@ -1,5 +1,6 @@
 //! The `critical` command.
 
+use super::hindrance::Hindrance;
 use super::method::{PATIENCE, TOLERANCE};
 use super::parallel::Parallel;
 use super::prelude::*;
@@ -25,7 +26,7 @@ impl CriticalRequest {
         &self,
         problem: &Problem,
         session: &Session<'_>,
-    ) -> Result<Option<CriticalSummary>> {
+    ) -> Result<Option<CriticalSummary>, Hindrance> {
         let Some(parallel) = Parallel::of(problem, session.setup)? else { return Ok(None) };
         Ok(parallel.critical(self.bloch)?.map(|point| CriticalSummary {
             viscosity: Some(point.viscosity),
@@ -75,7 +76,7 @@ impl Request for CriticalRequest {
             match self.across_shear(&least, session) {
                 Ok(Some(summary)) => return Ok((least, summary, ())),
                 Ok(None) => {}
-                Err(cause) => drop(session.fall_back(cause.into())?),
+                Err(cause) => drop(session.fall_back(cause)?),
             }
         }
         let choose =

@@ -73,7 +73,7 @@ pub struct StagnationSummary {
     pub rate: f64,
 }
 
-/// The strip |Re z| ≤ `half_width`, which is the essential spectrum in H^`sobolev`.
+/// The strip |Re z − `centre`| ≤ `half_width`, which is the essential spectrum in H^`sobolev`.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct StripSummary {
@@ -81,6 +81,8 @@ pub struct StripSummary {
     pub sobolev: f64,
     /// |m| μ_max.
     pub half_width: f64,
+    /// −r for a drag r.
+    pub centre: f64,
 }
 
 /// The smoothness of an unstable eigenfunction.
@@ -124,7 +126,11 @@ impl Request for InspectRequest {
         let side = (12 * flow.modes()).min(1536) as f64;
         euler::memory::check(88.0 * side * side + 6.0 * flow.psi().truncation().bytes())?;
         let found = flow.inspect();
-        let strip = |&m| StripSummary { sobolev: m, half_width: found.essential_half_width(m) };
+        let strip = |&m| StripSummary {
+            sobolev: m,
+            half_width: found.essential_half_width(m),
+            centre: found.essential_centre,
+        };
         let summary = InspectSummary {
             steadiness: flow.steadiness(),
             steady: Problem::new(&flow, problem.modes()).is_ok(),

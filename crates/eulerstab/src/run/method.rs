@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::eigenvalues::{Found, report};
+use super::hindrance::Hindrance;
 use super::parallel::Parallel;
 use super::prelude::*;
 use super::{Method, Mode, PROFILE_TOLERANCE, Session};
@@ -14,31 +15,7 @@ pub(super) const TOLERANCE: f64 = 1e-4;
 /// The seconds of one core beyond which a Galerkin truncation is not refined.
 pub(super) const PATIENCE: f64 = 100.0;
 
-/// Why a method for the flow itself gave no result.
-#[derive(Debug, thiserror::Error)]
-pub(super) enum Hindrance {
-    #[error(transparent)]
-    Streamline(#[from] streamline::Error),
-    #[error(transparent)]
-    Other(#[from] Error),
-}
-
-impl From<crate::euler::Error> for Hindrance {
-    fn from(error: crate::euler::Error) -> Self {
-        Self::Other(error.into())
-    }
-}
-
-impl From<Hindrance> for Error {
-    fn from(cause: Hindrance) -> Self {
-        match cause {
-            Hindrance::Streamline(error) => error.into(),
-            Hindrance::Other(error) => error,
-        }
-    }
-}
-
-/// Succeeds if nothing damps the problem.
+/// Succeeds if the problem has no viscosity and no filter.
 pub(super) fn check_undamped(problem: &Problem) -> Result<(), streamline::Error> {
     let is_undamped = problem.viscosity() == 0.0 && problem.filter() == Filter::None;
     if is_undamped { Ok(()) } else { Err(Obstacle::Damping.into()) }
@@ -132,6 +109,7 @@ impl Session<'_> {
                 format!("the streamline method failed ({error})")
             }
             Hindrance::Streamline(obstacle) => obstacle.to_string(),
+            Hindrance::Profile(_) => cause.to_string(),
             Hindrance::Other(Error::Profile(error)) => {
                 format!("the profile method failed ({error})")
             }

@@ -27,6 +27,7 @@ mod digits;
 mod eigenvalues;
 mod evolve;
 mod growth;
+mod hindrance;
 mod inspect;
 mod method;
 mod monitor;

@@ -109,7 +109,10 @@ impl Setup {
     pub fn flow(&self, monitor: &mut (impl Monitor + ?Sized)) -> Result<Flow> {
         let mut reader = FlowReader::default();
         (reader.torus, reader.axes, reader.snapshot) = (self.torus, self.axes, self.snapshot);
-        self.with_physics(self.source.read(reader, self.mean_velocity, monitor)?)
+        let flow = self.source.read(reader, self.layer()?, self.mean_velocity, monitor)?;
+        let flow = self.with_physics(flow)?;
+        self.source.note_residual(&flow, monitor);
+        Ok(flow)
     }
 
     /// The problem. Without a truncation it takes `choose` of the problem at the least K possible.

@@ -176,8 +176,11 @@ impl Request for SpectrumRequest {
             let mut strain = 0.0;
             if summary.method == Method::Streamline {
                 // In H¹ and H⁻¹ the essential spectrum is as wide as the strain at a saddle.
-                strain = outcome.problem.flow().inspect().lyapunov;
-                chart = chart.band("essential spectrum in $H^{1}$ and $H^{-1}$", -strain..=strain);
+                let flow = outcome.problem.flow().inspect();
+                let [low, high] =
+                    [-1.0, 1.0].map(|side| flow.essential_centre + side * flow.lyapunov);
+                chart = chart.band("essential spectrum in $H^{1}$ and $H^{-1}$", low..=high);
+                strain = -low;
             }
             if let Some(Count { unstable, above, .. }) = summary.count {
                 let widest = summary

@@ -91,6 +91,11 @@ impl Frame {
         [x * n2 - y * n1, x * n1 + y * n2].map(|part| part / n1.hypot(n2))
     }
 
+    /// The gradient across the flow of βy, if it has none along it.
+    pub(super) fn gradient_across(&self, beta: f64) -> Option<f64> {
+        (beta == 0.0 || self.direction[0] == 0).then(|| self.components([0.0, beta])[1])
+    }
+
     /// The velocity along the flow, as a series in the distance across it.
     pub(super) fn velocity(&self, flow: &Flow) -> Series {
         let wave = |&(mode, psi): &([i32; 2], Complex64)| {

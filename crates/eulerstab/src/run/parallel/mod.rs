@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use self::frame::{Frame, Line};
 use self::mode::LineMode;
 pub use self::mode::ParallelMode;
+use super::hindrance::Hindrance;
 use super::prelude::*;
 use super::profile::count_above;
 use super::{Setup, WaveSummary};
@@ -39,19 +40,34 @@ pub(super) struct Parallel {
     reach: f64,
     rms_vorticity: f64,
     is_viscous: bool,
+    drag: f64,
 }
 
 impl Parallel {
-    /// The shear of a problem, if its flow is a steady parallel one of Euler's equation.
-    pub(super) fn of(problem: &Problem, setup: &Setup) -> Result<Option<Self>> {
+    /// The shear of a problem, if its flow is a steady parallel one of a [layer](Flow::layer).
+    pub(super) fn of(problem: &Problem, setup: &Setup) -> Result<Option<Self>, Hindrance> {
         let flow = problem.whole_flow();
-        let frame = Frame::of(flow).filter(|_| flow.is_euler() && problem.filter() == Filter::None);
-        let Some(frame) = frame.filter(|_| flow.steadiness() <= flow.steadiness_tolerance()) else {
+        let found = Frame::of(flow).zip(flow.layer()).filter(|_| problem.filter() == Filter::None);
+        let Some((frame, layer)) =
+            found.filter(|_| flow.steadiness() <= flow.steadiness_tolerance())
+        else {
             return Ok(None);
         };
+        if layer.screening() > 0.0 {
+            return Err(Hindrance::Profile("it takes no deformation radius"));
+        }
+        let beta = frame.gradient_across(layer.beta());
+        let beta = beta.ok_or(Hindrance::Profile("with β the flow must be along x"))?;
+        Ok(Some(Self::new(problem, setup, frame, [beta, layer.drag()])?))
+    }
+
+    fn new(problem: &Problem, setup: &Setup, frame: Frame, [beta, drag]: [f64; 2]) -> Result<Self> {
+        let flow = problem.whole_flow();
         let (domain, viscosity) = (Domain::periodic(0.0, frame.period())?, problem.viscosity());
-        let pose =
-            |profile| ProfileFlow::shear(&profile, domain).map(|flow| flow.viscosity(viscosity));
+        let pose = |profile| {
+            ProfileFlow::shear(&profile, domain)
+                .map(|flow| flow.viscosity(viscosity).beta(beta).drag(drag))
+        };
         // The series has smoothed over the seam, which the formula need not.
         let exact = setup.shear_formula().and_then(|formula| {
             pose(Profile::with_derivatives(move |at| formula.derivatives(at, &[]))).ok()
@@ -64,7 +80,7 @@ impl Parallel {
         let shear = exact.map_or_else(|| pose(series.profile()), Ok)?;
         let uncertainty = flow.uncertainty() + frame.stray_vorticity(flow);
         let (reach, rms_vorticity) = (shear.largest_wavenumber(), flow.rms_vorticity());
-        Ok(Some(Self {
+        Ok(Self {
             frame,
             shear,
             variant,
@@ -72,7 +88,8 @@ impl Parallel {
             reach,
             rms_vorticity,
             is_viscous: viscosity > 0.0,
-        }))
+            drag,
+        })
     }
 
     /// The wavenumber at which the search ends, unless a theorem says that no larger one is unstable.
@@ -94,10 +111,13 @@ impl Parallel {
         flow.clone().bloch(line.across * self.frame.period())
     }
 
-    /// The spectrum of one line with a `drag`, and how far the variant moves each unstable eigenvalue.
+    /// The spectrum of one line with a further `drag`, and how far the variant moves each unstable eigenvalue.
     fn solve(&self, line: &Line, tolerance: f64, drag: f64) -> Result<(Spectrum<Wave>, Vec<f64>)> {
         let solve = |flow: &ProfileFlow| {
-            self.on_line(flow, line).tolerance(tolerance).drag(drag).spectrum(line.wavenumber)
+            self.on_line(flow, line)
+                .tolerance(tolerance)
+                .drag(self.drag + drag)
+                .spectrum(line.wavenumber)
         };
         let found = solve(&self.shear)?;
         let unstable = Vec::from_iter(found.eigenvalues.iter().filter(|wave| wave.value.re > 0.0));
@@ -107,7 +127,7 @@ impl Parallel {
             let Some(others) = &others else { return 0.0 };
             let distances =
                 others.eigenvalues.iter().map(|other| (other.value - wave.value).norm());
-            distances.fold(wave.value.re + drag, f64::min)
+            distances.fold(wave.value.re + self.drag + drag, f64::min)
         };
         let shifts = unstable.into_iter().map(shift).collect();
         Ok((found, shifts))

@@ -33,7 +33,7 @@ pub struct ProfileInspectSummary {
     pub wavenumber_bound: Option<f64>,
     /// Howard's semicircle. With β it depends on the wavenumber, and there is none without one.
     pub semicircle: Option<SemicircleSummary>,
-    /// The bound that its radius puts on the growth rate at the setup's wavenumber.
+    /// The bound that its radius puts on the growth rate at the setup's wavenumber, less the drag.
     pub growth_bound: Option<f64>,
     /// Why the flow is stable, at that wavenumber if there is one.
     pub proof: Option<ProfileProof>,
@@ -55,7 +55,7 @@ impl Request<ProfileSetup> for ProfileInspectRequest {
     const RECORD: (&str, &[&str]) = ("inspect", &["profile.*"]);
 
     fn solve(&self, session: &mut Session<'_, ProfileSetup>) -> Solved<Self, ProfileSetup> {
-        let ProfileSetup { wavenumber, viscosity, beta, tolerance, .. } = *session.setup;
+        let ProfileSetup { wavenumber, viscosity, beta, drag, tolerance, .. } = *session.setup;
         let reason = "these criteria are for the inviscid flow; leave out `viscosity`";
         Error::refuse_if(viscosity != 0.0, reason)?;
         Error::refuse_if(tolerance.is_some(), "nothing is refined here; leave out `tolerance`")?;
@@ -84,7 +84,9 @@ impl Request<ProfileSetup> for ProfileInspectRequest {
             fjortoft,
             wavenumber_bound,
             semicircle,
-            growth_bound: wavenumber.zip(semicircle).map(|(k, semicircle)| k * semicircle.radius),
+            growth_bound: wavenumber
+                .zip(semicircle)
+                .map(|(k, semicircle)| k * semicircle.radius - drag),
             proof,
         };
         Ok((flow, summary, ()))
