@@ -100,7 +100,8 @@ fn linear(problem: &Problem, time: f64) -> f64 {
 
 /// One application of L, by a stencil or else by transforms.
 fn application(problem: &Problem) -> f64 {
-    5e-10 * modes(problem) * problem.flow().coefficients().len().clamp(4, 64) as f64
+    let unit = if problem.flow().axial().is_some() { 2e-9 } else { 5e-10 };
+    unit * modes(problem) * problem.flow().coefficients().len().clamp(4, 64) as f64
 }
 
 /// How fast the flow, and a `further` speed, advect the finest wave.

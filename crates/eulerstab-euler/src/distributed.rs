@@ -82,7 +82,7 @@ impl Distributed<'_> {
         time: f64,
         method: Method,
     ) -> Result<Propagator<Linearised<Slab>, Sobolev<Slab>>, Error> {
-        self.problem.propagator_in(self.space(Norm::L2)?, time, method)
+        self.problem.propagator_in::<Slab>(self.space(Norm::L2)?, time, method)
     }
 
     /// [`Problem::nonlinear`], on slabs. It has no adjoint.

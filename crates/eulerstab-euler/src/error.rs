@@ -123,6 +123,12 @@ impl From<eulerstab_sparse::Error> for Error {
 }
 
 impl Error {
+    /// The refusal of the full equations in three dimensions.
+    #[doc(hidden)]
+    pub const LINEAR_ONLY: Self = Self::Incompatible(
+        "a wave along z makes others unless it is small, so `axial` needs the linear equation",
+    );
+
     /// Succeeds if the option `name`, which has this `value`, `meets` its `requirement`.
     ///
     /// # Errors

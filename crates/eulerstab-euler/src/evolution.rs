@@ -1,15 +1,14 @@
 //! Following a perturbation in time.
 
-use eulerstab_semigroup::{Clock, Method, RungeKutta, StepSize, Stepper};
-use eulerstab_torus::slab::{Ranks, Rows};
-use eulerstab_torus::{Field, Norm, Sobolev};
+use eulerstab_semigroup::{Clock, Method, StepSize};
+use eulerstab_torus::slab::Ranks;
+use eulerstab_torus::{Field, Sobolev};
 
-use crate::flow::{check_holds, check_zero_mean};
-use crate::{Error, Problem, memory};
+use crate::state::BoxedStepper;
+use crate::{Error, Problem, State, memory};
 
 /// The vorticity perturbation ω − ωₛ as it evolves, from [`Problem::evolution`].
-pub type Evolution<V = Field> =
-    eulerstab_semigroup::Evolution<Box<dyn Stepper<Vector = V> + Send>, Sobolev<V>>;
+pub type Evolution<V = Field, S = Sobolev<V>> = eulerstab_semigroup::Evolution<BoxedStepper<V>, S>;
 
 /// The equation to solve and how to step it. The default is nonlinear, with an automatic step.
 ///
@@ -42,26 +41,19 @@ impl EvolutionOptions {
 
 impl Problem {
     /// A vorticity as a perturbation of this problem: at its K, and with a mean of exactly zero.
+    /// A [`Velocity`](crate::Velocity) loses what little divergence it has.
     ///
     /// # Errors
     /// If the field is on another torus, is not finite, has a mean beyond rounding, or would lose
     /// more than 10⁻⁴ of its L² norm.
-    pub fn perturbation<V: Rows>(&self, vorticity: &V) -> Result<V, Error> {
-        let size = Norm::L2.of(vorticity);
-        Error::check_option(size.is_finite(), "perturbation", "finite", size)?;
-        check_zero_mean(vorticity)?;
-        check_holds(self.truncation(), "perturbation", vorticity)?;
-        memory::check_on(vorticity.ranks(), self.truncation().bytes())?;
-        let mut perturbation = vorticity.truncated(self.truncation());
-        perturbation.clear_mean();
-        self.space_of(&perturbation, Norm::L2)?;
-        Ok(perturbation)
+    pub fn perturbation<V: State>(&self, vorticity: &V) -> Result<V, Error> {
+        vorticity.fitted_to(self)
     }
 
     /// The evolution that starts from the vorticity perturbation `start` at t = 0.
     ///
     /// The perturbation is a [`Field`], or a [`Slab`](eulerstab_torus::slab::Slab) of one, in which
-    /// case every call is collective.
+    /// case every call is collective. In three dimensions it is a [`Velocity`](crate::Velocity).
     ///
     /// ```
     /// use eulerstab_euler::{Diagnostics, EvolutionOptions, Flow, Problem};
@@ -83,12 +75,12 @@ impl Problem {
     /// # Errors
     /// If [`Self::perturbation`] refuses the field, a fixed step is beyond the stability limit, or
     /// the solver would not fit in memory.
-    pub fn evolution<V: Rows>(
+    pub fn evolution<V: State>(
         &self,
         start: &V,
         options: EvolutionOptions,
-    ) -> Result<Evolution<V>, Error> {
-        self.check_evolution_fits(start.ranks(), options)?;
+    ) -> Result<Evolution<V, V::Space>, Error> {
+        self.check_evolution_fits(start.holders(), options)?;
         self.restore_evolution(self.perturbation(start)?, Clock::default(), options)
     }
 
@@ -96,29 +88,27 @@ impl Problem {
     ///
     /// # Errors
     /// If the field does not belong to this problem, or the solver would not fit in memory.
-    pub fn restore_evolution<V: Rows>(
+    pub fn restore_evolution<V: State>(
         &self,
         vector: V,
         clock: Clock,
         options: EvolutionOptions,
-    ) -> Result<Evolution<V>, Error> {
-        self.check_evolution_fits(vector.ranks(), options)?;
-        let space = self.space_of(&vector, Norm::L2)?;
+    ) -> Result<Evolution<V, V::Space>, Error> {
+        self.check_evolution_fits(vector.holders(), options)?;
+        let space = vector.space_in(self, V::PLAIN)?;
         let asked = options.step.unwrap_or_else(|| {
             let rate = Some(self.flow().rms_vorticity()).filter(|rate| rate.is_normal());
             StepSize::Automatic {
                 tolerance: EvolutionOptions::ERROR_PER_TURNOVER * rate.unwrap_or(1.0),
             }
         });
-        let (stepper, step): (Box<dyn Stepper<Vector = V> + Send>, _) = match asked {
-            step if !options.linear => {
-                (Box::new(RungeKutta::new(self.nonlinear_in(space.clone())?, &space)), step)
-            }
+        let (stepper, step): (BoxedStepper<V>, _) = match asked {
+            step if !options.linear => (V::nonlinear(self, &space)?, step),
             StepSize::Fixed(step) => {
                 let viscous = self.bounds().dissipation > 0.0;
                 let method =
                     if viscous { Method::IntegratingFactor { step } } else { Method::Rk4 { step } };
-                (Box::new(self.propagator_in(space.clone(), 0.0, method)?), asked)
+                (Box::new(self.propagator_in::<V>(space.clone(), 0.0, method)?), asked)
             }
             _ => {
                 // Any step is exact. This one is long enough to be efficient, and short enough
@@ -126,7 +116,7 @@ impl Problem {
                 let bounds = self.bounds();
                 let step = 400.0 / (bounds.frequency + bounds.dissipation / 8.0).max(1e-100);
                 (
-                    Box::new(self.propagator_in(space.clone(), 0.0, Method::Automatic)?),
+                    Box::new(self.propagator_in::<V>(space.clone(), 0.0, Method::Automatic)?),
                     StepSize::Fixed(step),
                 )
             }
@@ -145,12 +135,15 @@ impl Problem {
         ranks: &Ranks,
         options: EvolutionOptions,
     ) -> Result<(), Error> {
+        if !options.linear && self.flow().axial().is_some() {
+            return Err(Error::LINEAR_ONLY);
+        }
         let transforms = if options.linear {
             self.truncation().bytes()
         } else {
             self.transform_bytes(self.nonlinear_grid())
         };
         let fields = if self.is_damped() { 12.0 } else { 8.0 };
-        memory::check_on(ranks, fields * self.truncation().bytes() + transforms)
+        memory::check_on(ranks, fields * self.state_bytes() + transforms)
     }
 }

@@ -6,6 +6,7 @@ use eulerstab_torus::slab::{Reduction, Rows};
 use eulerstab_torus::{Field, Norm, Torus, Truncation};
 use num_complex::Complex64;
 
+use crate::axial::Axial;
 use crate::equilibrium::ROUNDING;
 use crate::{Equation, Equilibrium, Error, Euler, memory};
 
@@ -141,6 +142,11 @@ impl Flow {
         (&*self.series.equation as &dyn Any).is::<Euler>()
     }
 
+    /// The equation, if it is that of three-dimensional perturbations.
+    pub fn axial(&self) -> Option<Axial> {
+        (&*self.series.equation as &dyn Any).downcast_ref().copied()
+    }
+
     /// The smallest K that holds every mode of the flow.
     pub fn modes(&self) -> usize {
         self.series.psi.modes()
@@ -191,11 +197,17 @@ impl Flow {
         self.series.equation.diagonal([k1, k2], viscosity) - Complex64::new(0.0, k1 * u + k2 * v)
     }
 
-    /// The weight of a mode other than the mean. That of the energy follows the equation.
+    /// The weight of a perturbation's mode. That of the energy follows the equation.
     pub(crate) fn weight(&self, norm: Norm, mode: [i32; 2]) -> f64 {
-        match norm {
-            Norm::Energy => self.inversion(self.torus().wavevector(mode.map(f64::from))).abs(),
-            _ => norm.weight(self.torus(), mode),
+        let k = self.torus().wavevector(mode.map(f64::from));
+        match (self.axial().map(|axial| axial.wavenumber_squared(k)), norm) {
+            (None, Norm::Energy) => self.inversion(k).abs(),
+            (None, _) => norm.weight(self.torus(), mode),
+            // A velocity has the norm of its curl.
+            (Some(square), Norm::Sobolev(order)) if square > 0.0 => {
+                square * (1.0 + square).powf(order)
+            }
+            (Some(_), _) => 1.0,
         }
     }
 

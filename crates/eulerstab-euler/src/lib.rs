@@ -2,7 +2,8 @@
 //!
 //! The velocity is u = (−∂ψ/∂y, ∂ψ/∂x) and the vorticity ω = Δψ. An [`Equilibrium`] needs only
 //! its stream function ψ, and a [`Problem`] adds the truncation, the viscosity and the filter.
-//! Any other [`Equation`] of an advected scalar gets the same analyses.
+//! Any other [`Equation`] of an advected scalar gets the same analyses, and [`Axial`] the linear ones
+//! in three dimensions.
 //!
 //! ```
 //! use eulerstab_euler::{Equilibrium, Problem};
@@ -20,6 +21,7 @@
 //! # Ok::<(), eulerstab_euler::Error>(())
 //! ```
 
+mod axial;
 mod coefficients;
 mod continuation;
 #[doc(hidden)]
@@ -45,9 +47,11 @@ mod resolution;
 mod resolvent;
 mod sector;
 mod spectrum;
+mod state;
 mod steadiness;
 mod sweep;
 
+pub use axial::{Axial, Velocity, VelocitySpace};
 pub use continuation::continue_equilibrium;
 pub use diagnostics::{Diagnostics, Measurement};
 pub use distributed::Distributed;
@@ -72,4 +76,5 @@ pub use spectrum::{
     BlochSweep, CriticalViscosity, Eigenvalue, SlabEigenvalue, SlabSpectrum, Spectrum,
     SpectrumOptions,
 };
+pub use state::State;
 pub use sweep::SweepProgress;

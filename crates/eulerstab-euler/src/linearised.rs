@@ -106,20 +106,7 @@ impl Problem {
         time: f64,
         method: Method,
     ) -> Result<Propagator<Linearised, Sobolev>, Error> {
-        self.propagator_in(self.space(Norm::L2)?, time, method)
-    }
-
-    pub(crate) fn propagator_in<V: Rows>(
-        &self,
-        space: Sobolev<V>,
-        time: f64,
-        method: Method,
-    ) -> Result<Propagator<Linearised<V>, Sobolev<V>>, Error> {
-        let operator = self.operator_in(space.clone(), self.cheaper_kernel())?;
-        let krylov = matches!(method.resolve(operator.bounds), Method::Krylov { .. });
-        let fields = if krylov { 34.0 } else { 6.0 };
-        memory::check_on(space.ranks(), fields * self.truncation().bytes())?;
-        Ok(Propagator::new(operator, space, time, method)?)
+        self.propagator_in::<Field>(self.space(Norm::L2)?, time, method)
     }
 }
 

@@ -149,8 +149,18 @@ impl Problem {
         self.space_of(&Field::zeros_in(self.torus(), self.truncation), norm.into())
     }
 
+    /// The bytes of one [`State`](crate::State).
+    pub(crate) fn state_bytes(&self) -> f64 {
+        self.truncation.bytes() * if self.flow.axial().is_some() { 3.0 } else { 1.0 }
+    }
+
     /// The space with this norm of a field or slab, if it has this problem's torus and truncation.
     pub(crate) fn space_of<V: Rows>(&self, field: &V, norm: Norm) -> Result<Sobolev<V>, Error> {
+        if self.flow.axial().is_some() {
+            let reason =
+                "with `axial` a perturbation is a `Velocity`, which this analysis does not take";
+            return Err(Error::Incompatible(reason));
+        }
         if (field.torus(), field.truncation()) != (self.torus(), self.truncation) {
             return Err(OperatorError::NotInSpace("field").into());
         }

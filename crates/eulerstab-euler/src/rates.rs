@@ -10,7 +10,7 @@ use crate::Problem;
 
 impl Problem {
     /// Bounds on the numerical range of the linearised operator: in the energy norm if the equation
-    /// is [Laplacian](crate::Equation::is_laplacian), and else in L².
+    /// is [Laplacian](crate::Equation::is_laplacian) or [`Axial`](crate::Axial), and else in L².
     ///
     /// Advection oscillates at up to max(|u|k₁ + |v|k₂), for the largest wavenumbers that the
     /// filter lets through. What the perturbation's velocity does to the flow is at most the flow's
@@ -30,7 +30,7 @@ impl Problem {
         let advection = Zip::from(&minus_u.to_grid(grid))
             .and(&v.to_grid(grid))
             .fold(0.0, |fastest, u, v| f64::max(fastest, u.abs() * k1 + v.abs() * k2));
-        let gradient = if flow.equation().is_laplacian() {
+        let gradient = if flow.equation().is_laplacian() || flow.axial().is_some() {
             let [psi_xx, psi_xy] = v.gradient().map(|field| field.to_grid(grid));
             let psi_yy = minus_u.gradient()[1].to_grid(grid);
             Zip::from(&psi_xx).and(&psi_xy).and(&psi_yy).fold(0.0, |largest, xx, xy, yy| {
@@ -46,6 +46,7 @@ impl Problem {
             let entry = flow.diagonal(k, self.viscosity());
             [entry.re, -entry.re, entry.im.abs()]
         });
+        let frequency = frequency + flow.axial().map_or(0.0, |axial| axial.coriolis().abs());
         let bounds = Bounds::default()
             .frequency(allowance * (advection + gradient) + frequency)
             .growth(allowance * gradient + growth)

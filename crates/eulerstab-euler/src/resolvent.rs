@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use crate::sector::{Sector, Symmetry};
 use crate::sweep::{SweepProgress, check_points};
-use crate::{Error, Problem, memory};
+use crate::{Error, Problem, Velocity, memory};
 
 /// The outcome of [`Problem::resolvent`].
 #[derive(Clone, Debug)]
@@ -25,6 +25,9 @@ pub struct Resolvent {
     pub forcing: Complexified<Field>,
     /// (z − L)⁻¹f, so that f e^{zt} drives this field times e^{zt}.
     pub response: Complexified<Field>,
+    /// In three dimensions, the forcing and the response in full. The two above are their vertical
+    /// vorticities.
+    pub velocities: Option<[Complexified<Velocity>; 2]>,
     /// Whether Lanczos' method met its tolerance. If not, `norm` is a lower bound.
     pub converged: bool,
 }
@@ -80,8 +83,14 @@ impl Problem {
             }
         }
         let (basis, copy, [forcing, response]) = best.ok_or(Error::NotFinite("resolvent"))?;
+        let velocity = |coordinates| basis.velocity_of_copy(coordinates, &copy);
+        let velocities = self
+            .flow()
+            .axial()
+            .map(|_| Ok::<_, Error>([velocity(&forcing)?, velocity(&response)?]));
         Ok(Resolvent {
             norm: peak.norm,
+            velocities: velocities.transpose()?,
             forcing: basis.field_of_copy(&forcing, &copy)?,
             response: basis.field_of_copy(&response, &copy)?,
             converged: peak.converged,
@@ -175,7 +184,9 @@ impl Problem {
     fn resolvent_sectors(&self, norm: Norm) -> Result<Vec<Sector>, Error> {
         let mut sectors = self.checked_sectors([0.0; 2])?;
         sectors.iter().try_for_each(|sector| memory::check(sector.factorisation_bytes()))?;
-        self.space(norm)?;
+        if self.flow().axial().is_none() {
+            self.space(norm)?;
+        }
         sectors.sort_by_cached_key(|sector| sector.unstable_bound() == Some(0));
         Ok(sectors)
     }

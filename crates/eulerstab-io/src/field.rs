@@ -43,6 +43,17 @@ pub fn read_field(
     read(argument.as_ref(), Request { torus: Some(torus), ..Request::new(axes, role) })
 }
 
+/// One layer of a perturbation whose file holds several along its first axis.
+///
+/// # Errors
+/// As for [`read_field`].
+#[doc(hidden)]
+pub fn read_layer(argument: &str, torus: Torus, axes: Axes, layer: i64) -> Result<Field, Error> {
+    let (torus, snapshot) = (Some(torus), Some(layer));
+    let request = Request { torus, snapshot, ..Request::new(axes, Role::Perturbation) };
+    read(argument.as_ref(), request).map(|input| input.field)
+}
+
 pub(crate) fn read(argument: &OsStr, request: Request) -> Result<FieldInput, Error> {
     let whole = Path::new(argument);
     let Some(text) = whole.to_str() else { return from_file(whole, &request) };

@@ -29,7 +29,7 @@ mod write;
 pub use array::{ArrayError, Axes, Columns, Role, Samples};
 pub use checkpoint::{CheckpointReader, CheckpointWriter};
 pub use error::{Damage, Error};
-pub use field::{FieldInput, read_field};
+pub use field::{FieldInput, read_field, read_layer};
 pub use flow::{FlowInput, FlowReader};
 pub use formula::{
     Formula, FormulaError, FormulaFault, UnaryFormula, parse_complex, parse_constant,

@@ -5,10 +5,10 @@ use eulerstab_search::{GainSearch, GrowthMethod};
 use eulerstab_semigroup::Method;
 use eulerstab_space::InnerProductSpace;
 use eulerstab_torus::slab::{Ranks, Rows, Slab};
-use eulerstab_torus::{Norm, Sobolev};
+use eulerstab_torus::{Field, Norm};
 
 use super::options::{Growth, GrowthOptions, Observer};
-use crate::{Error, Problem, memory};
+use crate::{Error, Problem, State, Velocity, memory};
 
 /// The residual at which Lanczos' method has told the optima of different sectors apart.
 const TIE_TOLERANCE: f64 = 1e-9;
@@ -23,11 +23,13 @@ impl Problem {
     ) -> Result<Growth, Error> {
         let (space, truncation, alone) = (self.space(norm)?, self.truncation(), Ranks::alone());
         let growth = match self.sectors_to_search(options)? {
-            Some(sectors) => self.growth_in_sectors(sectors, norm, time, options, observer)?,
+            Some(sectors) => {
+                self.growth_in_sectors(sectors, (norm, &space), time, options, observer)?
+            }
             None => {
                 let start =
                     options.field().map(|field| Slab::from_field_in(field, truncation, &alone));
-                let growth = self.growth_of_slabs(
+                let growth = self.growth_in_space(
                     &self.on(&alone).space(norm)?,
                     time,
                     start,
@@ -42,30 +44,47 @@ impl Problem {
         self.settle(growth, &space, time, options.taper)
     }
 
-    /// One ascent among all the slabs of `space`, from `start`, which stands for that of the options.
+    pub(super) fn linear_axial_growth(
+        &self,
+        norm: Norm,
+        time: f64,
+        options: &GrowthOptions<Velocity>,
+        observer: Observer,
+    ) -> Result<Growth<Velocity>, Error> {
+        let zero = Velocity::from_vorticity(&Field::zeros_in(self.torus(), self.truncation()));
+        let space = zero.space_in(self, norm)?;
+        let growth = match self.sectors_to_search(options)? {
+            Some(sectors) => {
+                self.growth_in_sectors(sectors, (norm, &space), time, options, observer)?
+            }
+            None => {
+                self.growth_in_space(&space, time, options.field().cloned(), options, observer)?
+            }
+        };
+        self.settle(growth, &space, time, options.taper)
+    }
+
+    /// One ascent in the whole of `space`, from `start`, which stands for that of the options.
     ///
     /// The optima of different sectors nearly tie, and an ascent tells them apart only down to its
     /// residual. Conjugate gradients cannot at all, so Lanczos' method finishes their ascent.
-    pub(super) fn growth_of_slabs(
+    pub(super) fn growth_in_space<V: State>(
         &self,
-        space: &Sobolev<Slab>,
+        space: &V::Space,
         time: f64,
-        start: Option<Slab>,
-        options: &GrowthOptions<impl Rows>,
+        start: Option<V>,
+        options: &GrowthOptions<impl State>,
         observer: Observer,
-    ) -> Result<Growth<Slab>, Error> {
+    ) -> Result<Growth<V>, Error> {
         let mut search = options.search.clone();
         let (mut start, mut is_exact) = (start.unwrap_or_else(|| space.zero()), options.is_given());
         loop {
             if search.method == GrowthMethod::Lanczos {
                 search.tolerance.get_or_insert(TIE_TOLERANCE);
             }
-            memory::check_on(
-                space.ranks(),
-                self.vectors_kept(&search) * self.truncation().bytes(),
-            )?;
-            let propagator =
-                self.propagator_in(self.space_of(&start, Norm::L2)?, time, Method::Automatic)?;
+            memory::check_on(start.holders(), self.vectors_kept(&search) * self.state_bytes())?;
+            let plain = start.space_in(self, V::PLAIN)?;
+            let propagator = self.propagator_in::<V>(plain, time, Method::Automatic)?;
             let candidate =
                 options.candidate((space.clone(), start), propagator, self.field_filter());
             let growth = search
@@ -79,10 +98,10 @@ impl Problem {
     }
 
     /// Turns the end of an ascent into a perturbation of norm 1, with its true gain.
-    pub(super) fn settle<V: Rows>(
+    pub(super) fn settle<V: State>(
         &self,
         mut growth: Growth<V>,
-        space: &Sobolev<V>,
+        space: &V::Space,
         time: f64,
         taper: bool,
     ) -> Result<Growth<V>, Error> {
@@ -93,8 +112,9 @@ impl Problem {
         // Short of an optimum, the real part of a complex iterate has a gain of its own too.
         if taper || !growth.converged {
             let mut end = space.zero();
-            let plain = self.space_of(&end, Norm::L2)?;
-            self.propagator_in(plain, time, Method::Automatic)?.apply(&growth.optimal, &mut end)?;
+            let plain = end.space_in(self, V::PLAIN)?;
+            self.propagator_in::<V>(plain, time, Method::Automatic)?
+                .apply(&growth.optimal, &mut end)?;
             growth.gain = space.inner(&end, &end);
         }
         Ok(growth)
@@ -105,8 +125,11 @@ impl Problem {
         search.vectors_kept() + if self.is_damped() { 31.0 } else { 0.0 }
     }
 
-    fn field_filter<V: Rows>(&self) -> impl Fn(&mut V) + Clone + use<V> {
+    fn field_filter<V: State>(&self) -> impl Fn(&mut V) + Clone + use<V> {
         let (filter, truncation) = (self.filter(), self.truncation());
-        move |x| x.update_modes(|j, value| value * filter.factor_in(j.map(f64::from), truncation))
+        let factor = move |mode: [i32; 2]| filter.factor_in(mode.map(f64::from), truncation);
+        move |x| {
+            x.layers_mut().iter_mut().for_each(|x| x.update_modes(|j, value| value * factor(j)))
+        }
     }
 }

@@ -19,7 +19,7 @@ pub use objective::NonlinearGain;
 use options::Observer;
 pub use options::{Growth, GrowthOptions};
 
-use crate::{Distributed, Error, Problem, memory};
+use crate::{Distributed, Error, Problem, Velocity, memory};
 
 impl Problem {
     /// The largest gain ‖w(T)‖²/‖w(0)‖² at T = `time`, in a [`Norm`] or for a Sobolev order m, with
@@ -83,6 +83,34 @@ impl Problem {
         outcome.map_err(|error| explain_overflow(error, time))
     }
 
+    /// The linear [`Self::growth_with`] for an [`Axial`](crate::Axial) problem.
+    ///
+    /// # Errors
+    /// As for [`Self::growth`], or if the problem is two-dimensional or the options set an amplitude.
+    pub fn axial_growth_with(
+        &self,
+        norm: impl Into<Norm>,
+        time: f64,
+        options: GrowthOptions<Velocity>,
+        mut observer: impl FnMut(&GrowthProgress) -> ControlFlow<()>,
+    ) -> Result<Growth<Velocity>, Error> {
+        self.search_axial_growth(norm.into(), time, options, &mut observer)
+    }
+
+    fn search_axial_growth(
+        &self,
+        norm: Norm,
+        time: f64,
+        options: GrowthOptions<Velocity>,
+        observer: Observer,
+    ) -> Result<Growth<Velocity>, Error> {
+        options::check_time(time)?;
+        options.amplitude.map_or(Ok(()), |_| Err(Error::LINEAR_ONLY))?;
+        memory::check(10.0 * self.state_bytes())?;
+        self.linear_axial_growth(norm, time, &options.validated(self)?, observer)
+            .map_err(|error| explain_overflow(error, time))
+    }
+
     /// A truncation at which the linear [`Self::growth`] over `time` takes a few seconds at most.
     pub fn growth_modes(&self, time: f64) -> usize {
         // The work of a solve: modes × terms of the stencil × terms of the series.
@@ -93,7 +121,8 @@ impl Problem {
                 let (bounds, waves) = problem.bounds_and_diagonal_frequency();
                 let terms = problem.flow().coefficients().len();
                 let series = time * (bounds.frequency - waves + bounds.dissipation) + 30.0;
-                (modes * modes * terms.clamp(4, 48)) as f64 * series <= BUDGET
+                let coupled = if problem.flow().axial().is_some() { 4 } else { 1 };
+                (modes * modes * coupled * terms.clamp(4, 48)) as f64 * series <= BUDGET
             })
         };
         [128, 96, 64, 48, 32, 24].into_iter().find(is_quick).unwrap_or(16).max(self.least_modes())
@@ -129,7 +158,7 @@ impl Distributed<'_> {
             return Err(Error::NotDistributed("amplitude"));
         }
         let (options, space) = (options.validated(self.problem)?, self.space(norm)?);
-        (self.problem.growth_of_slabs(&space, time, options.field().cloned(), &options, observer))
+        (self.problem.growth_in_space(&space, time, options.field().cloned(), &options, observer))
             .and_then(|growth| self.problem.settle(growth, &space, time, options.taper))
             .map_err(|error| explain_overflow(error, time))
     }

@@ -1,10 +1,10 @@
 use eulerstab_operator::{Adjoint, from_fn};
 use eulerstab_search::{Candidate, GainSearch, GrowthMethod};
-use eulerstab_space::{Gram, Vector};
+use eulerstab_space::{Gram, InnerProductSpace, Vector};
+use eulerstab_torus::Field;
 use eulerstab_torus::slab::Rows;
-use eulerstab_torus::{Field, Norm};
 
-use crate::{Error, Problem};
+use crate::{Error, Problem, State};
 
 /// The outcome of [`Problem::growth`]. The norm of its optimum is 1, or its L² norm is the amplitude if
 /// one was set.
@@ -37,7 +37,7 @@ impl<V> Default for GrowthOptions<V> {
     }
 }
 
-impl<V: Rows> GrowthOptions<V> {
+impl<V: State> GrowthOptions<V> {
     /// The method for the linear problem. The default is Lanczos'.
     #[must_use]
     pub fn method(mut self, method: GrowthMethod) -> Self {
@@ -109,12 +109,14 @@ impl<V: Rows> GrowthOptions<V> {
             Start::Random => return Ok(self),
             Start::Given(field) => ("start", field),
             Start::Guess(field) => {
-                *field = field.truncated(field.truncation().min(problem.truncation()));
+                for layer in field.layers_mut() {
+                    *layer = layer.truncated(layer.truncation().min(problem.truncation()));
+                }
                 ("guess", field)
             }
         };
         *field = problem.perturbation(field)?;
-        let size = Norm::L2.of(field);
+        let size = field.space_in(problem, V::PLAIN)?.norm(field);
         Error::check_option(
             size > 0.0,
             name,

@@ -2,17 +2,54 @@
 
 use eulerstab_operator::Adjoint;
 use eulerstab_semigroup::Bounds;
-use eulerstab_space::{Euclidean, InnerProductSpace};
+use eulerstab_space::{Complexified, Euclidean, InnerProductSpace};
 use eulerstab_sparse::{SparseMatrix, banded_propagator};
 use eulerstab_torus::{Field, Norm};
 use num_complex::Complex64;
 
 use super::gauge::Gauge;
-use crate::Error;
 use crate::sector::{SectorBasis, Symmetry};
+use crate::{Error, State, Velocity};
 
 /// A part of a start that is smaller than this, relative to the whole, is rounding.
 pub(super) const TRACE: f64 = 1e-10;
+
+/// A perturbation that one process holds whole, so that it splits into sectors.
+pub(super) trait Whole: State {
+    fn coordinates(&self, basis: &SectorBasis, copy: &Symmetry) -> Vec<Complex64>;
+
+    fn of(
+        basis: &SectorBasis,
+        x: &[Complex64],
+        copy: &Symmetry,
+    ) -> Result<Complexified<Self>, Error>;
+}
+
+impl Whole for Field {
+    fn coordinates(&self, basis: &SectorBasis, copy: &Symmetry) -> Vec<Complex64> {
+        basis.project_on_copy(self, copy)
+    }
+    fn of(
+        basis: &SectorBasis,
+        x: &[Complex64],
+        copy: &Symmetry,
+    ) -> Result<Complexified<Self>, Error> {
+        basis.field_of_copy(x, copy)
+    }
+}
+
+impl Whole for Velocity {
+    fn coordinates(&self, basis: &SectorBasis, copy: &Symmetry) -> Vec<Complex64> {
+        basis.project_velocity(self, copy)
+    }
+    fn of(
+        basis: &SectorBasis,
+        x: &[Complex64],
+        copy: &Symmetry,
+    ) -> Result<Complexified<Self>, Error> {
+        basis.velocity_of_copy(x, copy)
+    }
+}
 
 /// The part of a field that lies in one copy of a sector.
 pub(super) struct Part {
@@ -24,11 +61,10 @@ pub(super) struct Part {
 
 impl Part {
     /// The largest part of `field` in any copy, unless all are rounding. Its L² norm is 1.
-    pub(super) fn largest(basis: &SectorBasis, field: &Field) -> Option<Self> {
+    pub(super) fn largest(basis: &SectorBasis, field: &impl Whole) -> Option<Self> {
         let space = Euclidean::<Vec<Complex64>>::new(basis.representatives().len());
         let copies = basis.sector.copy_maps().iter();
-        let parts: Vec<_> =
-            copies.map(|copy| (*copy, basis.project_on_copy(field, copy))).collect();
+        let parts: Vec<_> = copies.map(|copy| (*copy, field.coordinates(basis, copy))).collect();
         let norms = parts.iter().map(|part| space.norm(&part.1));
         let (index, norm) = norms.enumerate().rev().max_by(|a, b| a.1.total_cmp(&b.1))?;
         let (copy, coordinates) = parts[index].clone();
@@ -102,7 +138,7 @@ impl RealForm {
                 push((im_row, im_column, value.re));
             }
         }
-        let dimension = places.last().map_or(0, |&(re, im)| im.unwrap_or(re) as usize + 1);
+        let dimension = places.iter().map(|place| 1 + usize::from(place.1.is_some())).sum();
         let mut coordinates = vec![0.0; dimension];
         for (z, &(re, im)) in start.iter().zip(&places) {
             coordinates[re as usize] = z.re;
@@ -136,21 +172,28 @@ impl RealForm {
 
     /// A real field with these coordinates. The operator is real, so the real and the imaginary
     /// part of an optimum are both optimal, and either serves unless it vanishes.
-    pub(super) fn field(&self, x: &[f64], norm: Norm) -> Result<Field, Error> {
+    pub(super) fn field<V: Whole>(&self, x: &[f64], space: &V::Space) -> Result<V, Error> {
         let coordinate = |(&(re, im), factor): (&(u32, Option<u32>), &Complex64)| {
             factor * Complex64::new(x[re as usize], im.map_or(0.0, |im| x[im as usize]))
         };
         let coordinates: Vec<_> = self.places.iter().zip(&self.factors).map(coordinate).collect();
-        let field = self.basis.field_of_copy(&coordinates, &self.copy)?;
-        Ok(if norm.of(&field.re) >= 0.5 * norm.of(&field.im) { field.re } else { field.im })
+        let Complexified { re, im } = V::of(&self.basis, &coordinates, &self.copy)?;
+        Ok(if space.norm(&re) >= 0.5 * space.norm(&im) { re } else { im })
     }
 }
 
+/// Each row of the lattice takes its components in turn, so that neighbours stay on one diagonal.
 fn places(basis: &SectorBasis, is_real: bool) -> Vec<(u32, Option<u32>)> {
-    let (mut places, mut next) = (Vec::with_capacity(basis.representatives().len()), 0);
-    for row in basis.representatives().chunk_by(|a, b| a[0] == b[0]) {
+    let (modes, mut next) = (basis.representatives(), 0);
+    let line = |&index: &usize| (modes[index][0], basis.components[index]);
+    let mut order = Vec::from_iter(0..modes.len());
+    order.sort_by_key(line);
+    let mut places = vec![(0, None); modes.len()];
+    for row in order.chunk_by(|a, b| line(a) == line(b)) {
         let length = row.len() as u32;
-        places.extend((next..next + length).map(|re| (re, (!is_real).then_some(re + length))));
+        for (&index, re) in row.iter().zip(next..) {
+            places[index] = (re, (!is_real).then_some(re + length));
+        }
         next += if is_real { length } else { 2 * length };
     }
     places

@@ -6,7 +6,7 @@ use eulerstab_torus::Norm;
 use rayon::prelude::*;
 
 use super::options::{Growth, GrowthOptions, Observer};
-use super::real_form::{Part, RealForm, TRACE};
+use super::real_form::{Part, RealForm, TRACE, Whole};
 use crate::sector::{Sector, SectorBasis};
 use crate::{Error, Problem, memory};
 
@@ -17,7 +17,7 @@ impl Problem {
     /// The sectors to search, unless whole fields serve better.
     pub(super) fn sectors_to_search(
         &self,
-        options: &GrowthOptions,
+        options: &GrowthOptions<impl Whole>,
     ) -> Result<Option<Vec<SectorStart>>, Error> {
         let mut sectors = self.checked_sectors([0.0; 2])?;
         let Some(coupling) = sectors.first().map(|sector| &sector.coupling) else {
@@ -32,7 +32,8 @@ impl Problem {
         let is_given = options.is_given();
         let sizes = sectors.iter().map(Sector::size);
         let size = if is_given { sizes.fold(0.0, f64::max) } else { sizes.sum() };
-        memory::check(size * (12.0 * self.vectors_kept(&options.search) + 60.0 * terms as f64))?;
+        let entries = (terms * coupling.components().len()) as f64;
+        memory::check(size * (12.0 * self.vectors_kept(&options.search) + 60.0 * entries))?;
 
         sectors.sort_by(|a, b| b.size().total_cmp(&a.size()));
         let starts = sectors.par_iter().map(|sector| {
@@ -51,14 +52,14 @@ impl Problem {
         Ok(Some(starts))
     }
 
-    pub(super) fn growth_in_sectors(
+    pub(super) fn growth_in_sectors<V: Whole>(
         &self,
         starts: Vec<SectorStart>,
-        norm: Norm,
+        (norm, space): (Norm, &V::Space),
         time: f64,
-        options: &GrowthOptions,
+        options: &GrowthOptions<V>,
         observer: Observer,
-    ) -> Result<Growth, Error> {
+    ) -> Result<Growth<V>, Error> {
         let bounds = self.bounds();
         let is_large = starts[0].0.representatives().len() >= 2000;
         // Single precision needs a series without cancellation, a modest length and a modest gain.
@@ -90,7 +91,7 @@ impl Problem {
         } else {
             options.search.run(candidates, observer)?
         };
-        let field = forms[growth.block].field(&growth.optimal, norm)?;
+        let field = forms[growth.block].field(&growth.optimal, space)?;
         Ok(growth.replace_optimal(field).0)
     }
 }

@@ -119,7 +119,7 @@ impl SectorBasis {
         Ok(if is_whole {
             operator
         } else {
-            operator.preconditioning(Convolution::new(self), coupling.rate())
+            operator.preconditioning(Convolution::new(self)?, coupling.rate())
         })
     }
 }
@@ -144,6 +144,7 @@ impl Sector {
         } else {
             4.0 * self.coupling.terms.len() as f64
         };
+        let fill = fill * self.coupling.components().len() as f64;
         size * (fill.min(size) + 30.0) * size_of::<Complex64>() as f64
     }
 

@@ -3,22 +3,26 @@
 use std::sync::Arc;
 
 use eulerstab_fft::{Plan, Planner};
-use eulerstab_operator::{Adjoint, Error, LinearOperator};
+use eulerstab_operator::{Adjoint, Error as OperatorError, LinearOperator};
+use eulerstab_sparse::SparseMatrix;
 use eulerstab_torus::Field;
 use eulerstab_torus::slab::Rows;
 use ndarray::Array2;
 use num_complex::Complex64;
 
 use super::basis::SectorBasis;
-use super::lattice::Mode;
+use super::lattice::Wave;
+use crate::{Error, memory};
 
-/// The advection ψ_y w_x − ψ_x w_y + q_x φ_y − q_y φ_x of a perturbation w with the stream function φ, on
-/// a grid that leaves no aliasing, and the diagonal term.
+type Applied = Result<(), OperatorError>;
+
+/// The advection as sums of products on a grid that leaves no aliasing, and the terms within each mode.
 ///
-/// The fields of a sector are complex and may carry a Bloch shift, so the real transforms of the
-/// time-stepping kernels do not serve here.
+/// For a scalar w with the stream function φ the sum is ψ_y w_x − ψ_x w_y + q_x φ_y − q_y φ_x. For a velocity u
+/// with the vorticity ω there are three, the components of U × ω + u × Ω. The fields of a sector are complex
+/// and may carry a Bloch shift, so the real transforms of the time-stepping kernels do not serve here.
 #[derive(Clone)]
-pub(super) struct Convolution {
+pub(crate) struct Convolution {
     tables: Arc<Tables>,
     grid: Vec<Complex64>,
     product: Vec<Complex64>,
@@ -27,30 +31,28 @@ pub(super) struct Convolution {
 
 /// A second grid to transpose into, and the work array of the FFTs.
 type Scratch = [Vec<Complex64>; 2];
+/// A number for each of the [`Tables::places`].
+type Weights = Vec<Complex64>;
 
 struct Tables {
-    /// The flow's factor in each of the four products, indexed [y, x], with the FFTs' normalisation.
-    factors: [Array2<f64>; 4],
-    terms: Vec<Term>,
-    /// The filter's factor and the diagonal entry of L for each coordinate.
-    diagonal: Vec<(f64, Complex64)>,
+    /// For each wave of each basis vector, the coordinate and the index in a spectrum that is stored [j₁, j₂].
+    places: Vec<(usize, usize)>,
+    sums: Vec<Sum>,
+    local: SparseMatrix<Complex64>,
     /// In the order of their use.
     forward: [Plan; 2],
     inverse: [Plan; 2],
 }
 
-/// One Fourier mode of a basis vector.
-struct Term {
-    coordinate: usize,
-    /// Its index in a spectrum that is stored [j₁, j₂].
-    place: usize,
-    coefficient: Complex64,
-    /// What turns the mode into the perturbation's factor in each product, divided by i.
-    symbols: [f64; 4],
+struct Sum {
+    /// The flow's factor, indexed [y, x] and with the FFTs' normalisation, and the perturbation's.
+    products: Vec<(Array2<f64>, Weights)>,
+    /// The field that the sum is projected on, filter included.
+    test: Weights,
 }
 
 impl Convolution {
-    pub(super) fn new(basis: &SectorBasis) -> Self {
+    pub(crate) fn new(basis: &SectorBasis) -> Result<Self, Error> {
         let (coupling, truncation) = (&basis.sector.coupling, basis.sector.truncation);
         let psi = Field::from_modes(coupling.torus, coupling.terms.iter().map(|t| (t.mode, t.psi)));
         let q = Field::from_modes(
@@ -60,27 +62,57 @@ impl Convolution {
         // Modes of the flow beyond 2K join no two modes of the truncation.
         let reach = truncation.map(|size| psi.modes().min(2 * size));
         let [n1, n2] = [0, 1].map(|i| (2 * truncation.0[i] + reach.0[i] + 1).next_multiple_of(32));
-        let [[psi_x, psi_y], [q_x, q_y]] = [psi, q].map(|field| field.truncated(reach).gradient());
-        let on_grid = |field: Field| field.to_grid([n1, n2]) / (n1 * n2) as f64;
+        let waves = basis.sector.size() * basis.sector.class.group.len() as f64;
+        memory::check(96.0 * (n1 * n2) as f64 + 160.0 * waves)?;
+        let [psi, q] = [psi, q].map(|field| field.truncated(reach));
+        let [psi_x, psi_y] = psi.gradient();
 
-        let term = |(coordinate, [j1, j2], coefficient): (usize, Mode, Complex64)| {
-            let place = j1.rem_euclid(n1 as i32) as usize * n2 + j2.rem_euclid(n2 as i32) as usize;
-            let [k1, k2] = coupling.wavevector([j1, j2]);
-            let inversion = coupling.flow.inversion([k1, k2]);
-            Term {
-                coordinate,
-                place,
-                coefficient,
-                symbols: [k1, -k2, k2 * inversion, -k1 * inversion],
-            }
+        let weights = |symbol: &dyn Fn(Wave) -> Complex64| {
+            basis.terms().map(|(_, wave, coefficient)| coefficient * symbol(wave)).collect()
         };
-        let diagonal =
-            |&mode: &Mode| (coupling.filter_factor(mode, truncation), coupling.diagonal(mode));
+        let product = |factor: &Field, symbol: &dyn Fn(Wave) -> Complex64| {
+            (factor.to_grid([n1, n2]) / (n1 * n2) as f64, weights(symbol))
+        };
+        let sum = |products, symbol: &dyn Fn(Wave) -> Complex64| {
+            let test = weights(&|wave| coupling.filter_factor(wave.0, truncation) * symbol(wave));
+            Sum { products, test }
+        };
+        let slope = |wave: Wave, axis: usize| Complex64::I * coupling.wavevector(wave.0)[axis];
+        let speed = |wave, axis: usize| coupling.velocity(wave)[axis];
+        let sums = if let Some(axial) = coupling.axial {
+            let spin = |wave| coupling.vorticity(wave);
+            // ∂w/∂x − ∂u/∂z, or the same along y.
+            let tilt = |wave, axis| {
+                slope(wave, axis) * speed(wave, 2)
+                    - Complex64::I * axial.wavenumber() * speed(wave, axis)
+            };
+            let along_x = vec![product(&psi_x, &spin), product(&q, &|wave| speed(wave, 1))];
+            let along_y = vec![product(&psi_y, &spin), product(&q, &|wave| -speed(wave, 0))];
+            let along_z = vec![
+                product(&psi_y, &|wave| tilt(wave, 0)),
+                product(&psi_x, &|wave| -tilt(wave, 1)),
+            ];
+            let parts = [along_x, along_y, along_z].into_iter().enumerate();
+            parts.map(|(axis, products)| sum(products, &|wave| speed(wave, axis))).collect()
+        } else {
+            let [q_x, q_y] = q.gradient();
+            let products = vec![
+                product(&psi_y, &|wave| slope(wave, 0)),
+                product(&psi_x, &|wave| -slope(wave, 1)),
+                product(&q_x, &|wave| -speed(wave, 0)),
+                product(&q_y, &|wave| -speed(wave, 1)),
+            ];
+            vec![sum(products, &|_| Complex64::ONE)]
+        };
+
+        let place = |(coordinate, ([j1, j2], _), _): (usize, Wave, _)| {
+            (coordinate, j1.rem_euclid(n1 as i32) as usize * n2 + j2.rem_euclid(n2 as i32) as usize)
+        };
         let mut planner = Planner::default();
         let tables = Tables {
-            factors: [psi_y, psi_x, q_x, q_y].map(on_grid),
-            terms: basis.terms().map(term).collect(),
-            diagonal: basis.representatives().iter().map(diagonal).collect(),
+            places: basis.terms().map(place).collect(),
+            sums,
+            local: basis.assemble(&coupling.part(|_| false))?,
             forward: [n1, n2].map(|length| planner.forward(length)),
             inverse: [n2, n1].map(|length| planner.inverse(length)),
         };
@@ -88,70 +120,71 @@ impl Convolution {
         let work = ffts.fold(0, |most, fft| fft.get_inplace_scratch_len().max(most));
         let [grid, product, spare, work] =
             [n1 * n2, n1 * n2, n1 * n2, work].map(|n| vec![Complex64::ZERO; n]);
-        Self { tables: Arc::new(tables), grid, product, scratch: [spare, work] }
+        Ok(Self { tables: Arc::new(tables), grid, product, scratch: [spare, work] })
     }
 }
 
 impl LinearOperator for Convolution {
     type Vector = Vec<Complex64>;
 
-    fn apply(&mut self, x: &Vec<Complex64>, y: &mut Vec<Complex64>) -> Result<(), Error> {
+    fn apply(&mut self, x: &Vec<Complex64>, y: &mut Vec<Complex64>) -> Applied {
         let Self { tables, grid, product, scratch } = self;
-        product.fill(Complex64::ZERO);
-        for (which, factor) in tables.factors.iter().enumerate() {
-            tables.synthesise(grid, scratch, |term| term.symbols[which] * x[term.coordinate]);
-            product.iter_mut().zip(&*grid).zip(factor).for_each(|((sum, g), f)| *sum += g * f);
-        }
-        y.fill(Complex64::ZERO);
-        tables.analyse(product, scratch, |term, value| y[term.coordinate] += value);
-        for ((y, x), (filter, entry)) in y.iter_mut().zip(x).zip(&tables.diagonal) {
-            *y = filter * (Complex64::I * *y + entry * x);
+        (&tables.local).apply(x, y)?;
+        for Sum { products, test } in &tables.sums {
+            product.fill(Complex64::ZERO);
+            for (factor, weights) in products {
+                tables.synthesise(weights, x, grid, scratch);
+                product.iter_mut().zip(&*grid).zip(factor).for_each(|((sum, g), f)| *sum += g * f);
+            }
+            tables.analyse(test, product, y, scratch);
         }
         Ok(())
     }
 }
 
 impl Adjoint for Convolution {
-    fn apply_adjoint(&mut self, x: &Vec<Complex64>, y: &mut Vec<Complex64>) -> Result<(), Error> {
+    fn apply_adjoint(&mut self, x: &Vec<Complex64>, y: &mut Vec<Complex64>) -> Applied {
         let Self { tables, grid, product, scratch } = self;
-        tables.synthesise(grid, scratch, |t| tables.diagonal[t.coordinate].0 * x[t.coordinate]);
-        y.fill(Complex64::ZERO);
-        for (which, factor) in tables.factors.iter().enumerate() {
-            product.iter_mut().zip(&*grid).zip(factor).for_each(|((p, g), f)| *p = g * f);
-            tables
-                .analyse(product, scratch, |t, value| y[t.coordinate] += t.symbols[which] * value);
-        }
-        for ((y, x), (filter, entry)) in y.iter_mut().zip(x).zip(&tables.diagonal) {
-            *y = filter * entry.conj() * x - Complex64::I * *y;
+        (&tables.local).apply_adjoint(x, y)?;
+        for Sum { products, test } in &tables.sums {
+            tables.synthesise(test, x, grid, scratch);
+            for (factor, weights) in products {
+                product.iter_mut().zip(&*grid).zip(factor).for_each(|((p, g), f)| *p = g * f);
+                tables.analyse(weights, product, y, scratch);
+            }
         }
         Ok(())
     }
 }
 
 impl Tables {
-    /// Fills `grid` with the sum of all terms, each times its `weight`.
+    /// Fills `grid` with the sum of all waves, each times its weight and its coordinate.
     fn synthesise(
         &self,
+        weights: &Weights,
+        x: &[Complex64],
         grid: &mut Vec<Complex64>,
         scratch: &mut Scratch,
-        weight: impl Fn(&Term) -> Complex64,
     ) {
         grid.fill(Complex64::ZERO);
-        self.terms.iter().for_each(|term| grid[term.place] += term.coefficient * weight(term));
+        for (&(coordinate, place), weight) in self.places.iter().zip(weights) {
+            grid[place] += weight * x[coordinate];
+        }
         transform(&self.inverse, grid, scratch);
     }
 
-    /// The adjoint of [`Self::synthesise`]: hands each term its product with `grid`.
+    /// Adds to y the adjoint of [`Self::synthesise`] applied to `grid`.
     fn analyse(
         &self,
+        weights: &Weights,
         grid: &mut Vec<Complex64>,
+        y: &mut [Complex64],
         scratch: &mut Scratch,
-        mut receive: impl FnMut(&Term, Complex64),
     ) {
         transform(&self.forward, grid, scratch);
-        self.terms
-            .iter()
-            .for_each(|term| receive(term, term.coefficient.conj() * grid[term.place]));
+        for (&(coordinate, place), weight) in self.places.iter().zip(weights) {
+            y[coordinate] += weight.conj() * grid[place];
+        }
     }
 }
 
@@ -175,7 +208,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::{Equation, Flow, Problem};
+    use crate::{Axial, Equation, Flow, Problem};
 
     #[derive(Debug)]
     struct Power(f64);
@@ -194,18 +227,20 @@ mod tests {
             psi in strategies::torus().prop_flat_map(|torus| strategies::field(torus, 3)),
             (power, mean, bloch) in (0.5..2.5, [-1.0..1.0, -1.0..1.0], [0.0..0.5, 0.0..0.5]),
             sizes in [3..20_usize, 3..20],
+            axial in proptest::option::of([0.0..3.0, -1.0..1.0]),
         ) {
             let flow = Flow::from_stream_function(psi)?.with_equation(Power(power))?.with_mean_velocity(mean)?;
+            let flow = axial.map_or(Ok(flow.clone()), |[kz, f]| flow.with_equation(Axial::new(kz, f)?))?;
             let problem = Problem::allowing_unsteady(&flow, 3)?.with_truncation(sizes)?;
             let basis = problem.with_viscosity(0.1)?.with_filter(Filter::HouLi).checked_sectors(bloch)?[0].basis()?;
             let space = Euclidean::new(basis.representatives().len());
-            let mut difference = Convolution::new(&basis).scaled(-Complex64::ONE).plus(basis.matrix()?, &space);
+            let mut difference = Convolution::new(&basis)?.scaled(-Complex64::ONE).plus(basis.matrix()?, &space);
             let (x, mut y) = (space.random(0), space.zero());
             basis.matrix()?.apply(&x, &mut y)?;
             let size = space.norm(&y);
             difference.apply(&x, &mut y)?;
             prop_assert!(space.norm(&y) < 1e-12 * size);
-            Laws::default().cases(1).adjoint(&space, Convolution::new(&basis))?;
+            Laws::default().cases(1).adjoint(&space, Convolution::new(&basis)?)?;
         }
     }
 }

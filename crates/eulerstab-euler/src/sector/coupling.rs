@@ -3,9 +3,9 @@ use eulerstab_torus::{Filter, Torus, Truncation};
 use num_complex::Complex64;
 
 use super::group::{symmetries, symmetrised};
-use super::lattice::{Lattice, Mode};
+use super::lattice::{Component, Lattice, Mode, Wave};
 use super::symmetry::Symmetry;
-use crate::{Flow, Problem};
+use crate::{Axial, Flow, Problem};
 
 /// One mode of the stream function.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +27,7 @@ impl Term {
 #[derive(Clone, Debug)]
 pub(crate) struct Coupling {
     pub(crate) flow: Flow,
+    pub(super) axial: Option<Axial>,
     pub(crate) torus: Torus,
     /// The modes of the flow, made exactly symmetric.
     pub(crate) terms: Vec<Term>,
@@ -64,6 +65,7 @@ impl Coupling {
         };
         Self {
             flow: flow.clone(),
+            axial: flow.axial(),
             torus,
             terms: terms.iter().map(term).collect(),
             viscosity: problem.viscosity(),
@@ -83,6 +85,35 @@ impl Coupling {
     #[inline]
     pub(crate) fn wavenumber_squared(&self, mode: Mode) -> f64 {
         self.wavevector(mode).iter().map(|k| k * k).sum()
+    }
+
+    /// The numbers that a perturbation has for each mode.
+    pub(crate) fn components(&self) -> &'static [Component] {
+        if self.axial.is_some() { &[Component::X, Component::Y] } else { &[Component::Scalar] }
+    }
+
+    /// Whether a perturbation with this mode varies in space.
+    #[inline]
+    pub(super) fn has_waves(&self, mode: Mode) -> bool {
+        self.wavenumber_squared(mode) > 0.0 || self.axial.is_some_and(|z| z.wavenumber() > 0.0)
+    }
+
+    /// The factor of exp(iK·x) in the velocity of a wave.
+    pub(super) fn velocity(&self, (mode, component): Wave) -> [Complex64; 3] {
+        let [k1, k2] = self.wavevector(mode);
+        match self.axial {
+            Some(axial) => axial.polarisations([k1, k2])[component as usize].map(Complex64::from),
+            None => [-k2, k1, 0.0].map(|k| Complex64::I * k * self.flow.inversion([k1, k2])),
+        }
+    }
+
+    /// That in its advected scalar, or in three dimensions its vertical vorticity.
+    pub(super) fn vorticity(&self, wave: Wave) -> Complex64 {
+        if self.axial.is_none() {
+            return Complex64::ONE;
+        }
+        let ([k1, k2], [u, v, _]) = (self.wavevector(wave.0), self.velocity(wave));
+        Complex64::I * (k1 * v - k2 * u)
     }
 
     /// The truncation of half the resolution. Along a shear flow it stays, since a size there only says
@@ -117,26 +148,58 @@ impl Coupling {
         self.flow.diagonal(self.wavevector(mode), self.viscosity)
     }
 
-    /// The nonzero (k, entry) of one row, by the formula of [`Equation`](crate::Equation).
-    /// Some k may lie beyond the truncation.
+    /// Gives `take` the nonzero entries of one row. Some of their waves may lie beyond the truncation.
     pub(super) fn row(
         &self,
-        target: Mode,
+        target: Wave,
         truncation: Truncation,
-    ) -> impl Iterator<Item = (Mode, Complex64)> {
-        let advection = self.terms.iter().filter_map(move |term| {
-            let source = [target[0] - term.mode[0], target[1] - term.mode[1]];
+        mut take: impl FnMut(Wave, Complex64),
+    ) {
+        let factor = self.filter_factor(target.0, truncation);
+        let mut take = |source, entry: Complex64| {
+            if entry != Complex64::ZERO {
+                take(source, factor * entry);
+            }
+        };
+        match self.axial {
+            Some(axial) => self.velocity_row(axial, target, &mut take),
+            None => self.scalar_row(target.0, &mut take),
+        }
+        take(target, self.diagonal(target.0));
+    }
+
+    /// The advection, by the formula of [`Equation`](crate::Equation).
+    fn scalar_row(&self, target: Mode, mut take: impl FnMut(Wave, Complex64)) {
+        for (term, source) in self.sources(target) {
             let ([p1, p2], [k1, k2]) = (term.wavevector, self.wavevector(source));
-            let inversion = ([k1, k2] != [0.0; 2]).then(|| self.flow.inversion([k1, k2]))?;
-            let stretch = 1.0 - inversion / term.inversion;
+            let stretch = 1.0 - self.flow.inversion([k1, k2]) / term.inversion;
             // On the flow's own shell the entry is exactly zero, which rounding must not blur.
-            let vanishes = stretch.abs() <= 8.0 * f64::EPSILON;
-            (!vanishes).then(|| (source, term.psi * ((p1 * k2 - p2 * k1) * stretch)))
-        });
-        let diagonal =
-            Some((target, self.diagonal(target))).filter(|entry| entry.1 != Complex64::ZERO);
-        let factor = self.filter_factor(target, truncation);
-        advection.chain(diagonal).map(move |(source, entry)| (source, factor * entry))
+            if stretch.abs() > 8.0 * f64::EPSILON {
+                take((source, Component::Scalar), term.psi * ((p1 * k2 - p2 * k1) * stretch));
+            }
+        }
+    }
+
+    /// The advection and the Coriolis force. The product with a polarisation removes the gradient.
+    fn velocity_row(&self, axial: Axial, (mode, own): Wave, mut take: impl FnMut(Wave, Complex64)) {
+        let across = axial.polarisations(self.wavevector(mode));
+        let (along, other) = (across[own as usize], 1 - own as usize);
+        let share = |force: &[f64]| force.iter().zip(along).map(|(f, e)| f * e).sum::<f64>();
+        for (term, source) in self.sources(mode) {
+            let k = self.wavevector(source);
+            for (&component, velocity) in self.components().iter().zip(axial.polarisations(k)) {
+                let force = Axial::advection(term.wavevector, k, velocity);
+                take((source, component), term.psi * share(&force));
+            }
+        }
+        let force = axial.deflection(across[other][0], across[other][1]);
+        take((mode, self.components()[other]), share(&force).into());
+    }
+
+    /// Each term of the flow, with the mode that it carries to `target`.
+    fn sources(&self, target: Mode) -> impl Iterator<Item = (&Term, Mode)> {
+        let source = move |term: &Term| [target[0] - term.mode[0], target[1] - term.mode[1]];
+        self.terms.iter().map(move |term| (term, source(term))).filter(|t| self.has_waves(t.1))
     }
 
     /// κ², if every mode of the flow has |p| = κ, and the equation is one for which that matters.

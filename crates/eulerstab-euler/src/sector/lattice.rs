@@ -5,6 +5,17 @@ use eulerstab_torus::Truncation;
 /// A Fourier mode j = (j₁, j₂).
 pub(super) type Mode = [i32; 2];
 
+/// A mode, with one of the numbers that a perturbation has there.
+pub(super) type Wave = (Mode, Component);
+
+/// The value of a scalar, or a velocity along one of its [polarisations](crate::Axial::polarisations).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Component {
+    X,
+    Y,
+    Scalar,
+}
+
 /// A lattice vector, with the value there of a linear phase, in turns.
 #[derive(Clone, Copy, Debug, Default)]
 struct Generator {

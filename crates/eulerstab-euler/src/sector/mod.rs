@@ -7,6 +7,7 @@ mod basis;
 mod block;
 mod convolution;
 mod coupling;
+mod fields;
 mod group;
 mod lattice;
 mod split;
@@ -15,6 +16,7 @@ mod symmetry;
 
 pub use basis::SectorBasis;
 pub(crate) use block::SectorBlock;
+pub(crate) use convolution::Convolution;
 pub(crate) use coupling::Coupling;
 pub(crate) use lattice::Lattice;
 pub use subspace::Sector;

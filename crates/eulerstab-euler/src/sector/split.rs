@@ -3,7 +3,7 @@
 use eulerstab_torus::Truncation;
 
 use super::coupling::Coupling;
-use super::lattice::{Mode, nearest_turn};
+use super::lattice::{Mode, Wave, nearest_turn};
 use super::symmetry::Symmetry;
 
 /// The fields on one coset that a group of symmetries leaves unchanged, at any truncation.
@@ -89,12 +89,13 @@ impl Class {
         })
     }
 
-    /// Whether `mode` is the greatest of its images, and no member that fixes it cancels it.
+    /// Whether `wave` is the greatest of its images, and no member that fixes it cancels it.
     #[inline]
-    pub(super) fn leads(&self, mode: Mode) -> bool {
+    pub(super) fn leads(&self, wave: Wave) -> bool {
         self.group[1..].iter().all(|member| {
-            let image = member.image(mode);
-            image < mode || image == mode && is_whole(member.phase_at(mode))
+            let (image, is_reversed) = member.wave_image(wave);
+            let reversal = if is_reversed { 0.5 } else { 0.0 };
+            image < wave || image == wave && is_whole(member.phase_at(wave.0) + reversal)
         })
     }
 }

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use eulerstab_torus::Truncation;
 
 use super::coupling::Coupling;
-use super::lattice::Mode;
+use super::lattice::{Mode, Wave};
 use super::split::Class;
 use super::symmetry::Symmetry;
 use crate::{Error, Problem, memory};
@@ -132,7 +132,8 @@ impl Sector {
 
     /// About the dimension, without listing the modes.
     pub(crate) fn size(&self) -> f64 {
-        self.coupling.lattice.coset_size(self.truncation) / self.class.group.len() as f64
+        let waves = self.coupling.components().len() as f64;
+        waves * self.coupling.lattice.coset_size(self.truncation) / self.class.group.len() as f64
     }
 
     /// About its share of all the modes, if it fills the plane.
@@ -151,15 +152,17 @@ impl Sector {
 
     /// The leading mode of each basis vector, in rising order.
     fn representatives(&self) -> impl Iterator<Item = Mode> {
-        self.rows().flat_map(|j1| self.row(j1))
+        self.rows().flat_map(|j1| self.row(j1)).map(|wave| wave.0)
     }
 
     pub(super) fn rows(&self) -> std::ops::RangeInclusive<i32> {
         self.coupling.lattice.rows(self.class.coset, self.truncation.0[0] as i32)
     }
 
-    pub(super) fn row(&self, j1: i32) -> impl Iterator<Item = Mode> {
+    pub(super) fn row(&self, j1: i32) -> impl Iterator<Item = Wave> {
         let modes = self.coupling.lattice.row(self.class.coset, j1, self.truncation.0[1] as i32);
-        modes.filter(|&mode| self.class.leads(mode) && self.coupling.wavenumber_squared(mode) > 0.0)
+        let components = self.coupling.components();
+        let waves = modes.flat_map(move |mode| components.iter().map(move |&part| (mode, part)));
+        waves.filter(|&wave| self.class.leads(wave) && self.coupling.has_waves(wave.0))
     }
 }

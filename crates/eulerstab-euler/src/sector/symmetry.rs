@@ -2,7 +2,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::lattice::{Mode, nearest_turn};
+use super::lattice::{Component, Mode, Wave, nearest_turn};
 
 /// A rotation or reflection of the square lattice, by rows.
 pub(super) type Turn = [[i32; 2]; 2];
@@ -24,7 +24,8 @@ pub(super) const TURNS: [Turn; 8] = [
 ];
 
 /// The map c eⱼ ↦ exp(2πi (phase + shift·Mj)) c e_Mj of Fourier series, with conj c in place of c
-/// if it conjugates. In space it turns a field by M and moves it by `shift` boxes.
+/// if it conjugates. In space it turns a field by M and moves it by `shift` boxes. A velocity turns with
+/// it, and is mirrored in z if it is conjugated, which keeps k_z.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Symmetry {
     pub(super) turn: Turn,
@@ -34,7 +35,7 @@ pub(crate) struct Symmetry {
 }
 
 impl Symmetry {
-    pub(super) const IDENTITY: Self = Self::rigid(IDENTITY, [0.0; 2]);
+    pub(crate) const IDENTITY: Self = Self::rigid(IDENTITY, [0.0; 2]);
     /// Complex conjugation of a field, which commutes with any real operator.
     pub(super) const CONJUGATION: Self =
         Self { conjugates: true, ..Self::rigid(HALF_TURN, [0.0; 2]) };
@@ -65,6 +66,25 @@ impl Symmetry {
         let phase = self.phase_at(mode);
         let factor = if phase == 0.0 { Complex64::ONE } else { Complex64::cis(TAU * phase) };
         (self.image(mode), factor * self.scalar(coefficient))
+    }
+
+    /// The image of a wave, and whether its direction is reversed.
+    #[inline]
+    pub(super) fn wave_image(&self, (mode, component): Wave) -> (Wave, bool) {
+        let [x, y] = match component {
+            Component::Scalar => return ((self.image(mode), component), false),
+            axis => self.image(IDENTITY[axis as usize]),
+        };
+        // The half turn of a conjugation acts on the modes alone.
+        let is_reversed = (x + y < 0) != self.conjugates;
+        ((self.image(mode), if x != 0 { Component::X } else { Component::Y }), is_reversed)
+    }
+
+    /// The image of a multiple of a wave.
+    pub(super) fn carry(&self, (wave, coefficient): (Wave, Complex64)) -> (Wave, Complex64) {
+        let ((image, is_reversed), (_, value)) =
+            (self.wave_image(wave), self.apply((wave.0, coefficient)));
+        (image, if is_reversed { -value } else { value })
     }
 
     /// What becomes of a factor of a field, such as its eigenvalue.

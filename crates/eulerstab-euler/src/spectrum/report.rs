@@ -8,7 +8,7 @@ use eulerstab_torus::{Field, Norm, Sobolev, Truncation};
 use num_complex::Complex64;
 
 use crate::sector::Symmetry;
-use crate::{Error, SectorBasis};
+use crate::{Error, SectorBasis, Velocity};
 
 /// The outcome of [`Problem::spectrum`](crate::Problem::spectrum).
 pub type Spectrum = eulerstab_search::Spectrum<Eigenvalue>;
@@ -60,12 +60,40 @@ impl Eigenvalue {
     /// The vorticity of the eigenfunction, with L² norm 1 and the phase that makes its real part
     /// largest. With a Bloch shift b it is the periodic factor of exp(2πi b·x/L).
     ///
+    /// In three dimensions it is the vertical vorticity, and the [velocity](Self::velocity) has that
+    /// norm and phase.
+    ///
     /// # Errors
     /// If the field would not fit in memory.
     pub fn eigenfunction(&self) -> Result<Complexified<Field>, Error> {
-        let mut mode = self.basis.field_of_copy(&self.coordinates, &self.copy)?;
-        maximise_real_part(&mut mode)?;
-        Ok(mode)
+        self.basis.field_of_copy(&self.turned()?, &self.copy)
+    }
+
+    /// The velocity of the [eigenfunction](Self::eigenfunction). In two dimensions its w is zero.
+    ///
+    /// # Errors
+    /// If the fields would not fit in memory.
+    pub fn velocity(&self) -> Result<Complexified<Velocity>, Error> {
+        self.basis.velocity_of_copy(&self.turned()?, &self.copy)
+    }
+
+    /// Whether the eigenfunction varies along z.
+    #[doc(hidden)]
+    pub fn is_axial(&self) -> bool {
+        self.basis.sector.coupling.flow.axial().is_some()
+    }
+
+    /// The coordinates of the eigenfunction with the best phase.
+    fn turned(&self) -> Result<Vec<Complex64>, Error> {
+        let Self { basis, coordinates, copy, .. } = self;
+        let phase = if self.is_axial() {
+            best_phase(&basis.velocity_of_copy(coordinates, copy)?, Velocity::dot)
+        } else {
+            let mode = basis.field_of_copy(coordinates, copy)?;
+            let l2 = Sobolev::containing(&mode.re, Norm::L2)?;
+            best_phase(&mode, |x, y| l2.inner(x, y))
+        };
+        Ok(coordinates.iter().map(|coordinate| coordinate * copy.scalar(phase)).collect())
     }
 }
 
@@ -81,19 +109,23 @@ impl fmt::Debug for Eigenvalue {
     }
 }
 
-/// Multiplies a w of L² norm 1 by the e^{iθ} that gives it the largest real part.
+/// The e^{iθ} that gives a w of L² norm 1 the largest real part.
 ///
 /// ‖Re(e^{iθ} w)‖² = (1 + Re(e^{2iθ} ∫w²))/2. A travelling wave has ∫w² = 0, and no best θ.
-pub(super) fn maximise_real_part<V: Rows>(
-    Complexified { re, im }: &mut Complexified<V>,
-) -> Result<(), Error> {
-    let l2 = Sobolev::containing(re, Norm::L2)?;
-    let square = Complex64::new(l2.inner(re, re) - l2.inner(im, im), 2.0 * l2.inner(re, im));
-    if square.norm() >= 1e-8 {
-        let (sin, cos) = (-square.arg() / 2.0).sin_cos();
-        for (re, im) in re.as_mut_slice().iter_mut().zip(im.as_mut_slice()) {
-            (*re, *im) = (cos * *re - sin * *im, sin * *re + cos * *im);
-        }
+fn best_phase<V>(
+    Complexified { re, im }: &Complexified<V>,
+    l2: impl Fn(&V, &V) -> f64,
+) -> Complex64 {
+    let square = Complex64::new(l2(re, re) - l2(im, im), 2.0 * l2(re, im));
+    if square.norm() >= 1e-8 { Complex64::cis(-square.arg() / 2.0) } else { Complex64::ONE }
+}
+
+/// Multiplies a w of L² norm 1 by its [`best_phase`].
+pub(super) fn maximise_real_part<V: Rows>(mode: &mut Complexified<V>) -> Result<(), Error> {
+    let l2 = Sobolev::containing(&mode.re, Norm::L2)?;
+    let Complex64 { re: cos, im: sin } = best_phase(mode, |x, y| l2.inner(x, y));
+    for (re, im) in mode.re.as_mut_slice().iter_mut().zip(mode.im.as_mut_slice()) {
+        (*re, *im) = (cos * *re - sin * *im, sin * *re + cos * *im);
     }
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! The Euler equations against closed forms, second methods and reference values.
 
 mod allocation;
+mod axial;
 mod equations;
 mod evolution;
 mod growth;

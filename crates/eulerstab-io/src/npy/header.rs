@@ -160,10 +160,10 @@ impl Header {
 }
 
 /// A version 1.0 header for C order, padded so that the data start at a multiple of 64.
-pub(crate) fn encode(descriptor: &str, [rows, columns]: [usize; 2]) -> Vec<u8> {
-    let dictionary = format!(
-        "{{'descr': '{descriptor}', 'fortran_order': False, 'shape': ({rows}, {columns}), }}"
-    );
+pub(crate) fn encode(descriptor: &str, shape: &[usize]) -> Vec<u8> {
+    let shape = Vec::from_iter(shape.iter().map(usize::to_string)).join(", ");
+    let dictionary =
+        format!("{{'descr': '{descriptor}', 'fortran_order': False, 'shape': ({shape}), }}");
     let prelude = MAGIC.len() + 4;
     let length = (prelude + dictionary.len() + 1).next_multiple_of(64) - prelude;
     let padded = format!("{dictionary:<0$}\n", length - 1);

@@ -54,7 +54,19 @@ impl<T: NpyEntry> NpyWriter<T> {
     /// # Errors
     /// As for [`write_bytes`](crate::write_bytes).
     pub fn create(path: impl AsRef<Path>, shape: [usize; 2]) -> Result<Self, Error> {
-        let file = RowFile::create(path.as_ref(), shape, &header::encode(T::DESCRIPTOR, shape))?;
+        Self::begin(path.as_ref(), &shape, shape)
+    }
+
+    /// Starts an array of shape `[layers, rows, columns]`, whose layers come one after another.
+    ///
+    /// # Errors
+    /// As for [`write_bytes`](crate::write_bytes).
+    pub fn create_stack(path: impl AsRef<Path>, shape: [usize; 3]) -> Result<Self, Error> {
+        Self::begin(path.as_ref(), &shape, [shape[0].saturating_mul(shape[1]), shape[2]])
+    }
+
+    fn begin(path: &Path, shape: &[usize], rows: [usize; 2]) -> Result<Self, Error> {
+        let file = RowFile::create(path, rows, &header::encode(T::DESCRIPTOR, shape))?;
         Ok(Self { file, entry: PhantomData })
     }
 

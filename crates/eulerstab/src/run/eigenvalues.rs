@@ -2,10 +2,10 @@
 
 use serde_json::json;
 
-use super::perturbation::spread_complex;
 use super::prelude::*;
+use super::state::spread_complex;
 use super::{ParallelMode, Searched};
-use crate::euler::{Count, Coverage, Eigenvalue, SlabEigenvalue};
+use crate::euler::{Count, Coverage, Eigenvalue, SlabEigenvalue, Velocity};
 use crate::search::{self, Spectrum};
 
 /// How eigenvalues are found.
@@ -136,6 +136,17 @@ impl Mode {
             Self::Parallel(mode) => {
                 Ok(spread_complex(&mode.eigenfunction.field()?, &Ranks::alone()))
             }
+        }
+    }
+
+    /// [`Eigenvalue::velocity`], if the perturbations have three dimensions.
+    ///
+    /// # Errors
+    /// If the fields would not fit in memory.
+    pub fn axial_velocity(&self) -> Result<Option<Complexified<Velocity>>> {
+        match self {
+            Self::Whole(mode) if mode.is_axial() => Ok(Some(mode.velocity()?)),
+            _ => Ok(None),
         }
     }
 

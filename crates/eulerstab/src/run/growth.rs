@@ -1,9 +1,10 @@
 //! The `growth` command.
 
-use super::perturbation::{spread, widened};
+use super::perturbation::widened;
 use super::prelude::*;
+use super::state::{Followed, Parts, spread};
 use super::{Folder, Monitor, Perturbation, Request, Session, Solved};
-use crate::euler::{Growth, GrowthProgress, Measurement, cost};
+use crate::euler::{Growth, GrowthProgress, Measurement, State, Velocity, cost};
 
 /// The intervals into which `rate.csv` divides the time.
 const INTERVALS: u32 = 40;
@@ -90,7 +91,7 @@ impl GrowthRequest {
         Self { guess: Some(guess.into()), start: None, ..self }
     }
 
-    fn options<V: Rows>(&self, given: Option<V>) -> GrowthOptions<V> {
+    fn options<V: State>(&self, given: Option<V>) -> GrowthOptions<V> {
         let begin = if self.start.is_some() { GrowthOptions::start } else { GrowthOptions::guess };
         let mut options = GrowthOptions::default().method(self.method).taper(self.taper);
         options = self.amplitude.into_iter().fold(options, GrowthOptions::amplitude);
@@ -99,7 +100,11 @@ impl GrowthRequest {
         given.into_iter().fold(options, begin)
     }
 
-    fn report(&self, found: &Growth<impl Rows>, optimal: Slab) -> (GrowthSummary, GrowthFields) {
+    fn report(
+        &self,
+        found: &Growth<impl State>,
+        (optimal, velocity): Parts,
+    ) -> (GrowthSummary, GrowthFields) {
         let Growth { gain, iterations, residual, converged, interrupted, .. } = *found;
         let summary = GrowthSummary {
             gain,
@@ -111,19 +116,21 @@ impl GrowthRequest {
             converged,
             interrupted,
         };
-        (summary, GrowthFields { optimal, history: found.history.clone(), evolved: None })
+        (summary, GrowthFields { optimal, velocity, history: found.history.clone(), evolved: None })
     }
 
     /// Evolves the optimum, unless the monitor breaks.
-    fn follow(
+    fn follow<V: Followed>(
         &self,
         problem: &Problem,
         found: &mut GrowthFields,
         monitor: &mut dyn Monitor,
     ) -> Result {
+        let start = V::from_parts((found.optimal.clone(), found.velocity.clone()));
         let options = EvolutionOptions::default().linear(self.amplitude.is_none());
-        let mut evolution = problem.evolution(&found.optimal, options)?;
-        let mut diagnostics = Diagnostics::new(problem, self.norm, &found.optimal)?;
+        let mut evolution = problem.evolution(&start, options)?;
+        let mut diagnostics = Diagnostics::new(problem, self.norm, &start)?;
+        drop(start);
         let mut measured = Vec::new();
         let intervals = if self.time > 0.0 { INTERVALS } else { 0 };
         for share in (0..=intervals).map(|index| f64::from(index) / f64::from(INTERVALS)) {
@@ -135,7 +142,7 @@ impl GrowthRequest {
             evolution.advance_to(share * self.time)?;
             measured.push(diagnostics.measure(&mut evolution)?);
         }
-        found.evolved = Some((measured, evolution.vector().clone()));
+        found.evolved = Some((measured, evolution.vector().clone().into_parts().0));
         Ok(())
     }
 }
@@ -177,6 +184,8 @@ pub struct GrowthSummary {
 pub struct GrowthFields {
     /// This rank's rows of [`Growth::optimal`].
     pub optimal: Slab,
+    /// In three dimensions, the optimum in full. The fields here are then vertical vorticities.
+    pub velocity: Option<Velocity>,
     /// The (iteration, gain) of the ascent.
     pub history: Vec<(usize, f64)>,
     /// The optimum measured on its way to the time T, and its rows at that time. There is none
@@ -221,25 +230,36 @@ impl Request for GrowthRequest {
             let status = format!("iteration {iteration}: gain {gain:.9}, residual {residual:.1e}");
             session.monitor.progress(&status, None)
         };
-        let (summary, mut fields) = if ranks.size() > 1 {
-            let found = problem.on(ranks).growth_with(norm, time, self.options(given), show)?;
-            self.report(&found, found.optimal.clone())
+        let (summary, mut fields) = if problem.flow().axial().is_some() {
+            let options = self.options(given.map(Velocity::from_parts));
+            let found = problem.axial_growth_with(norm, time, options, show)?;
+            self.report(&found, found.optimal.clone().into_parts())
+        } else if ranks.size() > 1 {
+            let options = self.options(given.map(Slab::from_parts));
+            let found = problem.on(ranks).growth_with(norm, time, options, show)?;
+            self.report(&found, found.optimal.clone().into_parts())
         } else {
-            let options = self.options(given.and_then(|slab| slab.gathered_in(slab.truncation())));
-            let found = problem.growth_with(norm, time, options, show)?;
-            self.report(&found, spread(&found.optimal, ranks))
+            let given = given.and_then(|(slab, _)| slab.gathered_in(slab.truncation()));
+            let found = problem.growth_with(norm, time, self.options(given), show)?;
+            self.report(&found, (spread(&found.optimal, ranks), None))
         };
         if session.needs_fields && !summary.interrupted {
             // The search was dear, and must outlast a failure in what follows.
             let saved = session.folder.iter_mut().try_for_each(|out| Self::save(&fields, out));
-            let followed = saved.and_then(|()| self.follow(&problem, &mut fields, session.monitor));
+            let follow = if fields.velocity.is_some() {
+                Self::follow::<Velocity>
+            } else {
+                Self::follow::<Slab>
+            };
+            let followed =
+                saved.and_then(|()| follow(self, &problem, &mut fields, session.monitor));
             session.late_error = followed.err();
         }
         Ok((problem, summary, fields))
     }
 
     fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
-        folder.save_field("optimal.npy", &fields.optimal)?;
+        folder.save_parts("optimal.npy", &fields.optimal, fields.velocity.as_ref())?;
         folder.save_table("history.csv", &["iteration", "gain"], &fields.history)?;
         let Some((measured, _)) = &fields.evolved else { return Ok(()) };
         let rows = measured.iter().map(|at| [at.time, at.norm, at.growth_rate]);

@@ -21,6 +21,7 @@
 //! The function of a command's name does all of it at once, as the command line does. Bad input is
 //! refused before any file is touched.
 
+mod axial;
 mod bloch;
 mod critical;
 mod digits;
@@ -47,6 +48,7 @@ mod settings;
 mod setup;
 mod source;
 mod spectrum;
+mod state;
 mod streamline;
 mod typed;
 

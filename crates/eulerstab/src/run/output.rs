@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use ndarray::Zip;
 
 use super::prelude::*;
+use super::state::spread_complex;
+use crate::euler::Velocity;
 use crate::io::{self, Existing, NpyEntry, NpyWriter, RunFolder};
 
 /// Where a command writes its files.
@@ -75,8 +77,36 @@ impl Folder {
     }
 
     pub(super) fn save_complex(&mut self, name: &str, field: &Complexified<Slab>) -> Result {
-        let [re, im] = [&field.re, &field.im].map(samples);
-        self.save_array(name, &Zip::from(&re).and(&im).map_collect(|&x, &y| Complex64::new(x, y)))
+        self.save_array(name, &complex_samples(field))
+    }
+
+    /// Saves the three factors of exp(ik_z z), indexed [component, y, x].
+    pub(super) fn save_velocity(&mut self, name: &str, velocity: Complexified<Velocity>) -> Result {
+        let layers = Velocity::amplitudes(velocity)
+            .map(|layer| complex_samples(&spread_complex(&layer, &self.ranks)));
+        let save = |path| {
+            let mut writer =
+                NpyWriter::create_stack(path, [3, layers[0].nrows(), layers[0].ncols()])?;
+            layers
+                .iter()
+                .flat_map(|layer| layer.rows())
+                .try_for_each(|row| writer.write_row(row))?;
+            writer.finish()
+        };
+        self.write(name, save).map(drop)
+    }
+
+    /// Saves the velocity if there is one, and else the vorticity. Collective.
+    pub(super) fn save_parts(
+        &mut self,
+        name: &str,
+        vorticity: &Slab,
+        velocity: Option<&Velocity>,
+    ) -> Result {
+        let Some(velocity) = velocity else { return self.save_field(name, vorticity) };
+        let mut im = velocity.clone();
+        im.scale(0.0);
+        self.save_velocity(name, Complexified { re: velocity.clone(), im })
     }
 
     /// Saves an array, of which this rank has `held` its share of the rows. Collective.
@@ -93,6 +123,11 @@ impl Folder {
         })?;
         Ok(writer.map_or(Ok(()), NpyWriter::finish)?)
     }
+}
+
+fn complex_samples(field: &Complexified<Slab>) -> Array2<Complex64> {
+    let [re, im] = [&field.re, &field.im].map(samples);
+    Zip::from(&re).and(&im).map_collect(|&x, &y| Complex64::new(x, y))
 }
 
 fn samples(field: &Slab) -> Array2<f64> {

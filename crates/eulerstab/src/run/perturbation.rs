@@ -5,14 +5,17 @@ use std::path::Path;
 use ndarray::s;
 
 use super::prelude::*;
+use super::state::{Parts, spread};
 use super::{Session, Typed};
 use crate::euler::Error::{TooFewModes, TooFewModesAlong};
-use crate::io::{Axes, Formula, NpyReader, Role};
+use crate::euler::Velocity;
+use crate::io::{self, ArrayError, Axes, Formula, NpyReader, Role, read_layer};
 
 /// Every rank reads a file of up to this many bytes whole.
 const SMALL_FILE: u64 = 8 << 20;
 
-/// The vorticity perturbation at t = 0.
+/// The vorticity perturbation at t = 0. In three dimensions it is the vertical vorticity of a horizontal
+/// velocity, unless its file holds the three components of a velocity.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -33,34 +36,45 @@ impl From<Field> for Perturbation {
 
 impl Perturbation {
     /// The field, at a truncation that holds it; nothing for an eigenmode. Collective.
-    pub(super) fn read(&self, torus: Torus, session: &mut Session<'_>) -> Result<Option<Slab>> {
-        match self {
-            Self::Field(text) => read_text(text, torus, session).map(Some),
-            Self::Eigenmode => Ok(None),
-            Self::Typed(field) => Ok(Some(spread(&field.value, &session.setup.ranks))),
+    pub(super) fn read(&self, torus: Torus, session: &mut Session<'_>) -> Result<Option<Parts>> {
+        let ranks = &session.setup.ranks;
+        let text = match self {
+            Self::Field(text) => text,
+            Self::Eigenmode => return Ok(None),
+            Self::Typed(field) => return Ok(Some((spread(&field.value, ranks), None))),
+        };
+        match (read_text(text, torus, session), session.setup.axial) {
+            (Err(Error::Io(io::Error::Array(_, ArrayError::Snapshots(3)))), Some(wavenumber)) => {
+                let layer = |index| read_layer(text, torus, session.setup.axes, index);
+                let velocity = Velocity::solenoidal(layer(0)?, layer(1)?, wavenumber);
+                session.monitor.note(&format_args!(
+                    "`{text}`: read as u, v and w; took the part of u and v that goes with cos kz z"
+                ));
+                Ok(Some((spread(&velocity.vorticity(), ranks), Some(velocity))))
+            }
+            (vorticity, _) => Ok(Some((vorticity?, None))),
         }
     }
 }
 
 /// The truncation `kept`, widened until it holds a `given` field too. Collective.
-pub(super) fn widened(problem: &Problem, mut kept: Truncation, given: Option<&Slab>) -> Truncation {
-    let Some(field) = given else { return kept };
+pub(super) fn widened(
+    problem: &Problem,
+    mut kept: Truncation,
+    given: Option<&Parts>,
+) -> Truncation {
+    let Some((vorticity, velocity)) = given else { return kept };
+    let fits = |problem: Problem| match velocity {
+        Some(velocity) => problem.perturbation(velocity).map(drop),
+        None => problem.perturbation(vorticity).map(drop),
+    };
     loop {
-        match problem.with_truncation(kept).and_then(|problem| problem.perturbation(field)) {
+        match problem.with_truncation(kept).and_then(fits) {
             Err(TooFewModes { needed, .. }) => kept = needed.into(),
             Err(TooFewModesAlong { axis, needed, .. }) => kept.0[usize::from(axis == 'y')] = needed,
             _ => return kept,
         }
     }
-}
-
-/// This rank's rows of a field that every rank has.
-pub(super) fn spread(field: &Field, ranks: &Ranks) -> Slab {
-    Slab::from_field_in(field, field.truncation(), ranks)
-}
-
-pub(super) fn spread_complex(field: &Complexified<Field>, ranks: &Ranks) -> Complexified<Slab> {
-    Complexified { re: spread(&field.re, ranks), im: spread(&field.im, ranks) }
 }
 
 fn read_text(text: &str, torus: Torus, session: &mut Session<'_>) -> Result<Slab> {

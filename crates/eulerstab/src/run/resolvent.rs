@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::perturbation::spread_complex;
 use super::prelude::*;
+use super::state::spread_complex;
 use super::{Folder, Request, Session, Solved};
 use crate::euler::{Pseudospectrum, Resolvent, cost};
 
@@ -104,6 +104,10 @@ impl Request for ResolventRequest {
     }
 
     fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
+        if let Some([forcing, response]) = fields.velocities.clone() {
+            folder.save_velocity("forcing.npy", forcing)?;
+            return folder.save_velocity("response.npy", response);
+        }
         let whole = |field| spread_complex(field, &Ranks::alone());
         folder.save_complex("forcing.npy", &whole(&fields.forcing))?;
         folder.save_complex("response.npy", &whole(&fields.response))

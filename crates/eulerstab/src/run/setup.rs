@@ -110,7 +110,7 @@ impl Setup {
         let mut reader = FlowReader::default();
         (reader.torus, reader.axes, reader.snapshot) = (self.torus, self.axes, self.snapshot);
         let flow = self.source.read(reader, self.layer()?, self.mean_velocity, monitor)?;
-        let flow = self.with_physics(flow)?;
+        let flow = self.with_axial(self.with_physics(flow)?)?;
         self.source.note_residual(&flow, monitor);
         Ok(flow)
     }

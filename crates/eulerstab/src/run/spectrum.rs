@@ -159,6 +159,9 @@ impl Request for SpectrumRequest {
         // Modes that ended on different rungs are saved on one grid.
         let finest = finest(fields);
         fields.iter().enumerate().try_for_each(|(index, mode)| {
+            if let Some(velocity) = mode.axial_velocity()? {
+                return folder.save_velocity(&format!("mode-{index}.npy"), velocity);
+            }
             let mut field = mode.eigenfunction()?;
             if let Some(finest) = finest.filter(|&finest| finest != field.re.truncation()) {
                 field =
@@ -209,7 +212,15 @@ impl Request for SpectrumRequest {
         let name = format!("the mode with λ = {:.4}", Significant(Complex64::new(re, im)));
         let Complexified { re, im } = leading.eigenfunction()?;
         let [Some(re), Some(im)] = [re, im].map(|part| pictured(&part)) else { return Ok(()) };
-        folder.draw("mode.png", complex_map(&Complexified { re, im }, &name))?;
+        let vorticity = complex_map(&Complexified { re, im }, &name);
+        match leading.axial_velocity()?.map(crate::euler::Velocity::amplitudes) {
+            Some([_, _, w]) => {
+                let w = complex_map(&w, "its velocity along z").colour_label("w");
+                let vorticity = vorticity.colour_label("vertical vorticity");
+                folder.draw("mode.png", Panels::new(2).with(vorticity).with(w))?;
+            }
+            None => folder.draw("mode.png", vorticity)?,
+        }
         let history = match leading {
             Mode::Whole(mode) => &mode.history,
             Mode::Spread(mode) => &mode.history,

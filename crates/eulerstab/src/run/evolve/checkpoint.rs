@@ -5,8 +5,10 @@ use serde_json::Value;
 
 use super::schedule::Schedule;
 use super::{EvolveRequest, HistoryRow};
+use crate::euler::State;
 use crate::io::{self, CheckpointReader, CheckpointWriter, Damage, RunRecord};
 use crate::run::prelude::*;
+use crate::run::state::Followed;
 use crate::run::typed::fingerprint;
 use crate::run::{Folder, Output, Perturbation, Setup, Source, Subject};
 use crate::semigroup::Clock;
@@ -43,20 +45,23 @@ impl Header {
     }
 }
 
-pub(super) fn write(folder: &mut Folder, header: &Header, fields: [&Slab; 2]) -> Result {
-    let shape = shape(fields[0].truncation());
+pub(super) fn write(folder: &mut Folder, header: &Header, fields: [&impl State; 2]) -> Result {
+    let layers = fields[0].layers();
+    let truncation = layers[0].truncation();
+    let shape = shape(truncation, layers.len());
     let mut writer =
         folder.write(CHECKPOINT, |path| CheckpointWriter::create(path, header, shape))?;
-    for field in fields {
-        field.ranks().for_each_row(field.as_slice(), [shape[0] / 2, shape[1]], |row| {
+    for field in fields.into_iter().flat_map(State::layers) {
+        field.ranks().for_each_row(field.as_slice(), [truncation.rows(), shape[1]], |row| {
             writer.iter_mut().try_for_each(|writer| writer.write_row(row))
         })?;
     }
     Ok(writer.map_or(Ok(()), CheckpointWriter::finish)?)
 }
 
-fn shape(truncation: Truncation) -> [usize; 2] {
-    [2 * truncation.rows(), truncation.width()]
+/// A vorticity has one layer, and a velocity three.
+fn shape(truncation: Truncation, layers: usize) -> [usize; 2] {
+    [2 * layers * truncation.rows(), truncation.width()]
 }
 
 /// A checkpoint whose header has been read.
@@ -85,7 +90,9 @@ impl Saved {
         let sizes = <[u32; 2]>::deserialize(&inputs["truncation"]).or(square);
         let damage = match sizes.map(|sizes| Truncation(sizes.map(|modes| modes as usize))) {
             _ if !(1..=VERSION).contains(&version) => Damage::UnknownVersion(version),
-            Ok(truncation) if reader.shape() == shape(truncation) => {
+            Ok(truncation)
+                if [1, 3].map(|layers| shape(truncation, layers)).contains(&reader.shape()) =>
+            {
                 return Ok(Some(Self { reader, header, truncation }));
             }
             _ => Damage::OtherHeader("its fields do not have the shape of its settings".into()),
@@ -94,13 +101,13 @@ impl Saved {
     }
 
     /// The header and both fields, if the run can go on to `end` with these `inputs`.
-    pub(super) fn restore(
+    pub(super) fn restore<V: Followed>(
         mut self,
         ranks: &Ranks,
         inputs: Value,
         problem: &Problem,
         end: f64,
-    ) -> Result<(Header, [Slab; 2])> {
+    ) -> Result<(Header, [V; 2])> {
         // Every setting at its default, which is what a checkpoint older than the setting had.
         let plain = Setup::new(Source::Catalogue("taylor-green".into())).modes(problem.modes());
         let request = EvolveRequest::new(Perturbation::Eigenmode, end);
@@ -115,9 +122,10 @@ impl Saved {
         let is_past = end * reached < 0.0 || end.abs() < reached.abs();
         Error::refuse_if(is_past, cause + "; give a `time` beyond that")?;
 
-        let mut fields = [(); 2].map(|()| Slab::zeros_in(problem.torus(), self.truncation, ranks));
-        let [rows, width] = self.reader.shape();
-        for (field, first) in fields.iter_mut().zip([0, rows / 2]) {
+        let zero = V::from_parts((Slab::zeros_in(problem.torus(), self.truncation, ranks), None));
+        let (mut fields, width) = ([zero.clone(), zero], self.truncation.width());
+        let firsts = (0..).step_by(self.truncation.rows());
+        for (field, first) in fields.iter_mut().flat_map(State::layers_mut).zip(firsts) {
             for (j1, row) in field.row_range().zip(field.as_mut_slice().chunks_mut(width)) {
                 let saved = self.reader.read_rows(first + j1..first + j1 + 1)?;
                 row.iter_mut().zip(saved).for_each(|(to, from)| *to = from);

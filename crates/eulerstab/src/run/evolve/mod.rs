@@ -14,9 +14,11 @@ use self::checkpoint::{CHECKPOINT, Header, Saved};
 pub use self::fields::{EvolveFields, HistoryRow};
 pub use self::request::EvolveRequest;
 use self::schedule::Schedule;
+use self::start::size;
 use super::prelude::*;
+use super::state::{Followed, Parts};
 use super::{Folder, Monitor, Request, Session, Solved, Subject};
-use crate::euler::{Evolution, Measurement, cost, memory};
+use crate::euler::{Evolution, Measurement, State, Velocity, cost, memory};
 use crate::io::Existing;
 use crate::semigroup;
 
@@ -84,19 +86,51 @@ impl Request for EvolveRequest {
             memory::check_on(ranks, 6.0 * problem.truncation().bytes())?;
         }
 
+        let follow = if problem.flow().axial().is_some() {
+            Self::follow::<Velocity>
+        } else {
+            Self::follow::<Slab>
+        };
+        follow(self, problem, saved, given, session)
+    }
+
+    fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
+        fields::save_history(folder, &fields.history)?;
+        folder.save_parts("perturbation.npy", &fields.perturbation, fields.velocity.as_ref())?;
+        let [circles, diamonds] = &fields.spectra;
+        let rows = (1..circles.len()).map(|shell| (shell, circles[shell], diamonds[shell]));
+        folder.save_table("spectrum.csv", &["shell", "energy_circles", "energy_diamonds"], rows)
+    }
+
+    #[cfg(feature = "plot")]
+    fn draw(outcome: &super::Outcome<Self>, folder: &mut Folder) -> Result {
+        figures::draw(outcome, folder)
+    }
+}
+
+impl EvolveRequest {
+    /// Goes on from the `saved` run, or else starts from the `given` field or the eigenmode.
+    fn follow<V: Followed>(
+        &self,
+        problem: Problem,
+        saved: Option<Saved>,
+        given: Option<Parts>,
+        session: &mut Session<'_>,
+    ) -> Solved<Self> {
+        let (setup, ranks) = (session.setup, &session.setup.ranks);
         let inputs = setup.inputs(&problem, self);
         let (header, [vector, start]) = match saved {
             Some(saved) => saved.restore(ranks, inputs, &problem, self.time)?,
             None => {
-                let start = start::field(&problem, self, given, session)?;
-                let schedule = Schedule::new(&problem, self, &start);
+                let start: V = start::field(&problem, self, given, session)?;
+                let schedule = Schedule::new(&problem, self, size(&problem, &start)?);
                 (Header::new(inputs, &problem, schedule), [start.clone(), start])
             }
         };
         let options = self.options(header.schedule.tolerance);
         let mut evolution = problem.restore_evolution(vector, header.clock, options)?;
         let diagnostics = Diagnostics::new(&problem, self.norm, &start)?;
-        let amplitude = (!self.linear).then(|| Norm::L2.of(&start));
+        let amplitude = (!self.linear).then(|| size(&problem, &start)).transpose()?;
         drop(start);
         evolution.check_reachable(self.time)?;
         session.weigh(&problem, self.norm);
@@ -113,33 +147,21 @@ impl Request for EvolveRequest {
         }
         // An interrupted run leaves only its checkpoint and its history.
         session.folder = run.folder.filter(|_| !summary.interrupted);
-        let (perturbation, history) = (run.evolution.vector().clone(), run.header.history);
-        Ok((problem, summary, EvolveFields { perturbation, history, spectra }))
-    }
-
-    fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
-        fields::save_history(folder, &fields.history)?;
-        folder.save_field("perturbation.npy", &fields.perturbation)?;
-        let [circles, diamonds] = &fields.spectra;
-        let rows = (1..circles.len()).map(|shell| (shell, circles[shell], diamonds[shell]));
-        folder.save_table("spectrum.csv", &["shell", "energy_circles", "energy_diamonds"], rows)
-    }
-
-    #[cfg(feature = "plot")]
-    fn draw(outcome: &super::Outcome<Self>, folder: &mut Folder) -> Result {
-        figures::draw(outcome, folder)
+        let (perturbation, velocity) = run.evolution.vector().clone().into_parts();
+        let history = run.header.history;
+        Ok((problem, summary, EvolveFields { perturbation, velocity, history, spectra }))
     }
 }
 
-struct Run<'a> {
+struct Run<'a, V: State> {
     request: &'a EvolveRequest,
-    evolution: Evolution<Slab>,
-    diagnostics: Diagnostics<Slab>,
+    evolution: Evolution<V, V::Space>,
+    diagnostics: Diagnostics<V, V::Space>,
     header: Header,
     folder: Option<Folder>,
 }
 
-impl Run<'_> {
+impl<V: State> Run<'_, V> {
     /// Steps until the end or until the monitor breaks.
     fn advance(&mut self, monitor: &mut dyn Monitor) -> Result {
         if self.header.history.is_empty() {
@@ -160,7 +182,7 @@ impl Run<'_> {
             let verdict = monitor.progress(&status, Some(share));
             // Signals and clocks differ from rank to rank.
             let wishes = [verdict.is_break(), due.is_some_and(|due| Instant::now() >= due)];
-            let [stop, save] = self.evolution.vector().ranks().any(wishes);
+            let [stop, save] = self.evolution.vector().holders().any(wishes);
             if stop {
                 break;
             } else if save {
@@ -195,14 +217,17 @@ impl Run<'_> {
         let automatic = SHORTEST_INTERVAL.max(WORK_PER_CHECKPOINT * began.elapsed());
         let interval = self.request.checkpoint_every.unwrap_or(automatic);
         // Only the rank that wrote them knows how long that took.
-        Ok(Instant::now().checked_add(interval).filter(|_| vector.ranks().is_first()))
+        Ok(Instant::now().checked_add(interval).filter(|_| vector.holders().is_first()))
     }
 
     fn summary(&mut self, problem: &Problem) -> Result<EvolveSummary> {
         let HistoryRow { time, norm, growth_rate, autocorrelation, energy, enstrophy } =
             self.measure()?;
         let end = self.evolution.vector();
-        let high = end.beyond_in(end.truncation().map(|modes| 2 * modes / 3));
+        let (low, mut high) = (problem.truncation().map(|modes| 2 * modes / 3), end.clone());
+        for layer in high.layers_mut() {
+            layer.update_modes(|j, value| if low.holds(j) { Complex64::ZERO } else { value });
+        }
         Ok(EvolveSummary {
             time,
             energy,
@@ -211,7 +236,7 @@ impl Run<'_> {
             initial_norm: self.header.history[0].norm,
             growth_rate,
             autocorrelation,
-            tail: Norm::L2.of(&high) / Norm::L2.of(end).max(f64::MIN_POSITIVE),
+            tail: size(problem, &high)? / size(problem, end)?.max(f64::MIN_POSITIVE),
             modes: problem.modes(),
             truncation: problem.truncation().0,
             steps: self.evolution.clock().steps(),

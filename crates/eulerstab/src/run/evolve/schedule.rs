@@ -16,8 +16,9 @@ pub(super) struct Schedule {
 }
 
 impl Schedule {
-    pub(super) fn new(problem: &Problem, request: &EvolveRequest, start: &Slab) -> Self {
-        let own = if request.linear { 0.0 } else { Norm::L2.of(start) };
+    /// For a perturbation whose L² norm is `size`.
+    pub(super) fn new(problem: &Problem, request: &EvolveRequest, size: f64) -> Self {
+        let own = if request.linear { 0.0 } else { size };
         let vorticity =
             Norm::L2.of(problem.flow().vorticity()).hypot(own) / problem.torus().area().sqrt();
         let rate = if vorticity.is_normal() { vorticity } else { 1.0 };

@@ -1,30 +1,32 @@
 //! The perturbation at t = 0.
 
 use super::EvolveRequest;
+use crate::euler::State;
 use crate::operator;
 use crate::run::eigenvalues::Found;
 use crate::run::method::Goal;
 use crate::run::perturbation::widened;
 use crate::run::prelude::*;
+use crate::run::state::{Followed, Parts};
 use crate::run::{Method, Session, spectrum};
 
 /// A truncation that holds the flow and the perturbation, with room for finer scales if that is cheap.
-pub(super) fn truncation(least: &Problem, given: Option<&Slab>) -> Truncation {
+pub(super) fn truncation(least: &Problem, given: Option<&Parts>) -> Truncation {
     let needed = widened(least, least.truncation(), given).largest();
     widened(least, least.fitted_truncation((4 * needed).clamp(64, 128).max(needed)), given)
 }
 
 /// The `given` field or the eigenmode, at the problem's K and the amplitude asked for.
-pub(super) fn field(
+pub(super) fn field<V: Followed>(
     problem: &Problem,
     request: &EvolveRequest,
-    given: Option<Slab>,
+    given: Option<Parts>,
     session: &mut Session<'_>,
-) -> Result<Slab> {
+) -> Result<V> {
     let given = given.map_or_else(|| eigenmode(problem, session), Ok)?;
-    let mut start = problem.perturbation(&given)?;
+    let mut start = problem.perturbation(&V::from_parts(given))?;
     if let Some(amplitude) = request.amplitude {
-        let norm = Norm::L2.of(&start);
+        let norm = size(problem, &start)?;
         let reason = "the perturbation is zero, so no `amplitude` can rescale it";
         Error::refuse_if(norm == 0.0 && amplitude > 0.0, reason)?;
         start.scale(amplitude / norm.max(f64::MIN_POSITIVE));
@@ -32,7 +34,12 @@ pub(super) fn field(
     Ok(start)
 }
 
-fn eigenmode(problem: &Problem, session: &mut Session<'_>) -> Result<Slab> {
+/// The L² norm of a perturbation's vorticity. Collective.
+pub(super) fn size(problem: &Problem, perturbation: &impl State) -> Result<f64> {
+    Ok(perturbation.space_in(problem, Norm::L2)?.norm(perturbation))
+}
+
+fn eigenmode(problem: &Problem, session: &mut Session<'_>) -> Result<Parts> {
     let (found, modes) = leading(problem, session)?;
     if !found.converged {
         let cause = "the search for the eigenmode was stopped or did not converge";
@@ -63,7 +70,7 @@ fn eigenmode(problem: &Problem, session: &mut Session<'_>) -> Result<Slab> {
         let cause = format!("K = {} leaves out {lost:.1e} of its vorticity", problem.truncation());
         session.monitor.note(&format_args!("{cause}, so it will not keep that rate for long"));
     }
-    Ok(kept)
+    Ok((kept, modes[0].axial_velocity()?.map(|velocity| velocity.re)))
 }
 
 /// The flow's own mode if no K was asked for and it can be found, and else that of the truncation.

@@ -1,0 +1,9 @@
+//! Three-dimensional perturbations of a two-dimensional flow.
+
+mod equation;
+mod operator;
+mod velocity;
+
+pub use equation::Axial;
+pub(crate) use operator::AxialOperator;
+pub use velocity::{Velocity, VelocitySpace};
