@@ -24,4 +24,5 @@ pages! {
     testing: "src/tutorial/testing.md",
     command_line: "src/reference/command-line.md",
     growth_reference: "src/reference/growth.md",
+    sweeps: "src/reference/sweeps.md",
 }

@@ -18,6 +18,8 @@ use eulerstab::space::Complex64;
 use crate::common::{Common, one_of};
 use crate::job::refuse;
 use crate::profile::misplaced_flag;
+use crate::search::{Search, Shift};
+use crate::sweep::Sweep;
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -44,13 +46,17 @@ pub(crate) enum Command {
         #[command(flatten)]
         accuracy: Accuracy,
     },
+    /// Follow the leading eigenvalue over one or two parameters
+    Sweep(Sweep),
 }
 
 impl Command {
     pub(crate) fn run(self, common: &Common) -> ExitCode {
         let profile = common.profile();
-        let is_spectral =
-            matches!(self, Self::Spectrum(_) | Self::Bloch { .. } | Self::Critical { .. });
+        let is_spectral = matches!(
+            self,
+            Self::Spectrum(_) | Self::Bloch { .. } | Self::Critical { .. } | Self::Sweep(_)
+        );
         if is_spectral && common.norm.is_some() {
             return refuse("eigenvalues are the same in every norm; drop --norm");
         } else if profile.is_some() && matches!(self, Self::Evolve(_)) {
@@ -79,6 +85,7 @@ impl Command {
                 )
             }
             Self::Spectrum(arguments) => arguments.run(common),
+            Self::Sweep(arguments) => arguments.run(common),
             Self::Evolve(arguments) => common.run(&arguments.request(common)),
             Self::Growth(arguments) => arguments.run(common),
             Self::Resolvent(arguments) => arguments.run(common),
@@ -97,13 +104,13 @@ impl Command {
         match self {
             Self::Spectrum(Spectrum {
                 count,
-                tolerance,
-                method: Method::Auto | Method::Profile,
+                search: Search { tolerance, method: Method::Auto | Method::Profile, .. },
                 ..
             }) => common.run_on(
                 &setup.tolerance(tolerance),
                 &ProfileSpectrumRequest::default().count(count),
             ),
+            Self::Sweep(arguments) => arguments.run(common),
             Self::Growth(Growth { time, tolerance, method: None, .. }) => {
                 common.run_on(&setup.tolerance(tolerance), &ProfileGrowthRequest::new(time))
             }
@@ -137,13 +144,6 @@ pub(crate) struct Accuracy {
 }
 
 #[derive(Args)]
-pub(crate) struct Shift {
-    /// Shift every mode j to j + b, for perturbations longer than the box
-    #[arg(long, value_name = "B1,B2", value_parser = parse_tuple::<2>)]
-    bloch: Option<[f64; 2]>,
-}
-
-#[derive(Args)]
 pub(crate) struct Spectrum {
     /// List the eigenvalues nearest to this point, such as 0.5+0.3i, stable or not
     #[arg(long, value_name = "Z", value_parser = parse_complex)]
@@ -152,24 +152,13 @@ pub(crate) struct Spectrum {
     #[arg(long, value_name = "C")]
     count: Option<usize>,
     #[command(flatten)]
-    shift: Shift,
-    /// How to find them
-    #[arg(long, default_value = "auto", value_parser = one_of(&[
-        ("auto", Method::Auto, "Those of the flow itself; galerkin with --modes, --filter or --near"),
-        ("galerkin", Method::Galerkin, "Truncate the vorticity"),
-        ("streamline", Method::Streamline, "Integrate along streamlines, and truncate only the stream function"),
-        ("profile", Method::Profile, "Solve a parallel flow in one coordinate, for each wavenumber"),
-    ]))]
-    method: Method,
-    /// Refine until each estimated error is below this times |λ| [default: 1e-4, or 1e-8 for a
-    /// shear or a vortex]
-    #[arg(long, value_name = "TOL", value_parser = parse_constant)]
-    tolerance: Option<f64>,
+    search: Search,
 }
 
 impl Spectrum {
     fn run(self, common: &Common) -> ExitCode {
-        let Self { near, count, shift: Shift { bloch }, method, tolerance } = self;
+        let Self { near, count, search: Search { shift: Shift { bloch }, method, tolerance } } =
+            self;
         let is_plain = near.is_none() && count.is_none() && bloch.is_none() && tolerance.is_none();
         // For Taylor-Green that adds the extrapolated value, and the mode at every point.
         if method == Method::Streamline && is_plain && StreamlineRequest::accepts(&common.setup()) {

@@ -144,7 +144,7 @@ impl Common {
             return job::finish(true, || report::fail(&message, is_refusal));
         }
         let terminal = Terminal::new(!ranks.is_first());
-        if R::Summary::CAN_GO_ON && self.output.is_some() {
+        if R::Summary::KEEPS_A_PART || R::Summary::CAN_GO_ON && self.output.is_some() {
             terminal.catch_interrupts();
         }
         let outcome: Result<_, Error> = terminal.watch(|monitor| {

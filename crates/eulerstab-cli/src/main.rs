@@ -9,6 +9,8 @@ mod job;
 mod physics;
 mod profile;
 mod report;
+mod search;
+mod sweep;
 mod tables;
 mod terminal;
 mod threads;

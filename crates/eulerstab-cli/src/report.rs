@@ -9,6 +9,8 @@ use serde::Serialize;
 pub(crate) trait Report: Serialize + Send {
     /// Whether a run that is interrupted can go on from its output folder.
     const CAN_GO_ON: bool = false;
+    /// Whether one that is interrupted has a part of its result to print.
+    const KEEPS_A_PART: bool = false;
 
     /// Writes the short table for people.
     fn table(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result;

@@ -32,6 +32,9 @@ pub struct Map {
     colour_label: String,
     contours: usize,
     levels: Vec<f64>,
+    outline: Option<Array2<f64>>,
+    /// Whether the two axes have one unit, so that the box keeps its shape.
+    is_isotropic: bool,
     markers: Vec<Series>,
 }
 
@@ -62,6 +65,8 @@ impl Map {
             colour_label: String::new(),
             contours: 0,
             levels: Vec::new(),
+            outline: None,
+            is_isotropic: true,
             markers: Vec::new(),
         }
     }
@@ -76,6 +81,21 @@ impl Map {
     /// Centres the colours on zero, with red positive, as those of a [field](Self::field) are.
     pub fn signed(self) -> Self {
         Self { shades: Shades::Signed, ..self }
+    }
+
+    /// Takes the axes of a [grid](Self::grid) as two unrelated parameters. Along one that is
+    /// `logarithmic`, it is the logarithms of the points that are evenly spaced.
+    pub fn parameters(mut self, logarithmic: [bool; 2]) -> Self {
+        for axis in (0..2).filter(|&axis| logarithmic[axis]) {
+            self.window[axis] = Axis::around(self.grid.ends[axis], Scale::Log);
+            self.grid.ends[axis] = self.grid.ends[axis].map(f64::log10);
+        }
+        Self { is_isotropic: false, ..self }
+    }
+
+    /// Draws the edge of the region in which other `values`, over the same ranges, are positive.
+    pub fn outline(self, values: ArrayView2<f64>) -> Self {
+        Self { outline: Some(values.to_owned()), ..self }
     }
 
     /// Shows just this part. A periodic field continues beyond its box.
@@ -124,7 +144,8 @@ impl Map {
     fn frame(&self) -> Frame {
         let [x, y] = self.window;
         let most = if self.grid.periodic { 16.0 } else { 2.0 };
-        let aspect = (x.span() / y.span()).clamp(1.0 / most, most);
+        let aspect =
+            if self.is_isotropic { (x.span() / y.span()).clamp(1.0 / most, most) } else { 1.3 };
         let longer = (440.0 * aspect.max(aspect.recip()).sqrt()).min(800.0);
         let size = [longer * aspect.min(1.0), longer / aspect.max(1.0)];
         Frame::new(x, y, size.map(f64::round))
@@ -166,12 +187,19 @@ impl Map {
     ) {
         let even = (1..=self.contours).map(|n| n as f64 / (self.contours + 1) as f64);
         let colour = if self.shades == Shades::Signed { INK } else { WHITE };
+        let mut trace = |pixels: &Array2<f64>, level, width| {
+            for ends in contour::segments(pixels.view(), level) {
+                let ends = ends.map(|[i, j]| [frame.left + i + 0.5, frame.bottom() - j - 0.5]);
+                canvas.stroke(&ends, colour, width);
+            }
+        };
         for level in even.chain(self.levels.iter().map(|&level| colours.fraction(level))) {
             // Off the level by a hair, or rounding noise on a plateau would be traced.
-            for ends in contour::segments(pixels.view(), level + 1e-9) {
-                let ends = ends.map(|[i, j]| [frame.left + i + 0.5, frame.bottom() - j - 0.5]);
-                canvas.stroke(&ends, colour, 1.0);
-            }
+            trace(pixels, level + 1e-9, 1.0);
+        }
+        if let Some(values) = self.outline.clone() {
+            let cells = [pixels.ncols(), pixels.nrows()];
+            trace(&Grid { values, ..self.grid }.resample(self.window, cells), 0.0, 2.0);
         }
     }
 

@@ -109,7 +109,9 @@ impl ProfileFlow {
         if self.is_vortex() && viscosity > 0.0 { Err(Error::ViscousVortex) } else { Ok(()) }
     }
 
-    pub(crate) fn check_at(&self, wavenumber: f64) -> Result<(), Error> {
+    /// [`Self::check`], for an analysis at this `wavenumber`.
+    #[doc(hidden)]
+    pub fn check_at(&self, wavenumber: f64) -> Result<(), Error> {
         self.check()?;
         Error::check(
             wavenumber > 0.0 && wavenumber.is_finite(),

@@ -20,6 +20,7 @@
 //! ```
 
 mod base;
+mod continuation;
 mod criteria;
 mod critical;
 mod dispersion;
@@ -37,6 +38,8 @@ mod spline;
 mod viscous;
 mod wave;
 
+#[doc(hidden)]
+pub use continuation::Lead;
 pub use criteria::{Criteria, Semicircle};
 pub use critical::{Critical, Neutral};
 pub use dispersion::Dispersion;

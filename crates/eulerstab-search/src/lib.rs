@@ -2,7 +2,8 @@
 //!
 //! An operator that splits into invariant [`Block`]s gives each one's matrix at any resolution.
 //! [`EigenSearch`] finds the unstable eigenvalues with no guess, follows them to finer resolutions and
-//! gives each a [`Verdict`]. [`GainSearch`] and [`ResolventPeak`] find the best gain over the blocks.
+//! gives each a [`Verdict`]. [`GainSearch`] and [`ResolventPeak`] find the best gain over the blocks,
+//! and [`sweep`] solves a [`Family`] of problems over a grid of parameters.
 //!
 //! ```
 //! use eulerstab_operator::Error;
@@ -41,6 +42,7 @@ mod neutral;
 mod operator;
 mod resolvent;
 mod scalar;
+mod sweep;
 
 pub use block::Block;
 pub use eigen::{
@@ -52,3 +54,4 @@ pub use neutral::neutral_point;
 pub use operator::BlockOperator;
 pub use resolvent::ResolventPeak;
 pub use scalar::{maximum, root};
+pub use sweep::{Family, sweep};

@@ -17,6 +17,7 @@ mod response;
 #[cfg(unix)]
 mod signals;
 mod spectrum;
+mod sweep;
 mod verdicts;
 mod waiting;
 

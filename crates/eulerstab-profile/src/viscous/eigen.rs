@@ -21,6 +21,12 @@ struct Followed {
     vector: Coordinates,
 }
 
+impl Followed {
+    fn is_settled(&self, rate: f64) -> bool {
+        self.error <= 0.03 * self.value.re.abs() + 1e-6 * rate
+    }
+}
+
 impl Pencil<'_> {
     /// All eigenvalues to the right of the continuous spectrum, the rightmost first.
     fn eigenvalues(&self) -> Result<Vec<Complex64>, Error> {
@@ -52,6 +58,8 @@ impl Pencil<'_> {
                 EigenOptions::default().count(group.len()).selection(Selection::LargestModulus);
             let options =
                 options.find_repeats(group.len() > 1).tolerance(1e-11).max_applications(400);
+            // So near a shift converges in a few steps, and only a full basis is sure to be assessed.
+            let options = options.basis_size(2 * group.len() + 6);
             let report = KrylovSchur::new(Euclidean::new(self.size()), operator, options)?.run()?;
             let (is_converged, known) = (report.converged(), found.len());
             for pair in report.pairs.into_iter().take(group.len()) {
@@ -84,6 +92,10 @@ pub(crate) struct Leaders<'a> {
     found: Vec<Followed>,
     /// Whether the level on which all were computed was fine enough.
     is_complete: bool,
+    /// All eigenvalues of that level, the rightmost first.
+    census: Vec<Complex64>,
+    /// The level of the pencil.
+    level: usize,
 }
 
 impl<'a> Leaders<'a> {
@@ -93,31 +105,53 @@ impl<'a> Leaders<'a> {
     }
 
     pub(crate) fn new(equation: Equation<'a>) -> Result<Self, Error> {
-        let (rate, tolerance) = (equation.rate(), equation.physics.tolerance);
+        let rate = equation.rate();
         let on = |level| Pencil::new(equation, equation.physics.viscosity, level);
-        let is_settled = |one: &Followed| one.error <= 0.03 * one.value.re.abs() + 1e-6 * rate;
         let (mut pencil, mut level) = (on(0)?, 0);
-        let (mut found, mut is_complete);
         loop {
-            let mut values = pencil.eigenvalues()?;
+            let census = pencil.eigenvalues()?;
+            let mut values = census.clone();
             values.truncate(values.partition_point(|value| value.re > 0.0) + RUNNERS_UP);
             level += 1;
             pencil = on(level)?;
             let unstable = values.partition_point(|value| value.re > 0.0);
-            found = pencil.follow(values)?;
+            let mut found = pencil.follow(values)?;
             // Equal growth rates, as of mirror images, stay together.
             let first = found.first().map_or(0.0, |one| one.value.re - one.error - 1e-9 * rate);
             found.retain(|one| one.value.re > 0.0 || one.value.re + one.error >= first);
-            is_complete = found.iter().all(is_settled) && found.len() >= unstable;
+            let is_complete =
+                found.iter().all(|one| one.is_settled(rate)) && found.len() >= unstable;
             if is_complete || pencil.size() > DENSE || level + 2 == DEGREES.len() {
-                break;
+                return Self { pencil, found, is_complete, census, level }.refined();
             }
         }
+    }
+
+    /// Only the eigenvalue nearest to a `guess`, which is likely to meet the tolerance on `level`.
+    pub(crate) fn near(
+        equation: Equation<'a>,
+        guess: Complex64,
+        level: usize,
+    ) -> Result<Self, Error> {
+        let (level, viscosity) = (level - 1, equation.physics.viscosity);
+        let pencil = Pencil::new(equation, viscosity, level)?;
+        let mut found = pencil.follow(vec![guess])?;
+        // The distance from a guess says nothing of the error.
+        found.iter_mut().for_each(|one| one.error = f64::INFINITY);
+        Self { pencil, found, is_complete: false, census: Vec::new(), level }.refined()
+    }
+
+    /// On the first level that meets the tolerance, and without those that have not settled.
+    fn refined(self) -> Result<Self, Error> {
+        let Self { mut pencil, mut found, mut is_complete, census, mut level } = self;
+        let (equation, rate) = (pencil.equation, pencil.equation.rate());
+        let (tolerance, is_settled) =
+            (equation.physics.tolerance, |one: &Followed| one.is_settled(rate));
         let is_accurate =
             |one: &Followed| one.error <= (tolerance * one.value.norm()).max(1e-13 * rate);
         while !found.iter().all(is_accurate) && level + 1 < DEGREES.len() {
             level += 1;
-            pencil = on(level)?;
+            pencil = Pencil::new(equation, equation.physics.viscosity, level)?;
             found = pencil.follow(found.iter().map(|one| one.value).collect())?;
         }
         is_complete &= pencil.mesh.is_resolved && found.iter().all(is_settled);
@@ -126,7 +160,14 @@ impl<'a> Leaders<'a> {
         found.retain(|one| {
             one.value.re > 0.0 || (first <= 0.0 && one.value.re + one.error >= first)
         });
-        Ok(Self { pencil, found, is_complete })
+        Ok(Self { pencil, found, is_complete, census, level })
+    }
+
+    /// The level, and the leader followed by all other eigenvalues, if the census had it first.
+    pub(crate) fn standings(&self) -> Option<(usize, Vec<Complex64>)> {
+        let (leader, (&first, others)) = (self.leading()?, self.census.split_first()?);
+        let is_first = others.iter().all(|other| (other - leader).norm() > (first - leader).norm());
+        (self.is_complete && is_first).then(|| (self.level, [&[leader], others].concat()))
     }
 
     pub(crate) fn leading(&self) -> Option<Complex64> {

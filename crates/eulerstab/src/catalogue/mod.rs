@@ -15,4 +15,4 @@ pub use flows::{
     cats_eyes, hexagonal, kolmogorov, rossby_wave, shear, shell, sinh_poisson, taylor_green,
 };
 pub use names::{ENTRIES, Entry, flow};
-pub(crate) use names::{flow_and_notes, shear_formula};
+pub(crate) use names::{flow_and_notes, numeric_parameters, shear_formula, with_parameter};

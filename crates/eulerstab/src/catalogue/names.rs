@@ -119,6 +119,19 @@ pub(crate) fn shear_formula(text: &str) -> Option<UnaryFormula> {
     UnaryFormula::parse(values[0], "y", &[]).ok()
 }
 
+/// The parameters of the flow `text` that are numbers, each with whether `text` sets it.
+pub(crate) fn numeric_parameters(text: &str) -> Result<Vec<(&'static str, bool)>, Error> {
+    let settings = text.split_once(':').unwrap_or_default().1;
+    let keys = Vec::from_iter(split_settings(settings).filter_map(|set| set.split('=').next()));
+    let numeric = parse(text)?.0.parameters.iter().filter(|one| parse_constant(one.1).is_ok());
+    Ok(numeric.map(|&(name, _)| (name, keys.iter().any(|key| key.trim() == name))).collect())
+}
+
+/// The flow `text` with one more setting.
+pub(crate) fn with_parameter(text: &str, name: &str, value: f64) -> String {
+    format!("{text}{}{name}={value:e}", if text.contains(':') { ',' } else { ':' })
+}
+
 /// The entry that `text` names, and the values of its parameters.
 fn parse(text: &str) -> Result<(&'static Entry, Vec<&str>), Error> {
     let (name, settings) = text.split_once(':').unwrap_or((text, ""));

@@ -50,6 +50,7 @@ mod source;
 mod spectrum;
 mod state;
 mod streamline;
+mod sweep;
 mod typed;
 
 pub use self::parallel::ParallelMode;
@@ -57,6 +58,7 @@ pub use self::profile::*;
 pub use self::request::{Outcome, Request};
 use self::request::{Session, Solved};
 pub use self::source::Source;
+pub use self::sweep::*;
 pub use self::{
     bloch::*, critical::*, eigenvalues::*, evolve::*, growth::*, inspect::*, monitor::*, output::*,
 };
@@ -90,6 +92,7 @@ commands! {
     pseudospectrum: PseudospectrumRequest => PseudospectrumSummary,
     resolvent: ResolventRequest => ResolventSummary,
     spectrum: SpectrumRequest => SpectrumSummary,
+    sweep: SweepRequest => SweepSummary,
 }
 
 /// [Runs](Request::run) a [`StreamlineRequest`] for its summary.

@@ -24,11 +24,11 @@ pub trait Subject: Clone + Send + Sync {
 /// A base flow on the torus and its discretisation, as a user gives them.
 #[derive(Clone, Debug)]
 pub struct Setup {
-    source: Source,
+    pub(super) source: Source,
     pub(super) truncation: Option<Truncation>,
     torus: Option<Torus>,
     mean_velocity: Option<[f64; 2]>,
-    viscosity: f64,
+    pub(super) viscosity: f64,
     pub(super) beta: f64,
     pub(super) deformation_radius: Option<f64>,
     pub(super) drag: f64,
@@ -107,12 +107,25 @@ impl Setup {
     /// # Errors
     /// If its name, formula or file is at fault.
     pub fn flow(&self, monitor: &mut (impl Monitor + ?Sized)) -> Result<Flow> {
-        let mut reader = FlowReader::default();
-        (reader.torus, reader.axes, reader.snapshot) = (self.torus, self.axes, self.snapshot);
-        let flow = self.source.read(reader, self.layer()?, self.mean_velocity, monitor)?;
-        let flow = self.with_axial(self.with_physics(flow)?)?;
+        let flow = self.with_axial(self.with_physics(self.read_flow(monitor)?)?)?;
         self.source.note_residual(&flow, monitor);
         Ok(flow)
+    }
+
+    fn read_flow(&self, monitor: &mut (impl Monitor + ?Sized)) -> Result<Flow> {
+        let mut reader = FlowReader::default();
+        (reader.torus, reader.axes, reader.snapshot) = (self.torus, self.axes, self.snapshot);
+        self.source.read(reader, self.layer()?, self.mean_velocity, monitor)
+    }
+
+    /// The same setup, with its formula or file read once and for all.
+    pub(super) fn preloaded(&self, monitor: &mut (impl Monitor + ?Sized)) -> Result<Self> {
+        if let Source::Catalogue(_) = self.source {
+            return Ok(self.clone());
+        }
+        let flow = self.read_flow(monitor)?;
+        self.source.note_residual(&flow, monitor);
+        Ok(Self { source: flow.into(), snapshot: None, ..self.clone() })
     }
 
     /// The problem. Without a truncation it takes `choose` of the problem at the least K possible.

@@ -1,9 +1,11 @@
 //! The `spectrum` command.
 
 use super::eigenvalues::{Found, finest, report};
-use super::method::{Goal, PATIENCE, TOLERANCE};
+use super::method::{Goal, PATIENCE, TOLERANCE, check_undamped};
 use super::prelude::*;
-use super::{EigenvalueSummary, Folder, Method, Mode, Request, Session, Solved, SpectrumSummary};
+use super::{
+    EigenvalueSummary, Folder, Method, Mode, Request, Session, Setup, Solved, SpectrumSummary,
+};
 use crate::euler::{Count, cost, memory};
 use crate::streamline::StreamlineSearch;
 
@@ -67,7 +69,7 @@ pub(super) fn search(
 
 impl SpectrumRequest {
     /// The tolerance to which the Galerkin K would be refined, if it would.
-    fn goal(&self, session: &Session<'_>) -> Result<Option<f64>> {
+    pub(super) fn goal(&self, session: &Session<'_>) -> Result<Option<f64>> {
         let is_free = session.asks_for_limit() && self.near.is_none();
         let reason = "`tolerance` chooses K, so it cannot go with `modes`, `filter`, `near` or several ranks";
         Error::refuse_if(self.tolerance.is_some() && !is_free, reason)?;
@@ -80,6 +82,17 @@ impl SpectrumRequest {
         Error::refuse_if(self.method == Method::Profile && !is_free, reason)?;
         self.tolerance.map_or(Ok(()), StreamlineSearch::check_tolerance)?;
         Ok(self.tolerance.or((is_free && self.method != Method::Galerkin).then_some(TOLERANCE)))
+    }
+
+    /// The least problem of a `setup`, if nothing that is quick to see refuses the search.
+    pub(super) fn checked(&self, setup: &Setup) -> Result<Problem> {
+        let problem = setup.least_problem(&mut ())?;
+        SpectrumOptions::check_size(self.bloch)?;
+        SpectrumOptions::check_offset(self.bloch)?;
+        if self.method == Method::Streamline {
+            check_undamped(&problem)?;
+        }
+        Ok(problem)
     }
 
     /// The search by the method that applies, with the problem at the truncation where it ended.

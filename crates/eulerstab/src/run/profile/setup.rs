@@ -48,11 +48,11 @@ pub struct ProfileSetup {
     domain: Option<[f64; 2]>,
     periodic: bool,
     circulation: Option<f64>,
-    pub(super) wavenumber: Option<f64>,
-    pub(super) viscosity: f64,
-    pub(super) beta: f64,
-    pub(super) drag: f64,
-    pub(super) tolerance: Option<f64>,
+    pub(in crate::run) wavenumber: Option<f64>,
+    pub(in crate::run) viscosity: f64,
+    pub(in crate::run) beta: f64,
+    pub(in crate::run) drag: f64,
+    pub(in crate::run) tolerance: Option<f64>,
     ranks: Ranks,
 }
 
@@ -130,8 +130,7 @@ impl ProfileSetup {
             (None, _) if self.is_vortex => ProfileFlow::vortex(&profile, domain)?,
             (None, _) => ProfileFlow::shear(&profile, domain)?,
         };
-        let flow = flow.viscosity(self.viscosity).beta(self.beta).drag(self.drag);
-        let flow = flow.tolerance(self.goal());
+        let flow = self.with_physics(flow);
         flow.check()?;
         if self.domain.is_none() && profile.range().is_some() {
             let [low, high] = flow.domain().ends().map(Significant);
@@ -143,6 +142,10 @@ impl ProfileSetup {
             monitor.note(&"the fluid is at rest on the inner wall; `circulation` makes it turn");
         }
         Ok(flow)
+    }
+
+    pub(in crate::run) fn with_physics(&self, flow: ProfileFlow) -> ProfileFlow {
+        flow.viscosity(self.viscosity).beta(self.beta).drag(self.drag).tolerance(self.goal())
     }
 
     fn profile(&self, monitor: &mut (impl Monitor + ?Sized)) -> Result<Profile> {
