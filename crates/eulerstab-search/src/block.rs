@@ -56,6 +56,11 @@ pub trait Block: Sync {
         0.0
     }
 
+    /// Further Im λ near which unstable eigenvalues may lie, such as those of fast waves that can resonate.
+    fn resonances(&self, _resolution: usize) -> Vec<f64> {
+        Vec::new()
+    }
+
     /// The resolution of the operator's own coefficients. Far beyond it, no new eigenvalue appears.
     fn bandwidth(&self) -> f64 {
         f64::INFINITY

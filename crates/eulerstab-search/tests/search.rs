@@ -257,3 +257,35 @@ fn a_normal_block_responds_as_its_nearest_eigenvalue_does() {
     let nearest = Reaction { growth: 4.2.into(), ..PLAIN }.eigenvalue(30, 1);
     assert!(peak.converged && (peak.norm * (point - nearest).norm() - 1.0).abs() < 1e-10);
 }
+
+/// Neutral waves, of which a fast one turns unstable only at a fine resolution.
+struct Waves(Vec<f64>);
+
+const FAST: Complex64 = Complex64::new(0.05, 40.0);
+
+impl Block for Waves {
+    fn matrix(&self, count: usize) -> Result<SparseMatrix<Complex64>, Error> {
+        let value =
+            |n: usize| if n == 1500 { FAST } else { Complex64::I * (n as f64 - 50.3) / 2.0 };
+        Ok(SparseMatrix::from_entries(count, (0..count).map(|n| (n, n, value(n))))?)
+    }
+    fn dimension(&self, count: usize) -> f64 {
+        count as f64
+    }
+    fn rate(&self) -> f64 {
+        1.0
+    }
+    fn bandwidth(&self) -> f64 {
+        1.0
+    }
+    fn resonances(&self, _: usize) -> Vec<f64> {
+        self.0.clone()
+    }
+}
+
+#[test]
+fn a_survey_looks_near_each_resonance() {
+    let search = |resonances| EigenSearch::default().run(&[Waves(resonances)], 3000).unwrap();
+    assert!(search(Vec::new()).eigenvalues.is_empty());
+    assert!((search(vec![-7.0, 39.5]).eigenvalues[0].value - FAST).norm() < 1e-10);
+}

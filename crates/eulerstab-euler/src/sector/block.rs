@@ -80,6 +80,9 @@ impl Block for SectorBlock {
     fn frequency(&self, resolution: usize) -> f64 {
         self.sector.at(resolution).frequency()
     }
+    fn resonances(&self, resolution: usize) -> Vec<f64> {
+        self.sector.at(resolution).resonances()
+    }
     /// A rung holds as much of the flow as its poorer direction does.
     fn bandwidth(&self) -> f64 {
         let (widths, sizes) = (self.sector.coupling.bandwidths(), self.sector.truncation);

@@ -115,6 +115,15 @@ impl Sector {
         longest.map_or(0.0, |mode| coupling.diagonal(mode).im)
     }
 
+    /// The frequencies of the waves that are longer than the flow's own. Every instability holds one.
+    pub(crate) fn resonances(&self) -> Vec<f64> {
+        let (coupling, typical) = (&self.coupling, self.coupling.typical_wavenumber().powi(2));
+        let inner = self.within(coupling.shell_extent().into());
+        let long =
+            inner.representatives().filter(|&mode| coupling.wavenumber_squared(mode) < typical);
+        long.map(|mode| coupling.diagonal(mode).im).collect()
+    }
+
     fn within(&self, truncation: Truncation) -> Self {
         self.with_truncation(self.truncation.min(truncation))
     }

@@ -101,7 +101,7 @@ pub enum Coverage {
         dense: usize,
         /// That up to which Arnoldi's method looked for more. It finds growth rates down to a few per
         /// cent of the [rate](crate::Block::rate), and only higher ones far from the block's
-        /// [frequency](crate::Block::frequency).
+        /// [frequency](crate::Block::frequency) and [resonances](crate::Block::resonances).
         arnoldi: usize,
     },
     /// The eigenvalues near a point were asked for, so nothing is claimed about the others.

@@ -112,12 +112,26 @@ impl<'a> UnstableSubspace<'a> {
 
     /// Looks over the whole right half-plane for eigenvalues that no guess has led to.
     pub(super) fn survey(&mut self) -> Result<(), Error> {
+        // From a shift, growth at 1.5 % of the rate shows up to this many rates away in frequency.
+        const SIGHT: f64 = 1.2;
+        let mut frequencies = vec![self.block.frequency(self.resolution)];
+        for resonance in self.block.resonances(self.resolution) {
+            let resonance =
+                if self.block.is_self_conjugate() { resonance.abs() } else { resonance };
+            if frequencies.iter().all(|seen| (seen - resonance).abs() > SIGHT * self.rate) {
+                frequencies.push(resonance);
+            }
+        }
+        frequencies.into_iter().try_for_each(|frequency| self.survey_at(frequency))
+    }
+
+    fn survey_at(&mut self, frequency: f64) -> Result<(), Error> {
         const ROUNDS: usize = 4;
         const CANDIDATES: usize = 12;
         const SOLVES: usize = 150;
 
         let options = EigenOptions::default().count(CANDIDATES).basis_size(50);
-        let shift = Complex64::new(0.6 * self.rate, self.block.frequency(self.resolution));
+        let shift = Complex64::new(0.6 * self.rate, frequency);
         for _ in 0..ROUNDS {
             if self.is_full() {
                 break;
