@@ -55,12 +55,15 @@ impl Problem {
     }
 
     /// The scale of the growth rates: the rms vorticity, or at rest what the diagonal term amplifies.
+    /// If that is nothing, it is what that term does to the longest wave along x, without viscosity.
     pub(crate) fn rate(&self) -> f64 {
         let flow = self.flow();
-        if flow.coefficients().is_empty() && !flow.equation().is_conservative() {
-            return self.bounds().growth;
+        if !flow.coefficients().is_empty() {
+            return flow.rms_vorticity();
         }
-        flow.rms_vorticity()
+        let growth = if flow.equation().only_damps() { 0.0 } else { self.bounds().growth };
+        let longest = self.torus().wavevector([1.0, 0.0]);
+        if growth > 0.0 { growth } else { flow.equation().diagonal(longest, 0.0).norm() }
     }
 
     /// For each direction, the largest product of a wavenumber and its filter factor.
