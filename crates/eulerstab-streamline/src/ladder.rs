@@ -23,7 +23,7 @@ pub(crate) const EVIDENCE: usize = 4;
 pub(crate) struct Ladder {
     /// The models hold the waves with |k| up to this.
     pub(crate) radius: f64,
-    /// Those up to this carry the unstable modes.
+    /// Those up to this carry the unstable modes, so their frequencies are resolved.
     pub(crate) carrying: f64,
     /// The growth rate of the modes that are too fine for the models.
     pub(crate) unseen: f64,
@@ -76,6 +76,8 @@ impl Ladder {
         if largest(radius) > LARGEST_MODEL {
             return Err(Obstacle::TooFine(largest(radius) as usize));
         }
+        // β gives every wave a narrow band of frequencies, which coarse hats turn into instabilities.
+        let has_waves = problem.flow().layer().is_some_and(|layer| layer.beta() != 0.0);
         let centred = |radius| holding(torus, radius).map(|size| size + offset);
         let rungs = if let Some(top) = top {
             // Odd and even sizes converge along different paths, so those between halvings are even.
@@ -97,7 +99,7 @@ impl Ladder {
         };
         Ok(Self {
             radius,
-            carrying: fed.min(radius),
+            carrying: if has_waves { radius } else { fed.min(radius) },
             unseen: scales.growth_beyond(radius),
             base: centred(radius),
             rungs,
