@@ -321,6 +321,7 @@ pub(crate) struct Inspect {
     /// The orders m for which to give the essential spectrum in H^m
     #[arg(long, value_name = "M,...", value_parser = parse_constant)]
     #[arg(value_delimiter = ',', default_value = "-1,0,1", conflicts_with = "norm")]
+    #[arg(default_value_if("axial", clap::builder::ArgPredicate::IsPresent, None))]
     sobolev: Vec<f64>,
     /// An unstable eigenvalue, for the regularity of its eigenfunction
     #[arg(long, value_name = "Z", value_parser = parse_complex)]

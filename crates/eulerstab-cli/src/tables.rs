@@ -4,7 +4,8 @@ use std::fmt;
 
 use eulerstab::run::{
     BlochSummary, CriticalSummary, EvolveSummary, GrowthSummary, InspectSummary, Method,
-    PseudospectrumSummary, ResolventSummary, Significant, StagnationSummary, StripSummary,
+    PseudospectrumSummary, ResolventSummary, ShortWaveRow, ShortWaveSummary, Significant,
+    StagnationSummary, StripSummary,
 };
 use eulerstab::torus::Truncation;
 
@@ -129,8 +130,34 @@ impl Report for InspectSummary {
             let ([x, y, rate], line) = (cells(point), if *line { " line" } else { "" });
             writeln!(out, "{x:>width$}  {y:>width$}  {rate:>width$}  {kind}{line}")?;
         }
-        if more.is_empty() { Ok(()) } else { writeln!(out, "and {} more: see --json", more.len()) }
+        if !more.is_empty() {
+            writeln!(out, "and {} more: see --json", more.len())?;
+        }
+        self.short_wave.iter().try_for_each(|waves| write_short_waves(out, waves))
     }
+}
+
+/// The fastest wave of each kind of place.
+fn write_short_waves(out: &mut fmt::Formatter<'_>, waves: &ShortWaveSummary) -> fmt::Result {
+    let (bound, rate) =
+        (if waves.obstacle.is_some() { "at least " } else { "" }, Significant(waves.rate));
+    writeln!(out, "\nAs k_z → ∞, the largest inviscid growth rate is {bound}{rate:.6}.")?;
+    let mut rows = Vec::from_iter(&waves.streamlines);
+    rows.sort_by(|a, b| a.kind.cmp(&b.kind).then(b.rate.total_cmp(&a.rate)));
+    rows.dedup_by_key(|row| &row.kind);
+    let rounding = 1e-9 * waves.streamlines.iter().map(|row| row.psi.abs()).fold(0.0, f64::max);
+    writeln!(out, "{:>12}  {:>12}  inclination  fastest", "ψ", "rate")?;
+    for ShortWaveRow { kind, psi, rate, inclination, .. } in rows {
+        let psi = if psi.abs() <= rounding { 0.0 } else { *psi };
+        let [psi, rate] = [psi, *rate].map(|value| format!("{:.6}", Significant(value)));
+        let angle =
+            inclination.map_or("none".into(), |angle| format!("{:.1}°", angle.to_degrees()));
+        writeln!(out, "{psi:>12}  {rate:>12}  {angle:>11}  {kind}")?;
+    }
+    waves
+        .obstacle
+        .iter()
+        .try_for_each(|cause| writeln!(out, "Only stagnation points were examined, since {cause}."))
 }
 
 impl Report for BlochSummary {

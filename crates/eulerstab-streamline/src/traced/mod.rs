@@ -7,9 +7,11 @@ mod velocity;
 use std::fmt;
 
 use eulerstab_euler::{Flow, Problem};
+use eulerstab_space::Complex64;
 
 use self::path::Path;
 use self::ridge::{Ridge, saddles};
+pub(crate) use self::velocity::Jet;
 use self::velocity::Velocity;
 use crate::cell::Cell;
 use crate::{Error, Family, Obstacle, Streamline, Streamlines};
@@ -56,6 +58,10 @@ impl Traced {
             None => traced.find_families(step)?,
         }
         Ok(traced)
+    }
+
+    pub(crate) fn jet(&self, point: Complex64) -> Jet {
+        self.velocity.jet(point)
     }
 
     /// The multiples of `step` that take a level onto a ridge.

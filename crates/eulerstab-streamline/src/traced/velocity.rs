@@ -9,6 +9,9 @@ use crate::spline::{Grid, Spline, aliasing, fft_length};
 /// A side has more nodes than this only if the flow's modes need them.
 const AMPLE_NODES: usize = 1024;
 
+/// The velocity u + iv at a point, and its derivatives along x and y.
+pub(crate) type Jet = [Complex64; 3];
+
 pub(super) struct Velocity {
     pub(super) cell: Cell,
     /// The flow's typical wavenumber.
@@ -83,13 +86,17 @@ impl Velocity {
         -Complex64::I * self.at(point)
     }
 
-    /// The unit eigenvectors of the Hessian of ψ with their eigenvalues, the greater first.
-    pub(super) fn curvatures(&self, point: Complex64) -> [(Complex64, f64); 2] {
+    pub(super) fn jet(&self, point: Complex64) -> Jet {
         let shift = 1e-4 / self.wavenumber;
         let [along_x, along_y] = [Complex64::ONE, Complex64::I].map(|side| {
-            (self.gradient(point + shift * side) - self.gradient(point - shift * side))
-                / (2.0 * shift)
+            (self.at(point + shift * side) - self.at(point - shift * side)) / (2.0 * shift)
         });
+        [self.at(point), along_x, along_y]
+    }
+
+    /// The unit eigenvectors of the Hessian of ψ with their eigenvalues, the greater first.
+    pub(super) fn curvatures(&self, point: Complex64) -> [(Complex64, f64); 2] {
+        let [_, along_x, along_y] = self.jet(point).map(|velocity| -Complex64::I * velocity);
         // It takes z to az + b conj z.
         let (a, b) = ((along_x.re + along_y.im) / 2.0, (along_x + Complex64::I * along_y) / 2.0);
         let axis = Complex64::cis(b.arg() / 2.0);

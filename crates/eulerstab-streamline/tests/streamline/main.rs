@@ -2,6 +2,7 @@
 
 mod eigenvalues;
 mod families;
+mod short_waves;
 
 use eulerstab_euler::Flow;
 use eulerstab_torus::{Field, Torus};

@@ -2,13 +2,15 @@
 
 use super::prelude::*;
 use super::searched::serialise_proof;
-use super::{Request, Session, Solved};
+use super::{Folder, Outcome, Request, Session, ShortWaveSummary, Solved};
 use crate::euler::{self, Inspection, StabilityProof, StagnationKind, StagnationPoint};
+use crate::streamline::ShortWaves;
 
 /// A description of a flow by [`Flow::inspect`](euler::Flow::inspect), with what the settings add.
 /// A flow that is not steady is described, not refused.
 ///
-/// Its file is `streamlines.png`.
+/// Its file is `streamlines.png`, and for [three dimensions](super::Setup::axial) there are
+/// `short-waves.csv` and `short-waves.png`.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct InspectRequest {
     sobolev: Vec<f64>,
@@ -55,6 +57,8 @@ pub struct InspectSummary {
     pub proof: Option<StabilityProof>,
     /// The least K that the other commands accept.
     pub least_modes: usize,
+    /// The growth of short waves, if the perturbations have three dimensions.
+    pub short_wave: Option<ShortWaveSummary>,
 }
 
 /// A [`StagnationPoint`].
@@ -106,7 +110,7 @@ impl StagnationSummary {
 impl Request for InspectRequest {
     type Summary = InspectSummary;
     type Fields = Inspection;
-    const RECORD: (&str, &[&str]) = ("inspect", &["streamlines.png"]);
+    const RECORD: (&str, &[&str]) = ("inspect", &["streamlines.png", "short-waves.*"]);
 
     fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
         let growth_rate = self.eigenvalue.map(|[re, _]| re);
@@ -120,6 +124,10 @@ impl Request for InspectRequest {
             let cause = "this describes the inviscid flow";
             session.monitor.note(&format!("{cause}, so `viscosity` and `filter` have no effect"));
         }
+        let is_planar = !self.sobolev.is_empty() || self.eigenvalue.is_some();
+        let reason = "the theorems on the essential spectrum and on regularity are for two dimensions; \
+                      with `axial`, leave out `sobolev`, `norm` and `eigenvalue`";
+        Error::refuse_if(flow.axial().is_some() && is_planar, reason)?;
         session.open(self, &problem)?;
 
         // Stagnation points are screened with eleven numbers at each point of a grid.
@@ -131,6 +139,8 @@ impl Request for InspectRequest {
             half_width: found.essential_half_width(m),
             centre: found.essential_centre,
         };
+        let short_waves =
+            flow.axial().map(|axial| ShortWaves::new(&flow, axial.coriolis())).transpose()?;
         let summary = InspectSummary {
             steadiness: flow.steadiness(),
             steady: Problem::new(&flow, problem.modes()).is_ok(),
@@ -143,14 +153,20 @@ impl Request for InspectRequest {
             }),
             proof: found.proof,
             least_modes: flow.least_modes(),
+            short_wave: short_waves.as_ref().map(ShortWaveSummary::new),
         };
         Ok((problem, summary, found))
     }
 
+    fn save_with_problem(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
+        outcome.summary.short_wave.iter().try_for_each(|waves| waves.save(folder))
+    }
+
     #[cfg(feature = "plot")]
-    fn draw(outcome: &super::Outcome<Self>, folder: &mut super::Folder) -> Result {
+    fn draw(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
         use StagnationKind::{Centre, Degenerate, DegenerateLine, Saddle};
 
+        outcome.summary.short_wave.iter().try_for_each(|waves| waves.draw(folder))?;
         let flow = outcome.problem.flow();
         let (mut psi, [l1, l2]) = (smooth_samples(flow.psi()), flow.torus().size());
         let (dx, dy) = (l1 / psi.ncols() as f64, l2 / psi.nrows() as f64);

@@ -46,6 +46,7 @@ mod resolvent;
 mod searched;
 mod settings;
 mod setup;
+mod short_wave;
 mod source;
 mod spectrum;
 mod state;
@@ -57,6 +58,7 @@ pub use self::parallel::ParallelMode;
 pub use self::profile::*;
 pub use self::request::{Outcome, Request};
 use self::request::{Session, Solved};
+pub use self::short_wave::{ShortWaveRow, ShortWaveSummary};
 pub use self::source::Source;
 pub use self::sweep::*;
 pub use self::{
