@@ -25,4 +25,5 @@ pages! {
     command_line: "src/reference/command-line.md",
     growth_reference: "src/reference/growth.md",
     sweeps: "src/reference/sweeps.md",
+    rotation: "src/reference/rotation.md",
 }

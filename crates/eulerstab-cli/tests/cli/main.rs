@@ -14,6 +14,7 @@ mod profile_inputs;
 mod profiles;
 mod refusals;
 mod response;
+mod rotation;
 mod short_waves;
 #[cfg(unix)]
 mod signals;

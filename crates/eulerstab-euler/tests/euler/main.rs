@@ -4,6 +4,7 @@ mod allocation;
 mod axial;
 mod equations;
 mod evolution;
+mod geostrophy;
 mod growth;
 mod inspect;
 mod laws;
