@@ -32,6 +32,12 @@ pub enum Obstacle {
     /// The mean velocity has a part along y, so that q + βy is not constant on a streamline.
     #[error("with β the mean velocity must be along x")]
     Meridional,
+    /// The deformation radius is under about a twentieth of the flow's wavelength.
+    #[error("so small a deformation radius leaves growth rates below the floor of its count")]
+    Screened,
+    /// The mean velocity is over 30 times the flow's own speed.
+    #[error("so large a mean velocity leaves growth rates below the floor of its count")]
+    Swept,
     /// The vorticity varies along the streamlines.
     #[error("the flow is not steady")]
     Unsteady,

@@ -8,7 +8,7 @@ use eulerstab_search::{EigenSearch, Spectrum as Found};
 use eulerstab_space::setters;
 use eulerstab_torus::Truncation;
 
-use crate::cell::Cell;
+use crate::cell::{Cell, wavevector};
 use crate::climb::Climb;
 use crate::goal::Goal;
 use crate::ladder::{Ladder, dimension, finest, holding};
@@ -60,10 +60,17 @@ impl StreamlineSearch {
             return Err(Obstacle::Unsteady);
         }
         Cell::of(flow)?;
-        if layer.beta() != 0.0 && flow.mean_velocity()[1] != 0.0 {
-            return Err(Obstacle::Meridional);
-        }
-        if layer.has_uniform_drag() { Ok(()) } else { Err(Obstacle::Drag) }
+        let speeds = flow.coefficients().iter();
+        let speeds = speeds.map(|&(mode, psi)| (wavevector(flow.torus(), mode) * psi).norm());
+        let (speed, [u, v]) = (speeds.fold(0.0, f64::hypot), flow.mean_velocity());
+        let obstacles = [
+            (layer.beta() != 0.0 && v != 0.0, Obstacle::Meridional),
+            (!layer.has_uniform_drag(), Obstacle::Drag),
+            // Growth rates fall like (kL_d)², and reach the floor here.
+            (layer.screening() > 10.0 * (flow.rms_vorticity() / speed).powi(2), Obstacle::Screened),
+            (u.hypot(v) > 30.0 * speed, Obstacle::Swept),
+        ];
+        obstacles.into_iter().find(|one| one.0).map_or(Ok(()), |one| Err(one.1))
     }
 
     /// The eigenvalues, on [traced](Traced) streamlines. Each eigenfunction is the vorticity's

@@ -164,6 +164,8 @@ fn a_method_that_does_not_apply_says_why() {
         ("rossby --beta 1", "profile", "along x"),
         ("kolmogorov --deformation-radius 1", "profile", "deformation radius"),
         ("--psi cos(x)+cos(y) --deformation-radius 1 --drag 0.1", "streamline", "a drag"),
+        ("--psi cos(x)+cos(y) --deformation-radius 1e-20", "streamline", "so small"),
+        ("--psi cos(x)+cos(y) --beta 1e6 --mean-velocity 1e6,0", "streamline", "so large"),
     ] {
         let result = spectrum(flow);
         assert_eq!(result["method"], "galerkin");
