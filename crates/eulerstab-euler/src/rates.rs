@@ -55,7 +55,7 @@ impl Problem {
     }
 
     /// The scale of the growth rates: the rms vorticity, or at rest what the diagonal term amplifies.
-    /// If that is nothing, it is what that term does to the longest wave along x, without viscosity.
+    /// If that is nothing, it is what rotation and drag do to the longest wave along x.
     pub(crate) fn rate(&self) -> f64 {
         let flow = self.flow();
         if !flow.coefficients().is_empty() {
@@ -63,7 +63,8 @@ impl Problem {
         }
         let growth = if flow.equation().only_damps() { 0.0 } else { self.bounds().growth };
         let longest = self.torus().wavevector([1.0, 0.0]);
-        if growth > 0.0 { growth } else { flow.equation().diagonal(longest, 0.0).norm() }
+        let inertial = flow.axial().map_or(0.0, |axial| axial.coriolis().abs());
+        if growth > 0.0 { growth } else { flow.equation().diagonal(longest, 0.0).norm() + inertial }
     }
 
     /// For each direction, the largest product of a wavenumber and its filter factor.
