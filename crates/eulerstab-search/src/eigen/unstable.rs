@@ -13,6 +13,13 @@ use super::track::{self, Track, dense_eigenvalues};
 /// A guess of an eigenvalue, with one of its eigenvector if there is one.
 type Guess = (Complex64, Option<Vec<Complex64>>);
 
+/// The unstable eigenvalues that are not followed, all of which grew more slowly than the `bar`.
+#[derive(Default)]
+struct LeftOut {
+    count: usize,
+    bar: f64,
+}
+
 pub(super) fn search(
     mut tracks: Vec<Track>,
     modes: usize,
@@ -23,19 +30,29 @@ pub(super) fn search(
     let ladder = Ladder::new(&tracks.iter().map(|track| track.block).collect::<Vec<_>>(), modes);
     let dense = ladder.rungs[0];
 
-    let (mut reached, mut omitted) = (0, 0);
+    // Ranks change with the resolution, so a coarse search follows more values than it will list.
+    let margin = if dense < modes { quota.most / 2 + 10 } else { 1 };
+    let most = quota.most.saturating_add(margin);
+
+    let (mut reached, mut surveyed, mut left) = (0, dense, LeftOut::default());
     for &rung in &ladder.rungs {
         let leading = tracks.iter().flat_map(Track::values).max_by(|a, b| a.re.total_cmp(&b.re));
         if observer(&SpectrumProgress { modes: rung, leading }).is_break() {
             break;
         }
         if rung == dense {
-            // Ranks change with the resolution, so a coarse search follows more values than it will list.
-            let margin = if dense < modes { quota.most / 2 + 10 } else { 1 };
-            omitted = search_densely(&mut tracks, dense, quota.most.saturating_add(margin))?;
+            left = search_densely(&mut tracks, dense, most)?;
         } else {
-            let survey = rung <= ladder.surveyed && omitted == 0;
+            let mut survey = rung <= ladder.surveyed && left.count == 0;
             track::for_each(&mut tracks, rung, &|track| climb(track, rung, survey))?;
+            // Artefacts fade as they climb, and may have crowded out the values that belong in the list.
+            let ahead = growth_rates(&tracks).into_iter().filter(|&rate| rate >= left.bar).count();
+            if !survey && rung <= ladder.surveyed && ahead < quota.most {
+                tracks.iter_mut().for_each(|track| track.rungs.retain(|below| below.0 < rung));
+                track::for_each(&mut tracks, rung, &|track| climb(track, rung, true))?;
+                (survey, left) = (true, keep_leading(&mut tracks, most));
+            }
+            surveyed = if survey { rung } else { surveyed };
         }
         reached = rung;
     }
@@ -46,17 +63,39 @@ pub(super) fn search(
     {
         Coverage::Complete
     } else {
-        Coverage::Coarse { dense, arnoldi: if omitted == 0 { ladder.surveyed } else { dense } }
+        Coverage::Coarse { dense, arnoldi: surveyed }
     };
     let converged = reached == modes && tracks.iter().all(Track::is_sound);
     let mut eigenvalues = tracks.into_iter().flat_map(Track::into_eigenvalues).collect();
-    omitted += shortlist(&mut eigenvalues, quota, |value| -value.re);
+    let omitted = left.count + shortlist(&mut eigenvalues, quota, |value| -value.re);
     Ok(Spectrum { modes: reached, eigenvalues, omitted, coverage, count: None, converged })
 }
 
+/// Those of the eigenvalues being followed, in every copy.
+fn growth_rates(tracks: &[Track]) -> Vec<f64> {
+    let of = |track: &Track| {
+        Vec::from_iter(track.values().map(|value| value.re)).repeat(track.block.copies().len())
+    };
+    tracks.iter().flat_map(of).collect()
+}
+
+/// Just below the growth rate that ranks `most`, so that a conjugate pair stays on one side; or 0.
+fn bar(mut rates: Vec<f64>, most: usize) -> f64 {
+    rates.sort_by(|a, b| b.total_cmp(a));
+    rates.get(most - 1).map_or(0.0, |rate| rate * (1.0 - 1e-6))
+}
+
+/// Stops following all but about the `most` unstable eigenvalues.
+fn keep_leading(tracks: &mut [Track], most: usize) -> LeftOut {
+    let rates = growth_rates(tracks);
+    let bar = bar(rates.clone(), most);
+    tracks.iter_mut().for_each(|track| track.pairs.retain(|pair| pair.value.re >= bar));
+    LeftOut { count: rates.into_iter().filter(|&rate| rate < bar).count(), bar }
+}
+
 /// Computes every eigenvalue at the resolution `modes` and at half of it, and the eigenvectors of about the
-/// `most` unstable ones. Returns how many unstable ones are left without.
-fn search_densely(tracks: &mut [Track], modes: usize, most: usize) -> Result<usize, Error> {
+/// `most` unstable ones.
+fn search_densely(tracks: &mut [Track], modes: usize, most: usize) -> Result<LeftOut, Error> {
     track::for_each(tracks, modes, &|track| {
         for rung in [half(modes), modes].into_iter().filter(|_| track.block.dimension(modes) > 0.0)
         {
@@ -70,7 +109,7 @@ fn search_densely(tracks: &mut [Track], modes: usize, most: usize) -> Result<usi
         let values = track.rungs.get(1).into_iter().flat_map(|rung| &rung.1);
         values.copied().filter(|value| value.re > NEUTRAL * rate).collect()
     };
-    let mut all: Vec<_> = tracks
+    let all: Vec<_> = tracks
         .iter()
         .flat_map(|track| {
             let centre = Complex64::I * track.block.frequency(modes);
@@ -78,9 +117,7 @@ fn search_densely(tracks: &mut [Track], modes: usize, most: usize) -> Result<usi
             values.into_iter().map(move |value| value - centre)
         })
         .collect();
-    all.sort_by(|a, b| b.re.total_cmp(&a.re));
-    // The margin keeps the two halves of a conjugate pair on one side.
-    let bar = all.get(most - 1).map_or(0.0, |value| value.re * (1.0 - 1e-6));
+    let bar = bar(all.iter().map(|value| value.re).collect(), most);
 
     track::for_each(tracks, modes, &|track| {
         let values = unstable(track).into_iter().filter(|value| value.re >= bar);
@@ -97,7 +134,8 @@ fn search_densely(tracks: &mut [Track], modes: usize, most: usize) -> Result<usi
         track.converged &= track.pairs.len() >= expected;
         Ok(())
     })?;
-    Ok(all.iter().filter(|value| value.re < bar && value.norm() > DOUBTFUL * rate).count())
+    let count = all.iter().filter(|value| value.re < bar && value.norm() > DOUBTFUL * rate).count();
+    Ok(LeftOut { count, bar })
 }
 
 /// Carries a block's eigenpairs to the resolution `modes`, and looks for more if asked to.
