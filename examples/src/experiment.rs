@@ -22,7 +22,7 @@ impl fmt::Debug for Failure {
 }
 
 /// The result of an example, or of a part of one.
-pub type Result<T = ()> = std::result::Result<T, Failure>;
+pub type Result<T = (), E = Failure> = std::result::Result<T, E>;
 
 /// How large an example is.
 pub struct Sizes {

@@ -24,7 +24,7 @@ pub enum Obstacle {
     #[error("it is for a flow with no viscosity and no filter")]
     Damping,
     /// The flow has another equation.
-    #[error("it is for Euler's equation and quasi-geostrophy")]
+    #[error("it is for Euler's equation and quasi-geostrophy, in two dimensions")]
     Equation,
     /// The layer has both a drag and a deformation radius.
     #[error("with a deformation radius a drag does not act along the streamlines alone")]
