@@ -2,13 +2,16 @@
 //! between which a three-dimensional mode outgrows the two-dimensional one.
 
 use eulerstab::euler::{Axial, Eigenvalue};
-use eulerstab::operator;
+use eulerstab::operator::{self, EigenOptions, eigenpairs_near};
 use eulerstab::plot::{Chart, Map, Panels};
 use eulerstab::prelude::*;
 use eulerstab::search::{maximum, root};
+use eulerstab::space::Euclidean;
 use eulerstab_examples::{Experiment, Result, Sizes, check_near};
 
-const VISCOSITIES: [f64; 7] = [2e-2, 1e-2, 5e-3, 2e-3, 1e-3, 5e-4, 2e-4];
+/// Those for which every sector is searched, and those for which the stationary mode is followed.
+const CURVES: [f64; 4] = [2e-2, 1e-2, 3e-3, 1e-3];
+const PEAKS: [f64; 8] = [2e-2, 1e-2, 5e-3, 3e-3, 2e-3, 1e-3, 5e-4, 2e-4];
 /// λ at ν = 0.01 for two k_z, from SciPy at K = 400 and K = 256.
 const KNOWN: [(f64, Complex64); 2] = [
     (0.0, Complex64::new(0.09709178075, 0.56335465305)),
@@ -16,133 +19,137 @@ const KNOWN: [(f64, Complex64); 2] = [
 ];
 
 fn main() -> Result {
-    let sizes = Sizes { modes: [12, 160, 640], full_minutes: 30.0 };
+    let sizes = Sizes { modes: [12, 160, 400], full_minutes: 12.0 };
     let mut run = Experiment::start("three_dimensions", sizes)?;
     let vortex = Vortex { finest: run.modes };
     for (wavenumber, known) in KNOWN {
-        let found = vortex.leading(wavenumber, 1e-2)?.ok_or("no mode is unstable")?;
+        let problem = vortex.problem(Some(wavenumber), 1e-2)?;
+        let found = leading(&problem)?.ok_or("no mode is unstable")?.value;
         let name = format!("λ for k_z = {wavenumber}, ν = 0.01");
-        run.compare(&name, &format!("{known:.6}"), format!("{:.6}", found.value))?;
+        run.compare(&name, &format!("{known:.6}"), format!("{found:.6}"))?;
         // A wave that a saddle squeezes up to the wavenumber K is damped by exp(−νK²/2) on the way.
-        let modes = vortex.modes(1e-2) as f64;
-        check_near(&name, found.value, known, (-0.5e-2 * modes * modes).exp() / modes + 1e-9)?;
+        let modes = problem.modes() as f64;
+        check_near(&name, found, known, (-0.5e-2 * modes * modes).exp() / modes + 1e-9)?;
     }
 
-    let resolved = VISCOSITIES
-        .into_iter()
-        .filter(|&viscosity| viscosity >= 1e-2 || vortex.resolves(viscosity));
-    let (mut curves, mut rows, mut peaks) = (Chart::new(), Vec::new(), Vec::new());
-    for viscosity in resolved {
-        let curve = vortex.curve(viscosity, run.pick([1.0, 0.25, 0.25]))?;
-        let (x, y) = (curve.iter().map(|at| at.0), curve.iter().map(|at| at.1.value.re));
-        curves = curves.marked_line(format!("ν = {viscosity:.0e}"), x, y);
-        rows.extend(curve.iter().map(|(wavenumber, Eigenvalue { value, error, .. })| {
-            [viscosity, *wavenumber, value.re, value.im, error.unwrap_or(f64::NAN)]
-        }));
-
-        let plane = curve.first().map_or(0.0, |at| at.1.value.re);
-        let stationary = curve.iter().filter(|at| at.1.value.im == 0.0);
-        let Some(near) = stationary.max_by(|a, b| a.1.value.re.total_cmp(&b.1.value.re)) else {
-            continue;
-        };
-        let (wavenumber, rate) = vortex.peak(viscosity, near.0)?;
-        let measured = format!("{plane:.5} in two, {rate:.5} at k_z = {wavenumber:.2}");
-        run.report(&format!("growth rates for ν = {viscosity:.0e}"), measured)?;
-        peaks.push([viscosity, plane, wavenumber, rate]);
-    }
-    run.csv("leading", ["viscosity", "axial", "re", "im", "error"], rows)?;
-    run.csv("peaks", ["viscosity", "plane_rate", "axial", "rate"], peaks.iter().copied())?;
-
-    let mut best = Chart::new();
-    for (label, column) in [("two dimensions", 1), ("the stationary mode at its best $k_z$", 3)] {
-        best = best.marked_line(
-            label,
-            peaks.iter().map(|row| row[0]),
-            peaks.iter().map(|row| row[column]),
-        );
-    }
-    for pair in
-        peaks.windows(2).filter(|pair| (pair[0][3] > pair[0][1]) != (pair[1][3] > pair[1][1]))
-    {
-        let viscosity = vortex.tie([pair[1][0], pair[0][0]], pair[0][2].midpoint(pair[1][2]))?;
-        run.report("the two grow equally fast at", format!("ν = {viscosity:.2e}"))?;
-        best = best.vertical("", viscosity);
-    }
-
-    let mode = vortex.leading(1.75, 1e-2)?.ok_or("no mode is unstable")?.velocity()?.re;
-    let map = |field: &Field, title: &str| {
-        Map::field(field.to_grid([512; 2]).view(), field.torus().size()).title(title)
-    };
+    let mode =
+        leading(&vortex.problem(Some(1.65), 1e-2)?)?.ok_or("no mode is unstable")?.velocity()?.re;
+    let map = |field: &Field| Map::field(field.to_grid([512; 2]).view(), field.torus().size());
     let panels = Panels::new(2)
-        .with(curves.x_label("$k_z$").y_label("Re λ").title("The leading growth rate"))
-        .with(best.log_x().x_label("ν").y_label("Re λ").title("Two dimensions against three"))
-        .with(map(&mode.vorticity(), "The stationary mode at ν = 0.01: vertical vorticity"))
-        .with(map(&mode.components[2], "and velocity along z"));
+        .with(curves(&mut run, &vortex)?)
+        .with(peaks(&mut run, &vortex)?)
+        .with(map(&mode.vorticity()).title("The stationary mode at ν = 0.01: vertical vorticity"))
+        .with(map(&mode.components[2]).title("and velocity along z"));
     run.figure("three-dimensions", &panels)
 }
 
-/// Taylor-Green, on truncations up to the `finest`.
+/// The leading eigenvalue of all sectors, from k_z = 0 until it is stable.
+fn curves(run: &mut Experiment, vortex: &Vortex) -> Result<Chart> {
+    let (mut chart, mut rows) = (Chart::new().title("The leading growth rate"), Vec::new());
+    for viscosity in vortex.resolved(CURVES) {
+        let (first, mut wavenumber) = (rows.len(), 0.0);
+        while let Some(found) = leading(&vortex.problem(Some(wavenumber), viscosity)?)? {
+            rows.push([viscosity, wavenumber, found.value.re, found.value.im, found.drift]);
+            wavenumber += f64::max(0.3, 0.2 * wavenumber);
+        }
+        let column = |index: usize| rows[first..].iter().map(move |row| row[index]);
+        chart = chart.marked_line(format!("ν = {viscosity:.0e}"), column(1), column(2));
+    }
+    run.csv("leading", ["viscosity", "axial", "re", "im", "drift"], rows)?;
+    Ok(chart.x_label("$k_z$").y_label("Re λ"))
+}
+
+/// The two-dimensional rate beside the best of the stationary mode, and where they are equal.
+fn peaks(run: &mut Experiment, vortex: &Vortex) -> Result<Chart> {
+    let mut rows = Vec::new();
+    for viscosity in vortex.resolved(PEAKS) {
+        let (plane, (wavenumber, rate)) = (vortex.plane_rate(viscosity)?, vortex.peak(viscosity)?);
+        let measured = format!("{plane:.5} in two, {rate:.5} at k_z = {wavenumber:.2}");
+        run.report(&format!("growth rates for ν = {viscosity:.0e}"), measured)?;
+        rows.push([viscosity, plane, rate, wavenumber]);
+    }
+    run.csv("peaks", ["viscosity", "plane_rate", "rate", "axial"], rows.iter().copied())?;
+
+    let column = |index: usize| rows.iter().map(move |row| row[index]);
+    let mut chart = Chart::new().marked_line("two dimensions", column(0), column(1)).marked_line(
+        "the stationary mode at its best $k_z$",
+        column(0),
+        column(2),
+    );
+    for [high, low] in rows.array_windows().filter(|[a, b]| (a[2] > a[1]) != (b[2] > b[1])) {
+        let lead = |viscosity| Ok(vortex.peak(viscosity)?.1 - vortex.plane_rate(viscosity)?);
+        let viscosity = root(&lead, [low[0], high[0]], 1e-3 * low[0])?;
+        run.report("the two grow equally fast at", format!("ν = {viscosity:.2e}"))?;
+        chart = chart.vertical("", viscosity);
+    }
+    Ok(chart.log_x().x_label("ν").y_label("Re λ").title("Two dimensions against three"))
+}
+
+fn leading(problem: &Problem) -> Result<Option<Eigenvalue>, operator::Error> {
+    let found = problem.spectrum(SpectrumOptions::default().count(1)).map_err(failed)?;
+    let leading = found.converged.then(|| found.eigenvalues.into_iter().next());
+    leading.ok_or_else(|| failed("the search did not converge"))
+}
+
+fn failed(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> operator::Error {
+    operator::Error::Other(cause.into())
+}
+
+/// Taylor-Green, on truncations up to the `finest`. The layers along its separatrices are about √ν wide.
 struct Vortex {
     finest: usize,
 }
 
 impl Vortex {
-    /// The layers along the separatrices are about √ν wide.
-    fn modes(&self, viscosity: f64) -> usize {
-        let mut doubling = (0..).map(|power| 20 << power);
-        doubling.find(|&modes| modes as f64 >= 7.0 / viscosity.sqrt()).unwrap_or(0).min(self.finest)
+    /// The `viscosities` that the finest truncation resolves, and at least two.
+    fn resolved<const N: usize>(&self, viscosities: [f64; N]) -> impl Iterator<Item = f64> {
+        let least = (5.0 / self.finest as f64).powi(2).min(viscosities[1]);
+        viscosities.into_iter().filter(move |&viscosity| viscosity >= least)
     }
 
-    fn resolves(&self, viscosity: f64) -> bool {
-        self.finest as f64 >= 5.0 / viscosity.sqrt()
+    fn problem(&self, axial: Option<f64>, viscosity: f64) -> Result<Problem, operator::Error> {
+        let pose = || {
+            let mut flow = Flow::new(&TaylorGreen)?;
+            if let Some(wavenumber) = axial {
+                flow = flow.with_equation(Axial::new(wavenumber, 0.0)?)?;
+            }
+            let modes = 40 * ((0.14 / viscosity.sqrt()).ceil() as usize).next_power_of_two();
+            Problem::new(&flow, modes.min(self.finest))?.with_viscosity(viscosity)
+        };
+        pose().map_err(failed)
     }
 
-    fn eigenvalues(
-        &self,
-        wavenumber: f64,
-        viscosity: f64,
-        count: usize,
-    ) -> Result<Vec<Eigenvalue>, Error> {
-        let flow = Flow::new(&TaylorGreen)?.with_equation(Axial::new(wavenumber, 0.0)?)?;
-        let problem = Problem::new(&flow, self.modes(viscosity))?.with_viscosity(viscosity)?;
-        let found = problem.spectrum(SpectrumOptions::default().count(count))?;
-        let failure = operator::Error::NotConverged { solver: "the search", iterations: 0 };
-        if found.converged { Ok(found.eigenvalues) } else { Err(failure.into()) }
+    fn plane_rate(&self, viscosity: f64) -> Result<f64, operator::Error> {
+        Ok(leading(&self.problem(None, viscosity)?)?.map_or(0.0, |found| found.value.re))
     }
 
-    fn leading(&self, wavenumber: f64, viscosity: f64) -> Result<Option<Eigenvalue>> {
-        Ok(self.eigenvalues(wavenumber, viscosity, 1)?.into_iter().next())
-    }
-
-    /// The leading eigenvalue from k_z = 0 until it is stable, at steps that grow from `step`.
-    fn curve(&self, viscosity: f64, step: f64) -> Result<Vec<(f64, Eigenvalue)>> {
-        let (mut curve, mut wavenumber) = (Vec::new(), 0.0);
-        while let Some(leading) = self.leading(wavenumber, viscosity)? {
-            curve.push((wavenumber, leading));
-            wavenumber += step * (wavenumber / 1.5).floor().max(1.0);
-        }
-        Ok(curve)
-    }
-
-    /// The k_z and the growth rate at the maximum of the stationary mode that is `near` a wavenumber.
-    fn peak(&self, viscosity: f64, near: f64) -> Result<(f64, f64), operator::Error> {
+    /// The k_z and the growth rate at the maximum of the stationary mode.
+    fn peak(&self, viscosity: f64) -> Result<(f64, f64), operator::Error> {
         let rate = |wavenumber: f64| {
-            let found = self.eigenvalues(wavenumber, viscosity, 6).map_err(failed)?;
-            Ok(found.iter().find(|found| found.value.im == 0.0).map_or(0.0, |found| found.value.re))
+            let problem = self.problem(Some(wavenumber), viscosity)?;
+            let mut best = f64::MIN;
+            // It is a double eigenvalue, so its sector has a copy.
+            for sector in problem.sectors().iter().filter(|sector| sector.copies() == 2) {
+                let mut matrix = sector.basis().and_then(|basis| basis.matrix()).map_err(failed)?;
+                let (space, beyond) =
+                    (Euclidean::new(matrix.dimension()), 0.2 * problem.flow().rms_vorticity());
+                let options = EigenOptions::default().find_repeats(false);
+                let found = eigenpairs_near(&space, &mut matrix, beyond.into(), options)?;
+                let pair = found.pairs.first().filter(|_| found.converged());
+                best = best
+                    .max(pair.ok_or_else(|| failed("the iteration did not converge"))?.value.re);
+            }
+            Ok(best)
         };
-        maximum(&rate, [0.7 * near, 1.3 * near], 0.01 * near)
+        // It has several humps when the viscosity is small.
+        let mut highest = (0.0, f64::MIN);
+        for wavenumber in (0..).map(|step| 1.4 * 1.25_f64.powi(step)) {
+            match rate(wavenumber)? {
+                found if found > highest.1 => highest = (wavenumber, found),
+                found if found < 0.8 * highest.1 => break,
+                _ => {}
+            }
+        }
+        maximum(&rate, [highest.0 / 1.25, highest.0 * 1.25], 0.01 * highest.0)
     }
-
-    /// The viscosity between two `ends` at which that maximum equals the two-dimensional rate.
-    fn tie(&self, ends: [f64; 2], near: f64) -> Result<f64> {
-        let lead = |viscosity: f64| {
-            let plane = self.eigenvalues(0.0, viscosity, 1).map_err(failed)?;
-            Ok(self.peak(viscosity, near)?.1 - plane.first().map_or(0.0, |found| found.value.re))
-        };
-        Ok(root(&lead, ends, 1e-3 * ends[0])?)
-    }
-}
-
-fn failed(error: Error) -> operator::Error {
-    operator::Error::Other(error.into())
 }
