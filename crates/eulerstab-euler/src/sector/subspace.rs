@@ -121,7 +121,10 @@ impl Sector {
         let inner = self.within(coupling.shell_extent().into());
         let long =
             inner.representatives().filter(|&mode| coupling.wavenumber_squared(mode) < typical);
-        long.map(|mode| coupling.diagonal(mode).im).collect()
+        // Inertial waves have any frequency up to f.
+        let coriolis = coupling.axial.map_or(0.0, |axial| axial.coriolis());
+        let inertial = [0.5, -0.5, 1.0, -1.0].map(|share| self.frequency() + share * coriolis);
+        long.map(|mode| coupling.diagonal(mode).im).chain(inertial).collect()
     }
 
     fn within(&self, truncation: Truncation) -> Self {
