@@ -2,13 +2,12 @@
 
 use std::io::{Cursor, Read};
 
-use ndarray::{Array2, Axis, ShapeBuilder};
 use zip::{CompressionMethod, ZipArchive};
 
-use super::decoded::{Decoded, epsilon};
+use super::decoded::Decoded;
 use super::error::{ArrayError, MAX_SAMPLES};
-use super::request::{Axes, Request, direction};
-use crate::npy::header::{Header, Kind, MAGIC};
+use super::request::{Request, direction};
+use crate::npy::header::{Header, MAGIC};
 
 type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
@@ -100,17 +99,12 @@ pub(super) fn npz(bytes: &[u8], request: &Request) -> Result<Decoded, ArrayError
     for name in scales {
         let (header, data) = unpack(&mut archive, name)?;
         let axis = direction(name).unwrap_or(0);
-        let line = match header.long_axes()[..] {
+        let shape = match header.long_axes()[..] {
             [] => continue,
-            [length] => decode(&header, &data, [1, length], [0, 1])?.values.row(0).to_vec(),
-            _ => {
-                let mesh = decode(&header, &data, header.matrix()?, [0, 1])?.values;
-                let across = usize::from(mesh[[0, 0]] == mesh[[0, 1]]);
-                decoded.axes = Some(if across == axis { Axes::Yx } else { Axes::Xy });
-                mesh.index_axis(Axis(across), 0).to_vec()
-            }
+            [length] => [length, 1],
+            _ => header.matrix()?,
         };
-        points[axis] = Some(line);
+        points[axis] = Some(decoded.line_of(&decode(&header, &data, shape, [0, 1])?.values, axis));
     }
     decoded.place(points, request.axes)?;
     Ok(decoded)
@@ -169,28 +163,8 @@ fn decode(
     [first, stride]: [usize; 2],
 ) -> Result<Decoded, ArrayError> {
     let &Header { data_type, fortran_order, .. } = header;
-    if shape[0] * shape[1] > MAX_SAMPLES {
-        return Err(ArrayError::TooLarge);
-    }
-    let mut values = Array2::zeros(shape.set_f(fortran_order));
-    let mut imaginary = 0.0_f64;
-    let mut single = true;
-    for ((row, column), value) in values.indexed_iter_mut() {
+    Decoded::from_entries(shape, data_type, |row, column| {
         let index = if fortran_order { column * shape[0] + row } else { row * shape[1] + column };
-        let z = data_type
-            .decode(&data[(first + index * stride) * data_type.bytes..][..data_type.bytes]);
-        if let Some(value) = [z.re, z.im].into_iter().find(|part| !part.is_finite()) {
-            return Err(ArrayError::NotFinite { row: row + 1, column: column + 1, value });
-        }
-        *value = z.re;
-        imaginary = imaginary.max(z.im.abs());
-        // Judged by the values, which also finds float32 data that were widened before saving.
-        single &= f64::from(z.re as f32) == z.re;
-    }
-    let integers = matches!(data_type.kind, Kind::Signed | Kind::Unsigned);
-    let quantum = match (data_type.kind, data_type.bytes) {
-        (Kind::Float, 2) => values.fold(0.0, |largest, value| value.abs().max(largest)) / 1024.0,
-        _ => f64::from(integers),
-    };
-    Ok(Decoded { imaginary, ..Decoded::new(values, quantum, epsilon(single && !integers)) })
+        data_type.decode(&data[(first + index * stride) * data_type.bytes..][..data_type.bytes])
+    })
 }

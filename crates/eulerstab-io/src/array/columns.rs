@@ -21,12 +21,12 @@ pub struct Columns {
 }
 
 impl Columns {
-    /// Reads a `.npy`, `.npz` or text file. `name` chooses among several columns of values.
+    /// Reads any file that [`Samples`](crate::Samples) can come from. `name` chooses among several columns of values.
     ///
     /// # Errors
     /// If the file cannot be read, or as for [`from_bytes`](Self::from_bytes).
     pub fn read(path: impl AsRef<Path>, name: Option<&str>) -> Result<Self, Error> {
-        load(path.as_ref(), |bytes| Self::from_bytes(bytes, name))
+        load(path.as_ref(), |format| Self::decode(format, name))
     }
 
     /// Reads the contents of such a file. Two rows do as well as two columns.
@@ -34,11 +34,16 @@ impl Columns {
     /// # Errors
     /// If they are not finite real numbers, or the coordinates do not rise or fall throughout.
     pub fn from_bytes(bytes: &[u8], name: Option<&str>) -> Result<Self, ArrayError> {
+        Self::decode(Format::of(bytes)?, name)
+    }
+
+    fn decode(format: Format, name: Option<&str>) -> Result<Self, ArrayError> {
         let request = Request { name, ..Request::new(Axes::Yx, Role::Flow) };
-        let decoded = match Format::of(bytes)? {
-            Format::Npy => binary::npy(bytes, &request).and_then(Decoded::split_pair),
-            Format::Npz => binary::npz_columns(bytes, &request),
-            Format::Text => text::read_columns(bytes, &request),
+        let decoded = match format {
+            Format::Npy(bytes) => binary::npy(bytes, &request).and_then(Decoded::split_pair),
+            Format::Npz(bytes) => binary::npz_columns(bytes, &request),
+            Format::Text(bytes) => text::read_columns(bytes, &request),
+            Format::Container(container, origin) => container.profile(origin, &request),
         };
         let decoded = decoded.map_err(|error| match error {
             ArrayError::Shape(shape) => ArrayError::NotColumns(shape),

@@ -1,8 +1,10 @@
-use ndarray::{Array2, s};
+use ndarray::{Array2, Axis, s};
+use num_complex::Complex64;
 
-use super::error::ArrayError;
+use super::error::{ArrayError, MAX_SAMPLES};
 use super::request::Axes;
 use crate::note::Note;
+use crate::npy::header::{DataType, Kind};
 
 /// A computed sample is off by some roundings, not by one.
 const ROUNDINGS: f64 = 64.0;
@@ -27,6 +29,45 @@ impl Decoded {
     pub(super) fn new(values: Array2<f64>, quantum: f64, epsilon: f64) -> Self {
         let (coordinates, notes) = Default::default();
         Self { values, imaginary: 0.0, quantum, epsilon, coordinates, axes: None, notes }
+    }
+
+    /// The matrix with this `entry` in each row and column, which were stored as the `data_type`.
+    pub(super) fn from_entries(
+        shape: [usize; 2],
+        data_type: DataType,
+        entry: impl Fn(usize, usize) -> Complex64,
+    ) -> Result<Self, ArrayError> {
+        if shape[0] * shape[1] > MAX_SAMPLES {
+            return Err(ArrayError::TooLarge);
+        }
+        let (mut values, mut imaginary, mut single) = (Array2::zeros(shape), 0.0_f64, true);
+        for ((row, column), value) in values.indexed_iter_mut() {
+            let z = entry(row, column);
+            if let Some(value) = [z.re, z.im].into_iter().find(|part| !part.is_finite()) {
+                return Err(ArrayError::NotFinite { row: row + 1, column: column + 1, value });
+            }
+            *value = z.re;
+            imaginary = imaginary.max(z.im.abs());
+            // Judged by the values, which also finds float32 data that were widened before saving.
+            single &= f64::from(z.re as f32) == z.re;
+        }
+        let integers = matches!(data_type.kind, Kind::Signed | Kind::Unsigned);
+        let mut decoded = Self::new(values, f64::from(integers), epsilon(single && !integers));
+        if (data_type.kind, data_type.bytes) == (Kind::Float, 2) {
+            decoded.quantum = decoded.largest() / 1024.0;
+        }
+        Ok(Self { imaginary, ..decoded })
+    }
+
+    /// The points along x or y, from a column of them or from a `mesh`, which also tells the order of
+    /// the indices.
+    pub(super) fn line_of(&mut self, mesh: &Array2<f64>, axis: usize) -> Vec<f64> {
+        if mesh.ncols() == 1 {
+            return mesh.column(0).to_vec();
+        }
+        let across = usize::from(mesh[[0, 0]] == mesh[[0, 1]]);
+        self.axes = Some(if across == axis { Axes::Yx } else { Axes::Xy });
+        mesh.index_axis(Axis(across), 0).to_vec()
     }
 
     fn largest(&self) -> f64 {

@@ -9,13 +9,13 @@ pub enum ArrayError {
     /// No numbers at all.
     #[error("the file is empty of numbers; it should hold a matrix of samples")]
     Empty,
-    /// A binary format other than NumPy's.
-    #[error("the file is {0}; save the array as .npy, .npz or a text matrix")]
+    /// A binary format that is not read.
+    #[error("the file is {0}; save the array as .npy, .npz, NetCDF, HDF5, .mat or a text matrix")]
     Format(&'static str),
     /// A `.npy` header that cannot be read.
     #[error("the .npy header is damaged: {0}; save the array again")]
     Header(&'static str),
-    /// A NumPy type that is not supported.
+    /// A type of entry that is not supported.
     #[error(
         "the entries have the type `{0}`{cause}; save them as float32, float64, complex or integers",
         cause = if .0.ends_with("f16") || .0.ends_with("c32") {
@@ -189,6 +189,31 @@ pub enum ArrayError {
     /// A series of arrays, where one profile is needed.
     #[error("the file holds several arrays; save one, with two columns, coordinate and value")]
     SeveralProfiles,
+    /// A NetCDF, HDF5 or MATLAB file that cannot be decoded.
+    #[error("the file is damaged or cut off ({0}); copy or save it again")]
+    Damaged(String),
+    /// A feature of such a file that is not supported.
+    #[error(
+        "the file has {0}, which cannot be read; save the samples plainly, or compressed with gzip"
+    )]
+    Unsupported(String),
+    /// Entries that are marked as missing, by a fill value or by NaN.
+    #[error(
+        "{count} of the samples are missing, the first in row {row}, column {column}; \
+         a field needs all of them, so choose another or fill them in"
+    )]
+    #[non_exhaustive]
+    Missing {
+        /// How many.
+        count: usize,
+        /// The row of the first.
+        row: usize,
+        /// Its column.
+        column: usize,
+    },
+    /// The values of a profile, without its coordinate.
+    #[error("the profile has no coordinate; save one of its length, called y or r")]
+    NoCoordinate,
     /// A coordinate of a profile that is repeated or out of order.
     #[error(
         "sample {sample} has the coordinate {coordinate}, {}",

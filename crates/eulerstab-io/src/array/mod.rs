@@ -2,6 +2,7 @@
 
 mod binary;
 mod columns;
+mod container;
 mod coordinates;
 mod decoded;
 mod error;
@@ -21,6 +22,7 @@ use crate::Error;
 use crate::note::Note;
 use crate::npy::header::MAGIC;
 pub use columns::Columns;
+use container::{Container, Origin};
 use coordinates::Spacing;
 use decoded::Decoded;
 pub use error::ArrayError;
@@ -45,7 +47,7 @@ pub struct Samples {
 }
 
 impl Samples {
-    /// Reads a `.npy`, `.npz` or text file. Its contents decide the format, not its name.
+    /// Reads a `.npy`, `.npz`, text, NetCDF, HDF5 or MATLAB file. Its contents decide the format, not its name.
     ///
     /// # Errors
     /// If the file cannot be read, or as for [`from_bytes`](Self::from_bytes).
@@ -54,15 +56,15 @@ impl Samples {
     }
 
     pub(crate) fn load(path: &Path, request: &Request) -> Result<Self, Error> {
-        load(path, |bytes| Self::decode(bytes, request))
+        load(path, |format| Self::decode(format, request))
     }
 
-    /// Reads the contents of a `.npy`, `.npz` or text file.
+    /// Reads the contents of such a file.
     ///
     /// # Errors
     /// If they are not a complete matrix of finite numbers, or a flow is not real and periodic.
     pub fn from_bytes(bytes: &[u8], axes: Axes, role: Role) -> Result<Self, ArrayError> {
-        Self::decode(bytes, &Request::new(axes, role))
+        Self::decode(Format::of(bytes)?, &Request::new(axes, role))
     }
 
     /// What the linear part of a [stream function](Role::StreamFunction), which the values are
@@ -71,11 +73,12 @@ impl Samples {
         self.period.rise
     }
 
-    fn decode(bytes: &[u8], request: &Request) -> Result<Self, ArrayError> {
-        let decoded = match Format::of(bytes)? {
-            Format::Npy => binary::npy(bytes, request),
-            Format::Npz => binary::npz(bytes, request),
-            Format::Text => text::read(bytes, request),
+    fn decode(format: Format, request: &Request) -> Result<Self, ArrayError> {
+        let decoded = match format {
+            Format::Npy(bytes) => binary::npy(bytes, request),
+            Format::Npz(bytes) => binary::npz(bytes, request),
+            Format::Text(bytes) => text::read(bytes, request),
+            Format::Container(container, origin) => container.field(origin, request),
         }?;
         let (errors, realness) = (decoded.errors(), decoded.check_real());
         let Decoded { mut values, mut coordinates, axes, mut notes, .. } = decoded;
@@ -104,33 +107,39 @@ impl Samples {
     }
 }
 
-fn load<T>(path: &Path, decode: impl FnOnce(&[u8]) -> Result<T, ArrayError>) -> Result<T, Error> {
+fn load<T>(path: &Path, decode: impl FnOnce(Format) -> Result<T, ArrayError>) -> Result<T, Error> {
     let (unreadable, unusable) = (Error::reading(path), |e| Error::Array(path.into(), e));
     let mut file = File::open(path).map_err(unreadable)?;
     let mut bytes = Vec::new();
     // Refuse a foreign format before loading what may be gigabytes of it.
     (&mut file).take(SNIFFED as u64).read_to_end(&mut bytes).map_err(unreadable)?;
-    Format::of(&bytes).map_err(unusable)?;
+    if let Format::Container(container, _) = Format::of(&bytes).map_err(unusable)?
+        && path.is_file()
+    {
+        return decode(Format::Container(container, Origin::File(path))).map_err(unusable);
+    }
     file.read_to_end(&mut bytes).map_err(unreadable)?;
-    decode(&bytes).map_err(unusable)
+    Format::of(&bytes).and_then(decode).map_err(unusable)
 }
 
-enum Format {
-    Npy,
-    Npz,
-    Text,
+enum Format<'a> {
+    Npy(&'a [u8]),
+    Npz(&'a [u8]),
+    Text(&'a [u8]),
+    Container(Container, Origin<'a>),
 }
 
-impl Format {
-    fn of(bytes: &[u8]) -> Result<Self, ArrayError> {
+impl<'a> Format<'a> {
+    fn of(bytes: &'a [u8]) -> Result<Self, ArrayError> {
         let head = &bytes[..bytes.len().min(SNIFFED)];
         let foreign = match head {
-            _ if head.starts_with(MAGIC) => return Ok(Self::Npy),
-            [b'P', b'K', 3 | 5, ..] => return Ok(Self::Npz),
-            _ if head.starts_with(b"MATLAB") && head.contains(&0) => "a MATLAB .mat file",
-            [0x89, b'H', b'D', b'F', ..] | [b'C', b'D', b'F', 1..=5, ..] => "HDF5 or NetCDF",
+            _ if head.starts_with(MAGIC) => return Ok(Self::Npy(bytes)),
+            [b'P', b'K', 3 | 5, ..] => return Ok(Self::Npz(bytes)),
+            _ if let Some(container) = Container::of(head) => {
+                return Ok(Self::Container(container, Origin::Bytes(bytes)));
+            }
             [0x1f, 0x8b, ..] => "compressed with gzip",
-            _ if text::is_text(head) => return Ok(Self::Text),
+            _ if text::is_text(head) => return Ok(Self::Text(bytes)),
             _ => "in an unknown binary format",
         };
         Err(ArrayError::Format(foreign))

@@ -30,15 +30,21 @@ impl DataType {
     fn parse(descriptor: &str) -> Option<Self> {
         let (kind, bytes) =
             descriptor.trim_start_matches(['<', '>', '|', '=']).split_at_checked(1)?;
-        let bytes = bytes.parse().ok()?;
-        let kind = match (kind, bytes) {
-            ("f", 2 | 4 | 8) => Kind::Float,
-            ("c", 8 | 16) => Kind::Complex,
-            ("i", 1 | 2 | 4 | 8) => Kind::Signed,
-            ("u", 1 | 2 | 4 | 8) => Kind::Unsigned,
-            _ => return None,
-        };
-        Some(Self { kind, bytes, big_endian: descriptor.starts_with('>') })
+        let kinds =
+            [("f", Kind::Float), ("c", Kind::Complex), ("i", Kind::Signed), ("u", Kind::Unsigned)];
+        let (_, kind) = kinds.into_iter().find(|known| known.0 == kind)?;
+        Self::new(kind, bytes.parse().ok()?, descriptor.starts_with('>'))
+    }
+
+    /// The type, if entries of that kind can have this size.
+    pub(crate) fn new(kind: Kind, bytes: usize, big_endian: bool) -> Option<Self> {
+        let is_known = matches!(
+            (kind, bytes),
+            (Kind::Float, 2 | 4 | 8)
+                | (Kind::Complex, 8 | 16)
+                | (Kind::Signed | Kind::Unsigned, 1 | 2 | 4 | 8)
+        );
+        is_known.then_some(Self { kind, bytes, big_endian })
     }
 
     pub(crate) fn decode(self, entry: &[u8]) -> Complex64 {
