@@ -10,7 +10,7 @@ use eulerstab::space::Euclidean;
 use eulerstab_examples::{Experiment, Result, Sizes, check_near};
 
 /// Those for which every sector is searched, and those for which the stationary mode is followed.
-const CURVES: [f64; 4] = [2e-2, 1e-2, 3e-3, 1e-3];
+const CURVES: [f64; 5] = [2e-2, 1e-2, 3e-3, 1e-3, 2e-4];
 const PEAKS: [f64; 8] = [2e-2, 1e-2, 5e-3, 3e-3, 2e-3, 1e-3, 5e-4, 2e-4];
 /// λ at ν = 0.01 for two k_z, from SciPy at K = 400 and K = 256.
 const KNOWN: [(f64, Complex64); 2] = [
@@ -19,7 +19,7 @@ const KNOWN: [(f64, Complex64); 2] = [
 ];
 
 fn main() -> Result {
-    let sizes = Sizes { modes: [12, 160, 400], full_minutes: 12.0 };
+    let sizes = Sizes { modes: [12, 160, 400], full_minutes: 10.0 };
     let mut run = Experiment::start("three_dimensions", sizes)?;
     let vortex = Vortex { finest: run.modes };
     for (wavenumber, known) in KNOWN {
@@ -54,12 +54,17 @@ fn curves(run: &mut Experiment, vortex: &Vortex) -> Result<Chart> {
         }
         let column = |index: usize| rows[first..].iter().map(move |row| row[index]);
         chart = chart.marked_line(format!("ν = {viscosity:.0e}"), column(1), column(2));
+        let short = rows[first..].iter().filter(|row| row[1] > 2.5);
+        if let Some([_, wavenumber, rate, ..]) = short.max_by(|a, b| a[2].total_cmp(&b[2])) {
+            let name = format!("the fastest sample with k_z > 2.5, for ν = {viscosity:.0e}");
+            run.report(&name, format!("{rate:.5} at k_z = {wavenumber:.2}"))?;
+        }
     }
     run.csv("leading", ["viscosity", "axial", "re", "im", "drift"], rows)?;
-    Ok(chart.x_label("$k_z$").y_label("Re λ"))
+    Ok(chart.x_label("axial wavenumber").y_label("Re λ"))
 }
 
-/// The two-dimensional rate beside the best of the stationary mode, and where they are equal.
+/// The two-dimensional rate beside the first peak of the stationary mode, and where they are equal.
 fn peaks(run: &mut Experiment, vortex: &Vortex) -> Result<Chart> {
     let mut rows = Vec::new();
     for viscosity in vortex.resolved(PEAKS) {
@@ -72,7 +77,7 @@ fn peaks(run: &mut Experiment, vortex: &Vortex) -> Result<Chart> {
 
     let column = |index: usize| rows.iter().map(move |row| row[index]);
     let mut chart = Chart::new().marked_line("two dimensions", column(0), column(1)).marked_line(
-        "the stationary mode at its best $k_z$",
+        "the stationary mode at its first peak",
         column(0),
         column(2),
     );
@@ -123,7 +128,7 @@ impl Vortex {
         Ok(leading(&self.problem(None, viscosity)?)?.map_or(0.0, |found| found.value.re))
     }
 
-    /// The k_z and the growth rate at the maximum of the stationary mode.
+    /// The k_z and the growth rate at the first maximum of the stationary mode.
     fn peak(&self, viscosity: f64) -> Result<(f64, f64), operator::Error> {
         let rate = |wavenumber: f64| {
             let problem = self.problem(Some(wavenumber), viscosity)?;
@@ -141,15 +146,6 @@ impl Vortex {
             }
             Ok(best)
         };
-        // It has several humps when the viscosity is small.
-        let mut highest = (0.0, f64::MIN);
-        for wavenumber in (0..).map(|step| 1.4 * 1.25_f64.powi(step)) {
-            match rate(wavenumber)? {
-                found if found > highest.1 => highest = (wavenumber, found),
-                found if found < 0.8 * highest.1 => break,
-                _ => {}
-            }
-        }
-        maximum(&rate, [highest.0 / 1.25, highest.0 * 1.25], 0.01 * highest.0)
+        maximum(&rate, [1.3, 2.1], 0.01)
     }
 }

@@ -7,7 +7,7 @@ use eulerstab_torus::{Field, Fit, Torus};
 use num_complex::Complex64;
 
 use crate::array::Request;
-use crate::{Axes, Error, Formula, FormulaError, Note, Role, Samples};
+use crate::{ArrayError, Axes, Error, Formula, FormulaError, Note, Role, Samples};
 
 /// A field that a user gave, from [`read_field`].
 #[derive(Clone, Debug)]
@@ -43,15 +43,24 @@ pub fn read_field(
     read(argument.as_ref(), Request { torus: Some(torus), ..Request::new(axes, role) })
 }
 
-/// One layer of a perturbation whose file holds several along its first axis.
+/// The u and v of a perturbation, if its file holds a velocity: as three layers, or under those names.
 ///
 /// # Errors
 /// As for [`read_field`].
 #[doc(hidden)]
-pub fn read_layer(argument: &str, torus: Torus, axes: Axes, layer: i64) -> Result<Field, Error> {
-    let (torus, snapshot) = (Some(torus), Some(layer));
-    let request = Request { torus, snapshot, ..Request::new(axes, Role::Perturbation) };
-    read(argument.as_ref(), request).map(|input| input.field)
+pub fn read_velocity(path: &str, torus: Torus, axes: Axes) -> Result<Option<[Field; 2]>, Error> {
+    let whole = Request { torus: Some(torus), ..Request::new(axes, Role::Perturbation) };
+    let parts = match read(path.as_ref(), whole) {
+        Err(Error::Array(_, ArrayError::Snapshots(3))) => {
+            [0, 1].map(|layer| read(path.as_ref(), Request { snapshot: Some(layer), ..whole }))
+        }
+        Err(Error::Array(_, ArrayError::ArrayCount(names))) if names == ["u", "v", "w"] => {
+            ["u", "v"].map(|name| read(format!("{path}#{name}").as_ref(), whole))
+        }
+        _ => return Ok(None),
+    };
+    let [u, v] = parts;
+    Ok(Some([u?.field, v?.field]))
 }
 
 pub(crate) fn read(argument: &OsStr, request: Request) -> Result<FieldInput, Error> {

@@ -20,6 +20,7 @@ mod error;
 mod field;
 mod flow;
 mod formula;
+mod netcdf;
 mod note;
 mod npy;
 mod profile;
@@ -29,12 +30,13 @@ mod write;
 pub use array::{ArrayError, Axes, Columns, Role, Samples};
 pub use checkpoint::{CheckpointReader, CheckpointWriter};
 pub use error::{Damage, Error};
-pub use field::{FieldInput, read_field, read_layer};
+pub use field::{FieldInput, read_field, read_velocity};
 pub use flow::{FlowInput, FlowReader};
 pub use formula::{
     Formula, FormulaError, FormulaFault, UnaryFormula, parse_complex, parse_constant,
     parse_interval, parse_list, parse_tuple,
 };
+pub use netcdf::NetcdfWriter;
 pub use note::Note;
 pub use npy::{NpyEntry, NpyReader, NpyWriter, write_npy};
 pub use profile::{ProfileInput, read_profile};

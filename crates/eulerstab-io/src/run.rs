@@ -118,6 +118,11 @@ impl RunFolder {
         &self.path
     }
 
+    /// What `run.json` holds so far.
+    pub fn record(&self) -> &RunRecord {
+        &self.record
+    }
+
     /// Records `name` as a file of this run, and returns the path to write it to.
     ///
     /// # Errors

@@ -36,6 +36,53 @@ fn noise(seed: u64, like: &Array2<f64>) -> Array2<f64> {
 }
 
 #[test]
+fn containers_give_what_their_formula_does() {
+    // The files were written by xarray, h5py, SciPy and hdf5storage, independently of this program.
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/data");
+    let run =
+        |arguments: &str| leading(&folder, &format!("{arguments} --modes 16 --viscosity 0.02")).0;
+    let expected = run("--psi cos(y)+0.3*sin(x) --size 4*pi,2*pi");
+    assert!(expected.re > 0.1);
+    for (arguments, tolerance) in [
+        ("--vorticity run.nc#zeta --snapshot -1", 1e-5),
+        ("--u run.nc#u --v run.nc#v --snapshot 1", 1e-5),
+        ("--vorticity classic.nc#zeta --snapshot -1", 1e-5),
+        ("--vorticity snapshots.h5#tasks/vorticity --snapshot -1", 1e-5),
+        ("--vorticity v7.mat --size 4*pi,2*pi", 1e-5),
+        ("--vorticity v7.3.mat#w --size 4*pi,2*pi", 1e-5),
+        ("--vorticity packed.nc#zeta", 1e-4),
+    ] {
+        assert!((run(arguments) - expected).norm() < tolerance, "{arguments}");
+    }
+    for (arguments, word) in
+        [("masked.nc#zeta", "missing"), ("run.nc#vorticity --snapshot 0", "zeta")]
+    {
+        assert_refused(
+            command(&format!("spectrum --vorticity {arguments}")).current_dir(&folder),
+            &[word],
+        );
+    }
+}
+
+#[test]
+fn a_field_comes_back_from_netcdf_as_from_npy() {
+    for physics in ["", "--axial 0.3"] {
+        let (out, flow) = (
+            tempfile::tempdir().unwrap(),
+            format!("kolmogorov --size 4pi,2pi --modes 8 {physics}"),
+        );
+        json(command(&format!("spectrum {flow} --out")).arg(out.path()));
+        let [plain, labelled] = ["mode-0.npy", "mode-0.nc"].map(|name| {
+            json(
+                command(&format!("evolve {flow} --linear --time 1 --perturbation"))
+                    .arg(out.path().join(name)),
+            )
+        });
+        assert_eq!(plain, labelled);
+    }
+}
+
+#[test]
 fn faulty_samples_give_the_clean_answer_with_a_note_or_are_refused() {
     let folder = tempfile::tempdir().unwrap();
     let run = |arguments: &str| leading(folder.path(), &format!("{arguments} --modes 16"));

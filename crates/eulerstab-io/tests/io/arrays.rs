@@ -134,7 +134,7 @@ fn faults_are_named_and_located() {
         (b"1.25 2.25\n3.25 4.2", "cut off"),
         (b"1 5 3\n", "two axes"),
         (points.as_bytes(), "x = 0.5, y = 0.5 is missing"),
-        (b"MATLAB 5.0 MAT-file\0", "MATLAB"),
+        (b"MATLAB 5.0 MAT-file\0", "cut off"),
         (&npy[..200], "promises 240 bytes"),
         (&edited("(5, 6)", "(9999999999, 9999999999)"), "cut off"),
         (&edited("(5, 6)", "(30,   )"), "[30]"),

@@ -21,14 +21,14 @@ fn at_snapshot(snapshot: i64) -> FlowReader {
 
 /// The input is `psi` stretched to this `width`, in the coordinates of its file.
 #[track_caller]
-fn assert_is_psi(input: Result<FlowInput, Error>, width: f64) {
+pub(crate) fn assert_is_psi(input: Result<FlowInput, Error>, width: f64) {
     let field = input.unwrap().field;
     assert_eq!(field.torus().size(), [width, TAU]);
     assert!((field.at(0.4, 1.7) - psi(0.4 * TAU / width, 1.7)).abs() < 1e-5);
 }
 
 #[track_caller]
-fn assert_says(input: Result<FlowInput, Error>, words: &str) {
+pub(crate) fn assert_says(input: Result<FlowInput, Error>, words: &str) {
     let message = input.unwrap_err().to_string();
     assert!(message.contains(words), "{message}");
 }

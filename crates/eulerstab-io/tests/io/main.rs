@@ -3,6 +3,7 @@
 mod arrays;
 mod checkpoints;
 mod columns;
+mod containers;
 mod fields;
 mod flows;
 mod formulas;

@@ -198,7 +198,9 @@ impl Request for BlochRequest {
     }
 
     fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
-        folder.save_array("growth-rates.npy", &fields.growth_rates)
+        let shifts = fields.shifts.to_vec();
+        let axes = [("b2", &shifts[..]), ("b1", &shifts)];
+        folder.save_grid("growth-rates.npy", &["growth_rate"], axes, &fields.growth_rates)
     }
 
     #[cfg(feature = "plot")]

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use ndarray::Zip;
+use ndarray::{Axis, Zip, concatenate};
 
 use super::prelude::*;
 use super::state::spread_complex;
 use crate::euler::Velocity;
-use crate::io::{self, Existing, NpyEntry, NpyWriter, RunFolder};
+use crate::io::{self, Existing, NetcdfWriter, NpyEntry, NpyWriter, RunFolder};
 
 /// Where a command writes its files.
 #[derive(Clone, Debug)]
@@ -34,7 +34,9 @@ impl Output {
         (command, files): (&str, &[&str]),
         inputs: &impl Serialize,
     ) -> Result<Folder> {
-        let open = || RunFolder::open(&self.folder, self.existing, command, inputs, files);
+        let twins = Vec::from_iter(files.iter().map(|name| twin(name)));
+        let files = Vec::from_iter(files.iter().copied().chain(twins.iter().map(String::as_str)));
+        let open = || RunFolder::open(&self.folder, self.existing, command, inputs, &files);
         Ok(Folder { on_first: ranks.is_first().then(open).transpose()?, ranks: ranks.clone() })
     }
 }
@@ -73,27 +75,20 @@ impl Folder {
 
     /// Saves a field on the smallest even grid that holds all its modes, indexed [y, x]. Collective.
     pub(super) fn save_field(&mut self, name: &str, field: &Slab) -> Result {
-        self.save_array(name, &samples(field))
+        self.save_samples(name, &["vorticity"], field.torus(), &samples(field))
     }
 
     pub(super) fn save_complex(&mut self, name: &str, field: &Complexified<Slab>) -> Result {
-        self.save_array(name, &complex_samples(field))
+        self.save_samples(name, &["vorticity"], field.re.torus(), &complex_samples(field))
     }
 
     /// Saves the three factors of exp(ik_z z), indexed [component, y, x].
     pub(super) fn save_velocity(&mut self, name: &str, velocity: Complexified<Velocity>) -> Result {
+        let torus = velocity.re.components[0].torus();
         let layers = Velocity::amplitudes(velocity)
             .map(|layer| complex_samples(&spread_complex(&layer, &self.ranks)));
-        let save = |path| {
-            let mut writer =
-                NpyWriter::create_stack(path, [3, layers[0].nrows(), layers[0].ncols()])?;
-            layers
-                .iter()
-                .flat_map(|layer| layer.rows())
-                .try_for_each(|row| writer.write_row(row))?;
-            writer.finish()
-        };
-        self.write(name, save).map(drop)
+        let rows = concatenate![Axis(0), layers[0], layers[1], layers[2]];
+        self.save_samples(name, &["u", "v", "w"], torus, &rows)
     }
 
     /// Saves the velocity if there is one, and else the vorticity. Collective.
@@ -109,20 +104,81 @@ impl Folder {
         self.save_velocity(name, Complexified { re: velocity.clone(), im })
     }
 
-    /// Saves an array, of which this rank has `held` its share of the rows. Collective.
-    pub(super) fn save_array<T: NpyEntry + bytemuck::Pod>(
+    /// [`Self::save_grid`] for samples that fill the `torus` evenly.
+    pub(super) fn save_samples<T: NpyEntry + bytemuck::Pod>(
         &mut self,
         name: &str,
+        variables: &[&str],
+        torus: Torus,
         held: &Array2<T>,
     ) -> Result {
-        let shape = [self.ranks.sum(held.nrows() as f64) as usize, held.ncols()];
-        let mut writer = self.write(name, |path| NpyWriter::create(path, shape))?;
-        let held = held.as_standard_layout();
-        self.ranks.for_each_row(held.as_slice().unwrap_or_default(), shape, |row| {
-            writer.iter_mut().try_for_each(|writer| writer.write_row(row))
-        })?;
-        Ok(writer.map_or(Ok(()), NpyWriter::finish)?)
+        let rows = self.ranks.sum(held.nrows() as f64) as usize / variables.len();
+        let points = |count: usize, side: f64| {
+            Vec::from_iter((0..count).map(|i| side * i as f64 / count as f64))
+        };
+        let [x, y] = [points(held.ncols(), torus.size()[0]), points(rows, torus.size()[1])];
+        self.save_grid(name, variables, [("y", &y), ("x", &x)], held)
     }
+
+    /// Saves `variables` on two `axes`, as `.npy` and as NetCDF. Their rows follow one another, and this
+    /// rank has `held` its share of them. Collective.
+    pub(super) fn save_grid<T: NpyEntry + bytemuck::Pod>(
+        &mut self,
+        name: &str,
+        variables: &[&str],
+        axes: [(&str, &[f64]); 2],
+        held: &Array2<T>,
+    ) -> Result {
+        let [rows, columns] = axes.map(|axis| axis.1.len());
+        let mut plain = self.write(name, |path| match variables.len() {
+            1 => NpyWriter::create(path, [rows, columns]),
+            layers => NpyWriter::create_stack(path, [layers, rows, columns]),
+        })?;
+        let (mut labelled, held) =
+            (self.start_netcdf(name, variables, &axes)?, held.as_standard_layout());
+        let shape = [variables.len() * rows, columns];
+        self.ranks.for_each_row(held.as_slice().unwrap_or_default(), shape, |row| {
+            plain.iter_mut().try_for_each(|writer| writer.write_row(row))?;
+            labelled.iter_mut().try_for_each(|writer| writer.write_row(row))
+        })?;
+        plain.map_or(Ok(()), NpyWriter::finish)?;
+        Ok(labelled.map_or(Ok(()), NetcdfWriter::finish)?)
+    }
+
+    /// Saves `variables` of one coordinate: as columns after it in `.npy`, and as NetCDF.
+    pub(super) fn save_columns<T: NpyEntry + From<f64>>(
+        &mut self,
+        name: &str,
+        variables: &[&str],
+        axis: (&str, &[f64]),
+        values: &Array2<T>,
+    ) -> Result {
+        let points = Array2::from_shape_fn((axis.1.len(), 1), |(row, _)| axis.1[row].into());
+        self.write(name, |path| {
+            io::write_npy(path, concatenate![Axis(1), points, *values].view())
+        })?;
+        let Some(mut writer) = self.start_netcdf(name, variables, &[axis])? else { return Ok(()) };
+        values.columns().into_iter().try_for_each(|column| writer.write_row(column))?;
+        Ok(writer.finish()?)
+    }
+
+    /// The NetCDF twin of the file `name` on rank 0, with the run's settings as its attributes.
+    fn start_netcdf<T: NpyEntry>(
+        &mut self,
+        name: &str,
+        variables: &[&str],
+        axes: &[(&str, &[f64])],
+    ) -> Result<Option<NetcdfWriter<T>>> {
+        let Some(record) = self.on_first.as_ref().map(RunFolder::record) else { return Ok(None) };
+        let mut settings = record.inputs.as_object().cloned().unwrap_or_default();
+        settings.insert("command".into(), record.command.clone().into());
+        settings.insert("source".into(), format!("eulerstab {}", record.program_version).into());
+        self.write(&twin(name), |path| NetcdfWriter::create(path, variables, axes, &settings))
+    }
+}
+
+fn twin(name: &str) -> String {
+    name.replace(".npy", ".nc")
 }
 
 fn complex_samples(field: &Complexified<Slab>) -> Array2<Complex64> {

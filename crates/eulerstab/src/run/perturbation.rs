@@ -9,7 +9,7 @@ use super::state::{Parts, spread};
 use super::{Session, Typed};
 use crate::euler::Error::{TooFewModes, TooFewModesAlong};
 use crate::euler::Velocity;
-use crate::io::{self, ArrayError, Axes, Formula, NpyReader, Role, read_layer};
+use crate::io::{Axes, Formula, NpyReader, Role, read_velocity};
 
 /// Every rank reads a file of up to this many bytes whole.
 const SMALL_FILE: u64 = 8 << 20;
@@ -43,17 +43,15 @@ impl Perturbation {
             Self::Eigenmode => return Ok(None),
             Self::Typed(field) => return Ok(Some((spread(&field.value, ranks), None))),
         };
-        match (read_text(text, torus, session), session.setup.axial) {
-            (Err(Error::Io(io::Error::Array(_, ArrayError::Snapshots(3)))), Some(wavenumber)) => {
-                let layer = |index| read_layer(text, torus, session.setup.axes, index);
-                let velocity = Velocity::solenoidal(layer(0)?, layer(1)?, wavenumber);
-                session.monitor.note(&format_args!(
-                    "`{text}`: read as u, v and w; took the part of u and v that goes with cos kz z"
-                ));
-                Ok(Some((spread(&velocity.vorticity(), ranks), Some(velocity))))
-            }
-            (vorticity, _) => Ok(Some((vorticity?, None))),
+        if let Some(wavenumber) = session.setup.axial
+            && let Some([u, v]) = read_velocity(text, torus, session.setup.axes)?
+        {
+            let part = "took the part of u and v that goes with cos kz z";
+            session.monitor.note(&format_args!("`{text}`: read as u, v and w; {part}"));
+            let velocity = Velocity::solenoidal(u, v, wavenumber);
+            return Ok(Some((spread(&velocity.vorticity(), ranks), Some(velocity))));
         }
+        Ok(Some((read_text(text, torus, session)?, None)))
     }
 }
 

@@ -149,7 +149,8 @@ impl Request for PseudospectrumRequest {
     }
 
     fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
-        folder.save_array("pseudospectrum.npy", &fields.norms)
+        let axes = [("im", &fields.im.to_vec()[..]), ("re", &fields.re.to_vec())];
+        folder.save_grid("pseudospectrum.npy", &["norm"], axes, &fields.norms)
     }
 
     #[cfg(feature = "plot")]

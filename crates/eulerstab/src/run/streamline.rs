@@ -114,8 +114,10 @@ impl Request for StreamlineRequest {
     }
 
     fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
-        folder.save_array("mode-0.npy", &fields.samples)?;
-        folder.save_array("mode-1.npy", &fields.samples.mapv(|w| w.conj()))
+        let mut save =
+            |name, samples| folder.save_samples(name, &["vorticity"], Torus::default(), samples);
+        save("mode-0.npy", &fields.samples)?;
+        save("mode-1.npy", &fields.samples.mapv(|w| w.conj()))
     }
 
     #[cfg(feature = "plot")]

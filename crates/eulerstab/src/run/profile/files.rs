@@ -27,7 +27,13 @@ impl Folder {
 
     /// Saves the coordinate, the stream function and the vorticity as three complex columns.
     pub(super) fn save_mode(&mut self, name: &str, flow: &ProfileFlow, mode: &Mode) -> Result {
-        let rows = grid(flow).map(|at| [at.into(), mode.stream_function(at), mode.vorticity(at)]);
-        self.save_array::<Complex64>(name, &Array2::from(Vec::from_iter(rows)))
+        let rows = grid(flow).map(|at| [mode.stream_function(at), mode.vorticity(at)]);
+        let (points, values) = (Vec::from_iter(grid(flow)), Array2::from(Vec::from_iter(rows)));
+        self.save_columns(
+            name,
+            &["stream_function", "vorticity"],
+            (symbols(flow)[0], &points),
+            &values,
+        )
     }
 }

@@ -226,8 +226,9 @@ impl Request<ProfileSetup> for ProfilePseudospectrumRequest {
         Ok((flow, ProfilePseudospectrumSummary { re, im, norms, wavenumber, method }, array))
     }
 
-    fn save(norms: &Array2<f64>, folder: &mut Folder) -> Result {
-        folder.save_array("pseudospectrum.npy", norms)
+    fn save_with_problem(outcome: &Outcome<Self, ProfileSetup>, folder: &mut Folder) -> Result {
+        let axes = [("im", &outcome.summary.im[..]), ("re", &outcome.summary.re)];
+        folder.save_grid("pseudospectrum.npy", &["norm"], axes, &outcome.fields)
     }
 
     #[cfg(feature = "plot")]
