@@ -15,8 +15,8 @@ import sys
 import time
 
 import numpy as np
-import scipy.sparse as sparse
 from numpy.typing import NDArray
+from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, eigs, splu
 from spectrum import ROOT, Modes, measure
 
@@ -31,7 +31,7 @@ def basis(j1: Modes, j2: Modes) -> NDArray[np.float64]:
 
 
 def place(j1: Modes, j2: Modes, which: int) -> Modes:
-    return 2 * ((j1 + MODES) * (2 * MODES + 1) + j2 + MODES) + which
+    return np.asarray(2 * ((j1 + MODES) * (2 * MODES + 1) + j2 + MODES) + which)
 
 
 def whole_matrix() -> sparse.csc_matrix:
@@ -45,7 +45,7 @@ def whole_matrix() -> sparse.csc_matrix:
         advection = (p1 * k2 - p2 * k1) * (u * e).sum(axis=0)
         stretching = (p1 * u[0] + p2 * u[1]) * (p1 * e[1] - p2 * e[0])
         where = place(k1 + p1, k2 + p2, target), place(k1, k2, source)
-        matrix += sparse.csc_matrix((-(advection + stretching) / 4, where), matrix.shape)
+        matrix = matrix + sparse.csc_matrix((-(advection + stretching) / 4, where), matrix.shape)
     return matrix
 
 
@@ -59,10 +59,10 @@ def sector_matrix() -> sparse.csc_matrix:
         # The mirrors of the flow are half a period off the origin, and reverse the toroidal vector.
         sign = (s1 * s2) ** (j1 + 1 - which)
         where = place(s1 * j1, s2 * j2, which), 2 * np.arange(j1.size) + which
-        span += sparse.csc_matrix((sign.astype(float), where), shape)
+        span = span + sparse.csc_matrix((sign.astype(float), where), shape)
     squares = np.asarray(span.power(2).sum(axis=0)).ravel()
-    span = span[:, squares > 0] @ sparse.diags(squares[squares > 0] ** -0.5)
-    return (span.T @ whole_matrix() @ span).tocsc()
+    units = span[:, squares > 0] @ sparse.diags(squares[squares > 0] ** -0.5)
+    return sparse.csc_matrix(units.T @ whole_matrix() @ units)
 
 
 def scipy_eigenvalue(kind: str) -> None:

@@ -32,7 +32,11 @@ ocean.to_netcdf("ocean.nc", engine="netcdf4")
 with h5py.File("tasks.h5", "w", libver="latest") as file:
     vector = np.stack([series, -series], axis=1).transpose(0, 1, 3, 2)
     task = file.create_dataset("tasks/velocity", data=vector, maxshape=(None, 2, 6, 5), chunks=(1, 2, 6, 5))
-    for axis, label, name, points in [(0, "t", "sim_time", [0, 1, 2]), (2, "x", "x_hash_1", x), (3, "z", "z_hash_2", y)]:
+    for axis, label, name, points in [
+        (0, "t", "sim_time", [0, 1, 2]),
+        (2, "x", "x_hash_1", x),
+        (3, "z", "z_hash_2", y),
+    ]:
         scale = file.create_dataset(f"scales/{name}", data=points)
         scale.make_scale(name)
         task.dims[axis].label = label
