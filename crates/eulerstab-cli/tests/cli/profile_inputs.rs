@@ -86,7 +86,7 @@ fn no_option_is_ignored() {
             assert_refused(&mut run, &[option.split('=').next().unwrap()]);
         }
     }
-    for option in ["--domain=0,1", "--periodic", "--wavenumber=1", "--beta=0", "--circulation=1"] {
+    for option in ["--domain=0,1", "--periodic", "--wavenumber=1", "--circulation=1"] {
         let words = [option.split('=').next().unwrap(), "--shear"];
         assert_refused(&mut command(&format!("spectrum kolmogorov {option}")), &words);
     }

@@ -51,7 +51,7 @@ fn what_cannot_be_read_is_named() {
         ("classic.nc#zeta", Some(0), "[\"psi\"]"),
         ("classic.nc#energy", Some(0), "two axes"),
         ("tasks.h5", Some(0), "\"tasks/velocity[0]\", \"tasks/velocity[1]\""),
-        ("plain.h5#lzf", None, "compression filter"),
+        ("plain.h5#lzf", None, "unknown compression"),
         ("virtual.h5", None, "virtual dataset"),
         ("plain.h5#psi", Some(0), "no series"),
         ("v6.mat#title", None, "`char`"),

@@ -178,7 +178,7 @@ fn explain(error: Hdf5Error) -> ArrayError {
         Hdf5Error::Context { source, .. } => explain(*source),
         Hdf5Error::UnsupportedLayoutClass(3) => ArrayError::Unsupported("a virtual dataset".into()),
         Hdf5Error::UnsupportedFilter(filter) => {
-            ArrayError::Unsupported(format!("the compression filter {filter}"))
+            ArrayError::Unsupported(format!("an unknown compression ({filter})"))
         }
         other => damaged(other),
     }

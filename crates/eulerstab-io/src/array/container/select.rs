@@ -120,7 +120,9 @@ impl Contents<'_> {
     pub(super) fn field(&self, request: &Request) -> Result<Decoded, ArrayError> {
         let all = self.candidates(2);
         let is_field = |one: &&Candidate| {
-            one.spans.len() >= 2 && direction(one.leaf()).is_none() && self.is_numeric(one)
+            one.spans.len() >= 2
+                && self.is_numeric(one)
+                && !self.is_scale(one, |name| direction(name).is_some())
         };
         let field = choose(&all, all.iter().filter(is_field).collect(), request)?;
         let dimensions = &self.store.variables()[field.index].dimensions;
@@ -139,17 +141,24 @@ impl Contents<'_> {
         let [first, second] = [0, 1].map(|span| order(&meanings[span]));
         decoded.axes =
             (first != second).then_some(if first > second { Axes::Yx } else { Axes::Xy });
-        if decoded.axes.is_some() || decoded.coordinates != [None, None] {
+        if decoded.coordinates != [None, None] {
             return Ok(decoded);
         }
 
-        // As in an archive of NumPy's, arrays called x and y are coordinates.
+        // As in an archive of NumPy's, arrays called x and y are coordinates: those of the field's
+        // own group, or else any.
         let mut points = [None, None];
-        for scale in all.iter().filter(|one| ["", field.group()].contains(&one.group())) {
-            if let (Some(axis), rank @ 1..=2) = (direction(scale.leaf()), scale.spans.len()) {
+        for (axis, points) in points.iter_mut().enumerate() {
+            let is_line = |one: &&Candidate| {
+                direction(one.leaf()) == Some(axis) && (1..=2).contains(&one.spans.len())
+            };
+            if let Some(scale) =
+                all.iter().filter(is_line).min_by_key(|one| one.group() != field.group())
+            {
+                let rank = scale.spans.len();
                 let mesh =
                     self.snapshot(scale, rank, &Request { snapshot: None, ..*request })?.values;
-                points[axis] = Some(decoded.line_of(&mesh, axis));
+                *points = Some(decoded.line_of(&mesh, axis));
             }
         }
         decoded.place(points, request.axes).map(|()| decoded)
@@ -158,13 +167,9 @@ impl Contents<'_> {
     /// A vector with its coordinate, or else a matrix of two columns.
     pub(super) fn profile(&self, request: &Request) -> Result<Decoded, ArrayError> {
         let (all, variables) = (self.candidates(1), self.store.variables());
-        let is_scale = |one: &Candidate| {
-            let mut dimensions = variables.iter().flat_map(|variable| &variable.dimensions);
-            is_coordinate(&one.leaf())
-                || dimensions.any(|dimension| dimension.scale == Some(one.index))
-        };
         let vectors = all.iter().filter(|one| one.spans.len() == 1 && self.is_numeric(one));
-        let (scales, values): (Vec<_>, Vec<_>) = vectors.partition(|one| is_scale(one));
+        let (scales, values): (Vec<_>, Vec<_>) =
+            vectors.partition(|one| self.is_scale(one, |name| is_coordinate(&name)));
         if values.is_empty() {
             return self.field(request)?.split_pair();
         }
@@ -184,6 +189,13 @@ impl Contents<'_> {
     fn candidates(&self, rank: usize) -> Vec<Candidate> {
         let variables = self.store.variables().iter().enumerate();
         variables.flat_map(|(index, variable)| Candidate::all(index, variable, rank)).collect()
+    }
+
+    /// Whether it holds coordinates: those of a dimension, or by its name.
+    fn is_scale(&self, candidate: &Candidate, by_name: fn(&str) -> bool) -> bool {
+        let mut dimensions =
+            self.store.variables().iter().flat_map(|variable| &variable.dimensions);
+        by_name(candidate.leaf()) || dimensions.any(|one| one.scale == Some(candidate.index))
     }
 
     fn is_numeric(&self, candidate: &Candidate) -> bool {

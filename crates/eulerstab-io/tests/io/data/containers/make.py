@@ -43,7 +43,7 @@ with h5py.File("tasks.h5", "w", libver="latest") as file:
         task.dims[axis].attach_scale(scale)
 
 with h5py.File("plain.h5", "w") as file:
-    file.update({"psi": psi.T.astype(">c16"), "x": x, "y": y, "title": "run"})
+    file.update({"psi": psi.T.astype(">c16"), "grid/x": x, "grid/y": y, "title": "run"})
     file["loop"] = file["/"]
     file.create_dataset("lzf", data=np.zeros((64, 64)), compression="lzf")
 
