@@ -24,6 +24,7 @@ pages! {
     testing: "src/tutorial/testing.md",
     command_line: "src/reference/command-line.md",
     growth_reference: "src/reference/growth.md",
+    adjoint: "src/reference/adjoint.md",
     sweeps: "src/reference/sweeps.md",
     rotation: "src/reference/rotation.md",
 }

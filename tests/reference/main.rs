@@ -1,5 +1,6 @@
 //! The library against values from independent programs and from the literature.
 
+mod adjoint;
 mod equilibria;
 mod growth;
 mod response;

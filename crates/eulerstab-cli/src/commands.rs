@@ -104,11 +104,12 @@ impl Command {
         match self {
             Self::Spectrum(Spectrum {
                 count,
+                adjoint,
                 search: Search { tolerance, method: Method::Auto | Method::Profile, .. },
                 ..
             }) => common.run_on(
                 &setup.tolerance(tolerance),
-                &ProfileSpectrumRequest::default().count(count),
+                &ProfileSpectrumRequest::default().count(count).adjoint(adjoint),
             ),
             Self::Sweep(arguments) => arguments.run(common),
             Self::Growth(Growth { time, tolerance, method: None, .. }) => {
@@ -151,20 +152,29 @@ pub(crate) struct Spectrum {
     /// The most eigenvalues to list [default: 50, or 6 with --near]
     #[arg(long, value_name = "C")]
     count: Option<usize>,
+    /// Find the adjoint modes too, for condition numbers and the structural sensitivity
+    #[arg(long)]
+    adjoint: bool,
     #[command(flatten)]
     search: Search,
 }
 
 impl Spectrum {
     fn run(self, common: &Common) -> ExitCode {
-        let Self { near, count, search: Search { shift: Shift { bloch }, method, tolerance } } =
-            self;
-        let is_plain = near.is_none() && count.is_none() && bloch.is_none() && tolerance.is_none();
+        let Self {
+            near,
+            count,
+            adjoint,
+            search: Search { shift: Shift { bloch }, method, tolerance },
+        } = self;
+        let is_plain =
+            near.is_none() && count.is_none() && bloch.is_none() && tolerance.is_none() && !adjoint;
         // For Taylor-Green that adds the extrapolated value, and the mode at every point.
         if method == Method::Streamline && is_plain && StreamlineRequest::accepts(&common.setup()) {
             return common.run(&StreamlineRequest::default());
         }
-        let request = SpectrumRequest::default().near(near).count(count).method(method);
+        let request =
+            SpectrumRequest::default().near(near).count(count).method(method).adjoint(adjoint);
         common.run(&request.bloch(bloch.unwrap_or_default()).tolerance(tolerance))
     }
 }

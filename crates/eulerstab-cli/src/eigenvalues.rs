@@ -163,6 +163,8 @@ pub(crate) struct Row {
     pub(crate) doubt: f64,
     pub(crate) status: Status,
     pub(crate) detail: Detail,
+    /// Its condition number, and the drift of that.
+    pub(crate) condition: [Option<f64>; 2],
 }
 
 /// What a table shows after the status.
@@ -177,11 +179,22 @@ fn write_eigenvalues(
     eigenvalues: &[&EigenvalueSummary],
     k: Option<Truncation>,
 ) -> fmt::Result {
-    let row = |&&EigenvalueSummary { re, im, residual, drift, status, error, .. }| Row {
+    let row = |&&EigenvalueSummary {
+                   re,
+                   im,
+                   residual,
+                   drift,
+                   status,
+                   error,
+                   condition,
+                   condition_drift,
+                   ..
+               }| Row {
         value: Complex64::new(re, im),
         doubt: error.filter(|_| k.is_none()).unwrap_or(drift),
         status,
         detail: Detail::Residual(residual),
+        condition: [condition, condition_drift],
     };
     write_rows(out, &Vec::from_iter(eigenvalues.iter().map(row)), k)
 }
@@ -229,16 +242,33 @@ pub(crate) fn write_rows(
     };
     let room = rows.iter().map(|row| detail(row).len()).fold(8, usize::max);
     let label = if has_speeds { "speed c" } else { "residual" };
-    writeln!(out, "{:width$}  {name}    status      {label:room$}  [{heading}]", "eigenvalue")?;
+    let cell = rows.iter().map(|row| condition(row).chars().count()).max().filter(|&most| most > 0);
+    let cell =
+        |text: &str| cell.map(|most| format!("{text:0$}  ", most.max(9))).unwrap_or_default();
+    let column = cell("condition");
+    writeln!(
+        out,
+        "{:width$}  {name}    status      {label:room$}  {column}[{heading}]",
+        "eigenvalue"
+    )?;
     for row @ Row { status, .. } in rows {
         let (value, all) = (supported(row), complex(row.value, unit, most));
-        let (doubt, detail) = (row.doubt / unit, detail(row));
-        writeln!(out, "{value:width$}  {doubt:<7.1e}  {status:10}  {detail:room$}  [{all}]")?;
+        let (doubt, detail, cell) = (row.doubt / unit, detail(row), cell(&condition(row)));
+        writeln!(out, "{value:width$}  {doubt:<7.1e}  {status:10}  {detail:room$}  {cell}[{all}]")?;
     }
     let caveat = "Digits below it, in [ ] or after ~, are not converged";
     let meaning =
         k.map_or("estimated distance to the flow's own eigenvalue", |_| "change from half this K");
     writeln!(out, "The {name} is the {meaning}. {caveat}.")
+}
+
+/// With its drift, if that reaches the digits shown.
+fn condition(&Row { condition: [condition, drift], .. }: &Row) -> String {
+    let Some(condition) = condition else { return String::new() };
+    let drift = drift
+        .filter(|&drift| drift > 5e-5 * condition)
+        .map(|drift| format!(" (drift {drift:.0e})"));
+    format!("{:.4}{}", Significant(condition), drift.unwrap_or_default())
 }
 
 fn complex(value: Complex64, unit: f64, decimals: usize) -> String {

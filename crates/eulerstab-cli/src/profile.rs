@@ -15,7 +15,7 @@ const OWN: &[(&str, &str)] = &[
 ];
 /// The flags that both kinds of flow take.
 const SHARED: &str = "shear vortex viscosity beta drag tolerance count time at region points norm \
-                      method threads json out force over";
+                      method threads json out force over adjoint";
 /// Why a shear or a vortex takes none of these.
 const REASONS: &[(&str, &str)] = &[
     ("modes filter", "its resolution follows --tolerance"),

@@ -18,8 +18,14 @@ const UNRESOLVED: &str = "the refinement did not converge: the error is over 1 %
 /// A list with more places than this is no longer short.
 const MOST_PLACES: usize = 8;
 
-fn row(&WaveSummary { re, im, error, status, c, .. }: &WaveSummary) -> Row {
-    Row { value: Complex64::new(re, im), doubt: error, status, detail: Detail::Speed(c) }
+fn row(&WaveSummary { re, im, error, status, c, condition, .. }: &WaveSummary) -> Row {
+    Row {
+        value: Complex64::new(re, im),
+        doubt: error,
+        status,
+        detail: Detail::Speed(c),
+        condition: [condition, None],
+    }
 }
 
 /// A whole number as it is, and any other with five decimals.

@@ -73,8 +73,8 @@ pub use problem::Problem;
 pub use resolvent::{Pseudospectrum, Resolvent};
 pub use sector::{Sector, SectorBasis};
 pub use spectrum::{
-    BlochSweep, CriticalViscosity, Eigenvalue, SlabEigenvalue, SlabSpectrum, Spectrum,
-    SpectrumOptions,
+    BlochSweep, CriticalViscosity, Dual, Eigenspace, Eigenvalue, SlabEigenvalue, SlabSpectrum,
+    Spectrum, SpectrumOptions,
 };
 pub use state::State;
 pub use sweep::SweepProgress;

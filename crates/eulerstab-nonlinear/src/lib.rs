@@ -37,7 +37,8 @@ mod pair;
 mod rectangle;
 
 pub use contour::Contour;
+pub use eulerstab_operator::clusters;
 pub use function::{MatrixFunction, OperatorFunction};
 pub use newton::{Newton, Refined};
-pub use pair::{Pair, clusters};
+pub use pair::{Pair, dual_basis};
 pub use rectangle::Rectangle;

@@ -1,5 +1,7 @@
 use eulerstab_operator::orthogonalise;
 use eulerstab_space::{Complex64, Euclidean};
+use eulerstab_sparse::DenseLu;
+use ndarray::Array2;
 
 /// An eigenvalue λ with a vector v for which M(λ)v = 0, or a guess of them.
 #[derive(Clone, Debug)]
@@ -8,19 +10,6 @@ pub struct Pair {
     pub value: Complex64,
     /// v.
     pub vector: Vec<Complex64>,
-}
-
-/// Groups the items so that any two whose values lie within `radius` are together.
-pub fn clusters<T>(items: Vec<T>, value: impl Fn(&T) -> Complex64, radius: f64) -> Vec<Vec<T>> {
-    let mut groups: Vec<Vec<T>> = Vec::new();
-    for item in items {
-        let is_near = |other: &T| (value(other) - value(&item)).norm() <= radius;
-        let mut joined: Vec<_> =
-            groups.extract_if(.., |group| group.iter().any(is_near)).flatten().collect();
-        joined.push(item);
-        groups.push(joined);
-    }
-    groups
 }
 
 /// An orthonormal basis of the span of independent vectors.
@@ -32,4 +21,16 @@ pub(crate) fn orthonormal(vectors: impl Iterator<Item = Vec<Complex64>>) -> Vec<
         basis.push(vector);
     }
     basis
+}
+
+/// The combinations of `count` left vectors that are dual to as many right ones, from the `product` of
+/// the i-th left vector with the j-th right one. There are none if those products are singular.
+pub fn dual_basis(
+    count: usize,
+    product: impl Fn(usize, usize) -> Complex64,
+) -> Option<Vec<Vec<Complex64>>> {
+    let factors =
+        DenseLu::new(&Array2::from_shape_fn((count, count), |(j, i)| product(i, j).conj()));
+    let weights = factors.ok()?.solve_matrix(&Array2::eye(count)).ok()?;
+    Some(weights.columns().into_iter().map(|column| column.to_vec()).collect())
 }

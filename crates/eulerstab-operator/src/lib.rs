@@ -25,6 +25,7 @@
 mod algebra;
 mod arnoldi;
 mod closure;
+mod clusters;
 mod eigen;
 mod error;
 mod gmres;
@@ -35,6 +36,7 @@ mod transform;
 
 pub use arnoldi::orthogonalise;
 pub use closure::{FromFn, from_fn};
+pub use clusters::clusters;
 pub use eigen::{
     EigenOptions, EigenProgress, EigenReport, Eigenpair, KrylovSchur, Selection, eigenpairs_near,
     left_eigenpairs, rayleigh_ritz,

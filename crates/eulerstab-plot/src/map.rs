@@ -83,6 +83,11 @@ impl Map {
         Self { shades: Shades::Signed, ..self }
     }
 
+    /// Runs the colours from the least value to the greatest, as those of a [grid](Self::grid) do.
+    pub fn unsigned(self) -> Self {
+        Self { shades: Shades::Sequential, ..self }
+    }
+
     /// Takes the axes of a [grid](Self::grid) as two unrelated parameters. Along one that is
     /// `logarithmic`, it is the logarithms of the points that are evenly spaced.
     pub fn parameters(mut self, logarithmic: [bool; 2]) -> Self {

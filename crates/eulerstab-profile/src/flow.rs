@@ -3,7 +3,7 @@ use std::sync::Arc;
 use eulerstab_search::Spectrum;
 use eulerstab_space::Complex64;
 
-use crate::base::Base;
+use crate::base::{Base, Join};
 use crate::inviscid::{FLOOR, Speeds};
 use crate::physics::Physics;
 use crate::viscous::{Equation, Gain, Leaders, Response, pseudospectrum};
@@ -57,7 +57,14 @@ impl ProfileFlow {
     }
 
     fn new(profile: &Profile, domain: Domain, circulation: Option<f64>) -> Result<Self, Error> {
-        let physics = Physics { viscosity: 0.0, beta: 0.0, drag: 0.0, bloch: 0.0, tolerance: 1e-8 };
+        let physics = Physics {
+            viscosity: 0.0,
+            beta: 0.0,
+            drag: 0.0,
+            bloch: 0.0,
+            tolerance: 1e-8,
+            adjoint: false,
+        };
         let bases = Arc::new(Base::variants(profile, domain, circulation)?);
         Ok(Self { bases, is_sampled: profile.samples().is_some(), physics })
     }
@@ -92,12 +99,18 @@ impl ProfileFlow {
         Self { physics: Physics { tolerance, ..self.physics }, ..self }
     }
 
+    /// Whether each [`Wave`] of a spectrum comes with its adjoint mode and its condition number.
+    #[must_use]
+    pub fn adjoint(self, adjoint: bool) -> Self {
+        Self { physics: Physics { adjoint, ..self.physics }, ..self }
+    }
+
     /// Succeeds if the settings go together. Every analysis starts with this.
     ///
     /// # Errors
     /// If one is out of range, or has no meaning for this flow.
     pub fn check(&self) -> Result<(), Error> {
-        let Physics { viscosity, beta, drag, bloch, tolerance } = self.physics;
+        let Physics { viscosity, beta, drag, bloch, tolerance, adjoint } = self.physics;
         for (name, value) in [("viscosity", viscosity), ("drag", drag)] {
             Error::check((0.0..f64::INFINITY).contains(&value), name, "finite and not negative")?;
         }
@@ -106,6 +119,10 @@ impl ProfileFlow {
         let is_joined = bloch == 0.0 || (bloch.is_finite() && self.domain().is_periodic());
         Error::check(is_joined, "bloch", "finite, and 0 unless the domain is periodic")?;
         Error::check((1e-13..=0.1).contains(&tolerance), "tolerance", "between 1e-13 and 0.1")?;
+        let has_sheets = viscosity == 0.0 && self.base().joins.iter().any(Join::is_sharp);
+        let requirement = "left out for an inviscid profile with a corner or a jump, \
+                           where the vorticity of a mode is a sheet and has no L² norm";
+        Error::check(!(adjoint && has_sheets), "adjoint", requirement)?;
         if self.is_vortex() && viscosity > 0.0 { Err(Error::ViscousVortex) } else { Ok(()) }
     }
 
@@ -221,13 +238,17 @@ impl ProfileFlow {
     /// If a setting or the wavenumber is out of range, or a solver fails.
     pub fn spectrum(&self, wavenumber: f64) -> Result<Spectrum<Wave>, Error> {
         self.check_at(wavenumber)?;
-        if self.physics.viscosity > 0.0 {
-            return Leaders::new(self.equation(wavenumber))?.spectrum(self.doubts());
+        let mut found = if self.physics.viscosity > 0.0 {
+            Leaders::new(self.equation(wavenumber))?.spectrum(self.doubts())?
+        } else if self.criteria().wavenumber_bound.is_some_and(|bound| wavenumber > bound) {
+            Spectrum::none(Some(0.0))
+        } else {
+            Speeds::new(self.base(), self.physics, wavenumber, FLOOR)?.spectrum(self.variants())?
+        };
+        if self.physics.adjoint {
+            self.add_adjoints(wavenumber, &mut found.eigenvalues)?;
         }
-        if self.criteria().wavenumber_bound.is_some_and(|bound| wavenumber > bound) {
-            return Ok(Spectrum::none(Some(0.0)));
-        }
-        Speeds::new(self.base(), self.physics, wavenumber, FLOOR)?.spectrum(self.variants())
+        Ok(found)
     }
 
     /// The optimal growth ‖exp(tL)‖ of a shear over a `time`, in the energy norm.

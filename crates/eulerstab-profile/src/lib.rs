@@ -19,6 +19,7 @@
 //! # Ok::<(), eulerstab_profile::Error>(())
 //! ```
 
+mod adjoint;
 mod base;
 mod continuation;
 mod criteria;

@@ -50,6 +50,20 @@ impl Mode {
         self.both(at)[1]
     }
 
+    /// |u|, with φ′ from a central difference.
+    pub(crate) fn speed(&self, wavenumber: f64, at: f64) -> f64 {
+        let [low, high] = self.domain.ends();
+        let length = if self.is_radial { at / wavenumber } else { wavenumber.recip() };
+        if length == 0.0 {
+            return self.speed(wavenumber, 1e-9 * high.min(1.0));
+        }
+        let step = 1e-7 * length.min(high - low);
+        let inside = |at: f64| if self.domain.is_periodic() { at } else { at.clamp(low, high) };
+        let [before, after] = [at - step, at + step].map(inside);
+        let rise = self.stream_function(after) - self.stream_function(before);
+        (rise.norm() / (after - before).max(step)).hypot(self.stream_function(at).norm() / length)
+    }
+
     fn both(&self, at: f64) -> [Complex64; 2] {
         let ((at, periods), [low, high]) = (self.domain.wrap(at), self.domain.ends());
         if at < low || at > high || at.is_infinite() || (self.is_radial && at == 0.0) {

@@ -8,6 +8,7 @@ pub(crate) struct Physics {
     pub(crate) drag: f64,
     pub(crate) bloch: f64,
     pub(crate) tolerance: f64,
+    pub(crate) adjoint: bool,
 }
 
 impl Physics {

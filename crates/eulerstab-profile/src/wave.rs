@@ -18,6 +18,12 @@ pub struct Wave {
     pub converged: bool,
     /// The eigenfunction, with φ = 1 about where it is largest.
     pub mode: Mode,
+    /// The adjoint mode, if it was [asked for](crate::ProfileFlow::adjoint) and found. Its `vorticity` is
+    /// the w† with ∫ conj(w†) w dy = 1, or with r dr, and its `stream_function` is −w†.
+    pub adjoint: Option<Mode>,
+    /// ‖w†‖‖w‖ in L², if that is finite.
+    pub condition: Option<f64>,
+    wavenumber: f64,
 }
 
 impl Wave {
@@ -29,7 +35,25 @@ impl Wave {
         physics: Physics,
     ) -> Self {
         let converged = error <= physics.tolerance * value.norm();
-        Self { value, c: Complex64::I * value / wavenumber, error, converged, mode }
+        Self {
+            value,
+            c: Complex64::I * value / wavenumber,
+            error,
+            converged,
+            mode,
+            adjoint: None,
+            condition: None,
+            wavenumber,
+        }
+    }
+
+    /// The structural sensitivity |u†||u| at a point, if there is an adjoint mode. A force Cu δ(y − y₀)
+    /// moves λ by up to ‖C‖ times its value at y₀.
+    pub fn sensitivity(&self, at: f64) -> Option<f64> {
+        Some(
+            self.adjoint.as_ref()?.speed(self.wavenumber, at)
+                * self.mode.speed(self.wavenumber, at),
+        )
     }
 
     /// The `waves` in order. They hold all that grow faster than `above`, if that is known.

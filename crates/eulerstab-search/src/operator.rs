@@ -1,6 +1,9 @@
 //! One block at one resolution, with its shifted inverses.
 
-use eulerstab_operator::{Adjoint, Error, Gmres, GmresOptions, LinearOperator, ShiftedSolve};
+use eulerstab_operator::{
+    Adjoint, EigenOptions, Eigenpair, Error, Gmres, GmresOptions, LinearOperator, ShiftedSolve,
+    Stop, left_eigenpairs,
+};
 use eulerstab_space::{Complex64, Euclidean, InnerProductSpace};
 use eulerstab_sparse::{ShiftInvert, SparseMatrix};
 
@@ -12,6 +15,11 @@ pub(crate) fn is_breakdown(error: &Error) -> bool {
         Error::Other(cause) => cause.downcast_ref() == Some(&eulerstab_sparse::Error::NotConverged),
         other => matches!(other, Error::NotConverged { .. } | Error::Singular),
     }
+}
+
+/// How far off an eigenvalue to shift, so that the system is regular.
+fn offset(value: Complex64, rate: f64) -> f64 {
+    (1e-3 * value.re.abs()).max(1e-5 * rate)
 }
 
 /// A matrix-free operator, of which each inverse has its own copy.
@@ -52,6 +60,59 @@ impl BlockOperator {
     /// [`SparseMatrix::factorisation_bytes`].
     pub fn factorisation_bytes(&self) -> Option<usize> {
         self.matrix.factorisation_bytes()
+    }
+
+    /// The left eigenvectors wᵢ with ⟨wᵢ, vⱼ⟩ = δᵢⱼ, for the `right` eigenvectors vⱼ of one simple or
+    /// multiple eigenvalue. `rate` is as for [`Block::rate`](crate::Block::rate).
+    ///
+    /// # Errors
+    /// [`Error::NotConverged`] if there are none, as for a defective eigenvalue; or if a solver fails.
+    pub fn left_eigenvectors(
+        &self,
+        value: Complex64,
+        right: Vec<Vec<Complex64>>,
+        rate: f64,
+    ) -> Result<Vec<Vec<Complex64>>, Error> {
+        let offset = offset(value, rate);
+        self.duals(self.shift_invert(value + offset)?, -offset.recip(), right)
+    }
+
+    /// ‖w‖‖v‖/|⟨w, v⟩| for the eigenvectors v of that eigenvalue which these `guesses` lead to.
+    ///
+    /// # Errors
+    /// As for [`Self::left_eigenvectors`].
+    pub fn conditions(
+        &self,
+        value: Complex64,
+        guesses: Vec<Vec<Complex64>>,
+        rate: f64,
+    ) -> Result<Vec<f64>, Error> {
+        let (space, offset) = (self.space(), offset(value, rate));
+        let mut inverse = self.shift_invert(value + offset)?;
+        let left = self.duals(&mut inverse, -offset.recip(), guesses)?;
+        let right = self.duals(inverse.adjoint_in(&space), -offset.recip(), left.clone())?;
+        Ok(left.iter().zip(&right).map(|(w, v)| space.norm(w) * space.norm(v)).collect())
+    }
+
+    /// The basis, dual to `vectors`, of the left eigenspace of an `inverse` for a real `value`.
+    fn duals(
+        &self,
+        inverse: impl Adjoint<Vector = Coordinates>,
+        value: f64,
+        vectors: Vec<Coordinates>,
+    ) -> Result<Vec<Coordinates>, Error> {
+        let pairs =
+            Vec::from_iter(vectors.into_iter().map(|vector| Eigenpair::new(value.into(), vector)));
+        let options = EigenOptions::default().find_repeats(pairs.len() > 1).tolerance(1e-10);
+        let options = options.basis_size(2 * pairs.len() + 8).max_applications(200 * pairs.len());
+        let report = left_eigenpairs(&self.space(), inverse, &pairs, options)?;
+        // The shift is so near that the eigenvalue's own error shows in the true residuals.
+        let is_near = report.pairs.iter().all(|pair| pair.residual <= 0.25 * value.abs());
+        if report.stop == Stop::ApplicationLimit || !is_near {
+            let (solver, iterations) = ("the search for left eigenvectors", report.applications);
+            return Err(Error::NotConverged { solver, iterations });
+        }
+        Ok(report.pairs.into_iter().map(|pair| pair.vector).collect())
     }
 
     pub(crate) fn is_assembled(&self) -> bool {

@@ -26,6 +26,7 @@
 //! # Ok::<(), eulerstab_streamline::Error>(())
 //! ```
 
+mod adjoint;
 mod cell;
 mod climb;
 mod cluster;

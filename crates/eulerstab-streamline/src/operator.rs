@@ -56,7 +56,16 @@ impl<'s> Operator<'s> {
         })
     }
 
-    fn with(&self, response: Response) -> impl LinearOperator<Vector = Vec<Complex64>> {
+    /// κ⁻¹ F′ⁿ D(λ + D)⁻¹ κ⁻¹, for a `power` n other than the 1 of M.
+    pub(crate) fn weighted(
+        &self,
+        value: Complex64,
+        power: i32,
+    ) -> impl LinearOperator<Vector = Vec<Complex64>> {
+        self.with(Response { value, is_slope: false }, power)
+    }
+
+    fn with(&self, response: Response, power: i32) -> impl LinearOperator<Vector = Vec<Complex64>> {
         let resonances = self.samples.iter().map(|(panel, curves)| {
             let highest = curves.iter().map(Curve::highest).max().unwrap_or(0);
             response.resonances(panel, curves[0].shift(self.turns), highest)
@@ -71,7 +80,15 @@ impl<'s> Operator<'s> {
                 for panel in (share..self.samples.len()).step_by(SHARES) {
                     vectorised(
                         #[inline(always)]
-                        || self.add_panel(panel, response, &resonances[panel], &phi, &mut sum),
+                        || {
+                            self.add_panel(
+                                panel,
+                                (response, power),
+                                &resonances[panel],
+                                &phi,
+                                &mut sum,
+                            )
+                        },
                     );
                 }
                 sum
@@ -79,9 +96,10 @@ impl<'s> Operator<'s> {
             let shares = shares.collect();
             drop(phi);
             let spectrum = self.grid.spectrum(shares);
+            let has_identity = !response.is_slope && power == 1;
             y.iter_mut()
                 .zip(x)
-                .for_each(|(y, x)| *y = if response.is_slope { Complex64::ZERO } else { *x });
+                .for_each(|(y, x)| *y = if has_identity { *x } else { Complex64::ZERO });
             self.entries
                 .iter()
                 .for_each(|&(i, place, factor)| y[i] += factor.conj() * spectrum[place]);
@@ -93,7 +111,7 @@ impl<'s> Operator<'s> {
     fn add_panel(
         &self,
         index: usize,
-        response: Response,
+        (response, power): (Response, i32),
         resonances: &[Resonance],
         phi: &Spline,
         sum: &mut Spline,
@@ -126,7 +144,8 @@ impl<'s> Operator<'s> {
                     .into_iter()
                     .for_each(|place| factors[place] = replacements[node]);
             }
-            let weight = orbit.strength() / (length * length) as f64;
+            let weight =
+                orbit.share * orbit.streamline.slope().powi(power) / (length * length) as f64;
             values.iter_mut().zip(&factors).for_each(|(value, factor)| *value *= factor * weight);
 
             curve.inverse.process_with_scratch(&mut values, &mut scratch);
@@ -138,11 +157,11 @@ impl<'s> Operator<'s> {
 
 impl OperatorFunction for Operator<'_> {
     fn at(&self, value: Complex64) -> impl LinearOperator<Vector = Vec<Complex64>> {
-        self.with(Response { value, is_slope: false })
+        self.with(Response { value, is_slope: false }, 1)
     }
 
     fn slope_at(&self, value: Complex64) -> impl LinearOperator<Vector = Vec<Complex64>> {
-        self.with(Response { value, is_slope: true })
+        self.with(Response { value, is_slope: true }, 1)
     }
 
     fn admits(&self, value: Complex64) -> bool {

@@ -8,6 +8,7 @@ use eulerstab_search::{EigenSearch, Spectrum as Found};
 use eulerstab_space::setters;
 use eulerstab_torus::Truncation;
 
+use crate::adjoint::add_adjoints;
 use crate::cell::{Cell, wavevector};
 use crate::climb::Climb;
 use crate::goal::Goal;
@@ -24,11 +25,12 @@ pub struct StreamlineSearch {
     truncation: Option<Truncation>,
     bloch: [f64; 2],
     count: Option<usize>,
+    adjoint: bool,
 }
 
 impl Default for StreamlineSearch {
     fn default() -> Self {
-        Self { tolerance: 1e-4, truncation: None, bloch: [0.0; 2], count: None }
+        Self { tolerance: 1e-4, truncation: None, bloch: [0.0; 2], count: None, adjoint: false }
     }
 }
 
@@ -43,6 +45,9 @@ impl StreamlineSearch {
         bloch: [f64; 2],
         /// The most eigenvalues to list, or one more rather than split a pair. The default is 50.
         count: impl Into<Option<usize>>,
+        /// Whether to find the [adjoint modes](eulerstab_euler::Eigenvalue::adjoint) too. Their condition
+        /// numbers are those of the whole modes, and not of their Fourier series.
+        adjoint: bool,
     }
 
     /// Succeeds if this is a tolerance that can be asked for.
@@ -123,7 +128,11 @@ impl StreamlineSearch {
             }
             climb.step(self.most())?;
         }
-        climb.finish(self.most(), true)
+        let mut found = climb.finish(self.most(), true)?;
+        if self.adjoint {
+            add_adjoints(&problem, streamlines, goal, &mut found.eigenvalues)?;
+        }
+        Ok(found)
     }
 
     /// The seconds of one core that [`Self::run`] takes, to an order of magnitude.

@@ -1,5 +1,6 @@
 //! The binary, run as a user runs it.
 
+mod adjoint;
 mod axial;
 mod boxes;
 mod digits;

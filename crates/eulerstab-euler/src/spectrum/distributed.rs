@@ -42,6 +42,8 @@ impl Distributed<'_> {
             return Err(Error::NotDistributed("near"));
         } else if options.bloch != [0.0; 2] {
             return Err(Error::NotDistributed("bloch"));
+        } else if options.adjoint {
+            return Err(Error::NotDistributed("adjoint"));
         }
         memory::check_on(self.ranks, WORK_VECTORS * self.problem.truncation().bytes())?;
         let semigroup = OnRanks::new(self.problem.clone(), self.ranks, self.problem.modes());

@@ -1,5 +1,6 @@
 //! The eigenvalues of the linearised operator.
 
+mod adjoint;
 mod bloch;
 mod critical;
 mod distributed;
@@ -12,6 +13,7 @@ use std::ops::ControlFlow;
 use eulerstab_search::{SpectrumProgress, all_eigenvalues, dense_work};
 use num_complex::Complex64;
 
+pub use adjoint::{Dual, Eigenspace};
 pub use bloch::BlochSweep;
 pub use critical::CriticalViscosity;
 pub use options::SpectrumOptions;
@@ -72,12 +74,17 @@ impl Problem {
         memory::check(needed.unwrap_or(0.0))?;
         let blocks: Vec<_> = sectors.into_iter().map(SectorBlock::new).collect();
         let uncertainty = self.whole_flow.uncertainty();
-        search.run_with(&blocks, self.modes(), observer)?.try_map(|mut found| {
-            found.error = found.error.map(|error| error + uncertainty);
-            let resolution = found.history.last().map_or(0, |rung| rung.0);
-            let basis = blocks[found.eigenfunction.block].basis(resolution)?;
-            Ok(Eigenvalue::new(found, basis))
-        })
+        let mut spectrum =
+            search.run_with(&blocks, self.modes(), observer)?.try_map(|mut found| {
+                found.error = found.error.map(|error| error + uncertainty);
+                let resolution = found.history.last().map_or(0, |rung| rung.0);
+                let basis = blocks[found.eigenfunction.block].basis(resolution)?;
+                Ok::<_, Error>(Eigenvalue::new(found, basis))
+            })?;
+        if options.adjoint {
+            Eigenvalue::add_adjoints(&mut spectrum.eigenvalues, |space| space.duals())?;
+        }
+        Ok(spectrum)
     }
 
     /// The sectors that a search with these `options` has, if they are valid.

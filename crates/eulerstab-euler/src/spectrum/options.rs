@@ -9,6 +9,7 @@ use crate::{Error, Problem};
 pub struct SpectrumOptions {
     pub(crate) search: EigenSearch,
     pub(crate) bloch: [f64; 2],
+    pub(super) adjoint: bool,
 }
 
 impl SpectrumOptions {
@@ -34,6 +35,13 @@ impl SpectrumOptions {
     #[must_use]
     pub fn bloch(self, bloch: [f64; 2]) -> Self {
         Self { bloch, ..self }
+    }
+
+    /// Whether to find each eigenvalue's [adjoint mode](crate::Eigenvalue::adjoint) and condition number.
+    /// That takes one more factorisation for each.
+    #[must_use]
+    pub fn adjoint(self, adjoint: bool) -> Self {
+        Self { adjoint, ..self }
     }
 
     pub(super) fn validate(&self, problem: &Problem) -> Result<(), Error> {

@@ -36,8 +36,15 @@ pub struct Eigenvalue {
     pub error: Option<f64>,
     /// (K, λ) on each rung of the ladder, coarsest first and ending with this value.
     pub history: Vec<(usize, Complex64)>,
+    /// ‖w†‖‖w‖/|⟨w†, w⟩| in L², if there is an [adjoint mode](Self::adjoint) w†. A small change δL
+    /// of the operator moves λ by at most this times ‖δL‖.
+    pub condition: Option<f64>,
+    /// The change of that from about half the resolution, if the eigenvalue was found there.
+    pub condition_drift: Option<f64>,
     pub(super) basis: Arc<SectorBasis>,
-    coordinates: Arc<Vec<Complex64>>,
+    pub(super) coordinates: Arc<Vec<Complex64>>,
+    /// The coordinates of the adjoint mode.
+    pub(super) dual: Option<Arc<Vec<Complex64>>>,
     pub(super) copy: Symmetry,
 }
 
@@ -49,7 +56,20 @@ impl Eigenvalue {
             found;
         let BlockVector { copy, coordinates, .. } = found.eigenfunction;
         let copy = basis.sector.copy_maps()[copy];
-        Self { value, residual, drift, status, error, history, basis, coordinates, copy }
+        Self {
+            value,
+            residual,
+            drift,
+            status,
+            error,
+            history,
+            condition: None,
+            condition_drift: None,
+            basis,
+            coordinates,
+            dual: None,
+            copy,
+        }
     }
 
     /// The truncation of the eigenfunction.
@@ -66,7 +86,7 @@ impl Eigenvalue {
     /// # Errors
     /// If the field would not fit in memory.
     pub fn eigenfunction(&self) -> Result<Complexified<Field>, Error> {
-        self.basis.field_of_copy(&self.turned()?, &self.copy)
+        self.basis.field_of_copy(&self.turned(&self.coordinates)?, &self.copy)
     }
 
     /// The velocity of the [eigenfunction](Self::eigenfunction). In two dimensions its w is zero.
@@ -74,7 +94,7 @@ impl Eigenvalue {
     /// # Errors
     /// If the fields would not fit in memory.
     pub fn velocity(&self) -> Result<Complexified<Velocity>, Error> {
-        self.basis.velocity_of_copy(&self.turned()?, &self.copy)
+        self.basis.velocity_of_copy(&self.turned(&self.coordinates)?, &self.copy)
     }
 
     /// Whether the eigenfunction varies along z.
@@ -83,8 +103,8 @@ impl Eigenvalue {
         self.basis.sector.coupling.flow.axial().is_some()
     }
 
-    /// The coordinates of the eigenfunction with the best phase.
-    fn turned(&self) -> Result<Vec<Complex64>, Error> {
+    /// A `vector` of coordinates times the best phase of the eigenfunction.
+    pub(super) fn turned(&self, vector: &[Complex64]) -> Result<Vec<Complex64>, Error> {
         let Self { basis, coordinates, copy, .. } = self;
         let phase = if self.is_axial() {
             best_phase(&basis.velocity_of_copy(coordinates, copy)?, Velocity::dot)
@@ -93,7 +113,7 @@ impl Eigenvalue {
             let l2 = Sobolev::containing(&mode.re, Norm::L2)?;
             best_phase(&mode, |x, y| l2.inner(x, y))
         };
-        Ok(coordinates.iter().map(|coordinate| coordinate * copy.scalar(phase)).collect())
+        Ok(vector.iter().map(|coordinate| coordinate * copy.scalar(phase)).collect())
     }
 }
 
@@ -105,6 +125,7 @@ impl fmt::Debug for Eigenvalue {
             .field("drift", &self.drift)
             .field("status", &self.status)
             .field("error", &self.error)
+            .field("condition", &self.condition)
             .finish_non_exhaustive()
     }
 }

@@ -41,6 +41,10 @@ pub fn left_eigenpairs<S: Gram>(
         return Err(Error::NotInSpace("right eigenvector"));
     }
     let mut solver = KrylovSchur::new(space, operator.adjoint_in(space), options.count(count))?;
+    if let [only] = right {
+        // It is never orthogonal to its left vector, and picks that out of a multiple eigenvalue.
+        solver = solver.start_from(&only.vector)?;
+    }
     solver.merit = Merit::Closeness(right.iter().map(|pair| pair.value.conj()).collect());
     while solver.step()?.is_none() {}
 

@@ -16,6 +16,13 @@ pub struct Eigenpair<V> {
     pub residual: f64,
 }
 
+impl<V> Eigenpair<V> {
+    /// A pair that is known already. Its residual is taken to be 0.
+    pub fn new(value: Complex64, vector: V) -> Self {
+        Self { value, vector, imaginary_part: None, residual: 0.0 }
+    }
+}
+
 /// The outcome of an eigenvalue solver.
 #[derive(Clone, Debug)]
 #[must_use = "the iteration may not have converged"]

@@ -1,15 +1,17 @@
 //! The leading eigenvalues: all are computed on a coarse level, and the leaders followed to finer ones.
 
 use eulerstab_nonlinear::clusters;
-use eulerstab_operator::{EigenOptions, KrylovSchur, LinearOperator, Selection, ShiftedSolve};
+use eulerstab_operator::{
+    Adjoint, EigenOptions, KrylovSchur, LinearOperator, Selection, ShiftedSolve, orthogonalise,
+};
 use eulerstab_search::{Coverage, Spectrum};
-use eulerstab_space::{Complex64, Euclidean};
+use eulerstab_space::{Complex64, Euclidean, InnerProductSpace};
 use eulerstab_sparse::{DenseLu, SparseMatrix};
 use rayon::prelude::*;
 
 use super::pencil::{Coordinates, DEGREES, DENSE, Equation, Fallible, Pencil, dense};
 use crate::base::Base;
-use crate::{Error, Wave};
+use crate::{Error, Mode, Wave};
 
 /// So many stable eigenvalues are followed too, since refinement may change their order or sign.
 const RUNNERS_UP: usize = 3;
@@ -84,6 +86,29 @@ impl Pencil<'_> {
         found.sort_by(|a, b| b.value.re.total_cmp(&a.value.re));
         Ok(found)
     }
+}
+
+/// As many independent left eigenvectors as the `multiplicity` of a known eigenvalue, by inverse
+/// iteration on the finest level.
+pub(crate) fn left_modes(
+    equation: Equation,
+    value: Complex64,
+    multiplicity: usize,
+) -> Result<Vec<Mode>, Error> {
+    const STEPS: usize = 6;
+    let pencil = Pencil::new(equation, equation.physics.viscosity, DEGREES.len() - 1)?;
+    let (matrix, space) =
+        (pencil.at(value + 1e-8 * equation.rate())?, Euclidean::new(pencil.size()));
+    let (mut inverse, mut basis) = (matrix.shift_invert(Complex64::ZERO)?, Vec::new());
+    for seed in 0..multiplicity {
+        let mut vector = space.random(seed as u64);
+        for _ in 0..STEPS {
+            inverse.apply_adjoint(&pencil.weigh(&vector)?, &mut vector)?;
+            orthogonalise(&space, &basis, &mut vector, &mut Vec::new(), &mut Vec::new());
+        }
+        basis.push(vector);
+    }
+    Ok(basis.iter().map(|vector| pencil.mode(vector)).collect())
 }
 
 /// The unstable eigenvalues, or else the least stable.

@@ -6,7 +6,7 @@ mod gain;
 mod mesh;
 mod pencil;
 
-pub(crate) use self::eigen::Leaders;
+pub(crate) use self::eigen::{Leaders, left_modes};
 pub use self::gain::Gain;
 pub(crate) use self::gain::{Response, pseudospectrum};
 pub(crate) use self::pencil::Equation;

@@ -80,6 +80,10 @@ pub struct EigenvalueSummary {
     pub status: Status,
     /// The estimated distance to the eigenvalue of the flow itself, if there seems to be one.
     pub error: Option<f64>,
+    /// [`Eigenvalue::condition`], if the adjoint modes were asked for.
+    pub condition: Option<f64>,
+    /// [`Eigenvalue::condition_drift`]. The profile method has no truncation to halve, and gives none.
+    pub condition_drift: Option<f64>,
 }
 
 impl EigenvalueSummary {
@@ -162,7 +166,13 @@ impl Mode {
         let (Self::Whole(Eigenvalue { value, residual, drift, status, error, .. })
         | Self::Spread(SlabEigenvalue { value, residual, drift, status, error, .. })
         | Self::Parallel(search::Eigenvalue { value, residual, drift, status, error, .. })) = *self;
-        EigenvalueSummary { re: value.re, im: value.im, residual, drift, status, error }
+        let (condition, condition_drift) = match self {
+            Self::Whole(mode) => (mode.condition, mode.condition_drift),
+            Self::Parallel(mode) => (mode.eigenfunction.condition, None),
+            Self::Spread(_) => (None, None),
+        };
+        let Complex64 { re, im } = value;
+        EigenvalueSummary { re, im, residual, drift, status, error, condition, condition_drift }
     }
 }
 

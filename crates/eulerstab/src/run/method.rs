@@ -27,6 +27,7 @@ pub(super) struct Goal {
     pub(super) bloch: [f64; 2],
     pub(super) count: Option<usize>,
     pub(super) tolerance: Option<f64>,
+    pub(super) adjoint: bool,
 }
 
 impl Session<'_> {
@@ -59,13 +60,14 @@ impl Session<'_> {
         let parallel =
             if method == Method::Streamline { None } else { Parallel::of(problem, self.setup)? };
         if let Some(parallel) = parallel {
-            return Ok(self.across_shear(problem, &parallel, goal, task)?);
+            return Ok(self.across_shear(problem, &parallel.adjoint(goal.adjoint)?, goal, task)?);
         }
         let reason = "the profile method is for a steady parallel flow; use `method` auto";
         Error::refuse_if(method == Method::Profile, reason)?;
         check_undamped(problem)?;
         let tolerance = goal.tolerance.unwrap_or(TOLERANCE);
-        let search = StreamlineSearch::default().bloch(goal.bloch).count(goal.count);
+        let search =
+            StreamlineSearch::default().bloch(goal.bloch).count(goal.count).adjoint(goal.adjoint);
         let search = search.truncation(self.setup.truncation).tolerance(tolerance);
         self.announce(problem, search.cost(problem.whole_flow()), "the resolution, with `modes`");
         let found = search.run_with(problem.whole_flow(), None, self.observer(task))?;
@@ -78,7 +80,7 @@ impl Session<'_> {
         &mut self,
         problem: &Problem,
         parallel: &Parallel,
-        Goal { bloch, count, tolerance }: Goal,
+        Goal { bloch, count, tolerance, .. }: Goal,
         task: &str,
     ) -> Result<Found> {
         let tolerance = tolerance.unwrap_or(PROFILE_TOLERANCE);

@@ -21,6 +21,7 @@
 //! The function of a command's name does all of it at once, as the command line does. Bad input is
 //! refused before any file is touched.
 
+mod adjoint;
 mod axial;
 mod bloch;
 mod critical;

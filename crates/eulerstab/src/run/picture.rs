@@ -22,7 +22,11 @@ pub(super) fn map(field: &Field, title: String) -> Map {
 
 /// A field on a grid that is fine enough to look smooth.
 pub(super) fn smooth_samples(field: &Field) -> ndarray::Array2<f64> {
-    field.to_grid(field.truncation().0.map(|modes| (2 * modes + 2).max(512)))
+    field.to_grid(smooth_points(field))
+}
+
+pub(super) fn smooth_points(field: &Field) -> [usize; 2] {
+    field.truncation().0.map(|modes| (2 * modes + 2).max(512))
 }
 
 /// A picture of the real part of a field, or of its imaginary part if that is much larger.

@@ -9,11 +9,14 @@ use super::{
 use crate::euler::{Count, cost, memory};
 use crate::streamline::StreamlineSearch;
 
+const NO_ADJOINT: &str = "where there is no condition number, no adjoint mode was found; that eigenvalue may be defective";
+
 /// The unstable eigenvalues, by a [`Method`]. On several ranks they come from
 /// [the propagator](crate::euler::Distributed::spectrum_with).
 ///
 /// Its files are each eigenfunction as `mode-0.npy`, `mode-1.npy`, …, and the figures
-/// `spectrum.png`, `mode.png` and, if K was raised step by step, `convergence.png`.
+/// `spectrum.png`, `mode.png` and, if K was raised step by step, `convergence.png`. The adjoint
+/// modes add `adjoint-0.npy`, …, and for the first `sensitivity.npy`, `sensitivity.png` and `adjoint.png`.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct SpectrumRequest {
     count: Option<usize>,
@@ -21,6 +24,7 @@ pub struct SpectrumRequest {
     bloch: [f64; 2],
     method: Method,
     tolerance: Option<f64>,
+    adjoint: bool,
 }
 
 impl SpectrumRequest {
@@ -34,6 +38,8 @@ impl SpectrumRequest {
         /// The bound on each estimated error, relative to |λ|, to which K is refined. The default is
         /// 10⁻⁴, 10⁻⁸ for a parallel flow, or no refinement for [`Method::Galerkin`].
         tolerance: impl Into<Option<f64>>,
+        /// Whether to find the [adjoint modes](Mode::adjoint) and the condition numbers too.
+        adjoint: bool,
     }
 
     /// Lists the eigenvalues nearest to a point, in place of the unstable ones.
@@ -43,7 +49,7 @@ impl SpectrumRequest {
     }
 
     fn options(&self) -> SpectrumOptions {
-        let options = SpectrumOptions::default().bloch(self.bloch);
+        let options = SpectrumOptions::default().bloch(self.bloch).adjoint(self.adjoint);
         let options = self.count.map_or(options, |count| options.count(count));
         self.near.map_or(options, |[re, im]| options.near(Complex64::new(re, im)))
     }
@@ -102,7 +108,12 @@ impl SpectrumRequest {
         let is_chosen = matches!(self.method, Method::Streamline | Method::Profile);
         if is_chosen || self.method == Method::Auto && tolerance.is_some() {
             session.open(self, &least)?;
-            let goal = Goal { bloch: self.bloch, count: self.count, tolerance: self.tolerance };
+            let goal = Goal {
+                bloch: self.bloch,
+                count: self.count,
+                tolerance: self.tolerance,
+                adjoint: self.adjoint,
+            };
             match session.find_limit(&least, self.method, goal, "") {
                 Ok(found) => {
                     return Ok((least.with_truncation(found.0.truncation).unwrap_or(least), found));
@@ -139,8 +150,18 @@ impl SpectrumRequest {
 impl Request for SpectrumRequest {
     type Summary = SpectrumSummary;
     type Fields = Vec<Mode>;
-    const RECORD: (&str, &[&str]) =
-        ("spectrum", &["mode-*.npy", "spectrum.png", "mode.png", "convergence.png"]);
+    const RECORD: (&str, &[&str]) = (
+        "spectrum",
+        &[
+            "mode-*.npy",
+            "spectrum.png",
+            "mode.png",
+            "convergence.png",
+            "adjoint-*.npy",
+            "adjoint.png",
+            "sensitivity.*",
+        ],
+    );
     const IS_DISTRIBUTED: bool = true;
 
     fn solve(&self, session: &mut Session<'_>) -> Solved<Self> {
@@ -165,10 +186,14 @@ impl Request for SpectrumRequest {
             let cause = "the flow's own noise and unsteadiness leave an error of";
             session.monitor.note(&format_args!("{cause} {floor:.1e}, which no K removes"));
         }
+        if self.adjoint && summary.eigenvalues.iter().any(|found| found.condition.is_none()) {
+            session.monitor.note(&NO_ADJOINT);
+        }
         Ok((problem, summary, modes))
     }
 
-    fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
+    fn save_with_problem(outcome: &super::Outcome<Self>, folder: &mut Folder) -> Result {
+        let (fields, torus) = (&outcome.fields, outcome.problem.torus());
         // Modes that ended on different rungs are saved on one grid.
         let finest = finest(fields);
         fields.iter().enumerate().try_for_each(|(index, mode)| {
@@ -181,7 +206,8 @@ impl Request for SpectrumRequest {
                     Complexified { re: field.re.truncated(finest), im: field.im.truncated(finest) };
             }
             folder.save_complex(&format!("mode-{index}.npy"), &field)
-        })
+        })?;
+        finest.map_or(Ok(()), |finest| folder.save_adjoints(fields, torus, finest))
     }
 
     #[cfg(feature = "plot")]
@@ -234,6 +260,7 @@ impl Request for SpectrumRequest {
             }
             None => folder.draw("mode.png", vorticity)?,
         }
+        folder.draw_adjoint(leading, &name)?;
         let history = match leading {
             Mode::Whole(mode) => &mode.history,
             Mode::Spread(mode) => &mode.history,

@@ -95,6 +95,8 @@ impl Request for StreamlineRequest {
             drift,
             status,
             error: Some(error),
+            condition: None,
+            condition_drift: None,
         };
         let limit =
             |Extrapolation { value, error, .. }| LimitSummary { re: value.re, im: value.im, error };

@@ -77,7 +77,7 @@ fn eigenmode(problem: &Problem, session: &mut Session<'_>) -> Result<Parts> {
 fn leading(problem: &Problem, session: &mut Session<'_>) -> Result<Found> {
     let task = "finding the eigenmode, ";
     if session.asks_for_limit() {
-        let goal = Goal { bloch: [0.0; 2], count: Some(1), tolerance: Some(1e-5) };
+        let goal = Goal { bloch: [0.0; 2], count: Some(1), tolerance: Some(1e-5), adjoint: false };
         match session.find_limit(problem, Method::Auto, goal, task) {
             Ok(found) => return Ok(found),
             Err(cause) => session.fall_back(cause)?,

@@ -92,6 +92,14 @@ impl Parallel {
         })
     }
 
+    /// The same, with adjoint modes or without.
+    pub(super) fn adjoint(self, adjoint: bool) -> Result<Self, Hindrance> {
+        let shear = self.shear.adjoint(adjoint);
+        let obstacle =
+            Hindrance::Profile("a corner leaves the modes with no L² norm, and no adjoint");
+        if adjoint && shear.check().is_err() { Err(obstacle) } else { Ok(Self { shear, ..self }) }
+    }
+
     /// The wavenumber at which the search ends, unless a theorem says that no larger one is unstable.
     pub(super) fn unproved_reach(&self) -> Option<f64> {
         (self.is_viscous || self.shear.criteria().wavenumber_bound.is_none()).then_some(self.reach)
@@ -185,7 +193,7 @@ impl Parallel {
                     let WaveSummary { re, im, error: own, .. } = WaveSummary::new(wave);
                     let (re, error) = (re + floor, own + 2.0 * shift + self.uncertainty);
                     let verdict = Verdict::estimated(own, error, error <= tolerance * re.hypot(im));
-                    for mode in LineMode::images(self.frame, *line, bloch, &wave.mode) {
+                    for mode in LineMode::images(self.frame, *line, bloch, wave) {
                         // Adding zero keeps the conjugate of a real value at +0i.
                         let value =
                             Complex64::new(re, if mode.is_conjugate { -im } else { im } + 0.0);

@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use eulerstab_fft::Planner;
 
 use super::frame::{Frame, Line, is_self_conjugate};
-use crate::euler::memory;
-use crate::profile;
+use crate::euler::{Velocity, memory};
+use crate::profile::{self, Wave};
 use crate::run::prelude::*;
 
 /// The share of a mode's vorticity, in L², that its series may leave out.
@@ -21,7 +21,7 @@ pub(in crate::run) struct LineMode {
     frame: Frame,
     pub(super) line: Line,
     bloch: [f64; 2],
-    mode: profile::Mode,
+    wave: Wave,
     pub(super) is_conjugate: bool,
 }
 
@@ -29,8 +29,14 @@ pub(in crate::run) struct LineMode {
 #[derive(Clone, Debug)]
 pub struct ParallelMode {
     torus: Torus,
-    terms: Vec<([i32; 2], Complex64)>,
+    bloch: [f64; 2],
+    terms: Terms,
+    /// Those of the adjoint mode, on the same modes.
+    adjoint: Option<Terms>,
+    pub(in crate::run) condition: Option<f64>,
 }
+
+type Terms = Vec<([i32; 2], Complex64)>;
 
 impl LineMode {
     /// Those of the mode and its conjugate that have the shift `bloch`.
@@ -38,13 +44,13 @@ impl LineMode {
         frame: Frame,
         line: Line,
         bloch: [f64; 2],
-        mode: &profile::Mode,
+        wave: &Wave,
     ) -> impl Iterator<Item = Self> {
         let is_own = line.shift == bloch;
         let images =
             [is_own.then_some(false), (!is_own || is_self_conjugate(bloch)).then_some(true)];
         let image =
-            move |is_conjugate| Self { frame, line, bloch, mode: mode.clone(), is_conjugate };
+            move |is_conjugate| Self { frame, line, bloch, wave: wave.clone(), is_conjugate };
         images.into_iter().flatten().map(image)
     }
 
@@ -68,14 +74,17 @@ impl LineMode {
         let points = (0..length).map(|index| frame.period() * index as f64 / length as f64);
         let part =
             if has_corners { profile::Mode::stream_function } else { profile::Mode::vorticity };
-        let periodic = |at| part(&self.mode, at) * Complex64::cis(-line.across * at);
-        let mut values: Vec<_> = points.map(periodic).collect();
-        Planner::default().forward(length).process(&mut values);
+        let transform = |mode: &profile::Mode, part: fn(&profile::Mode, f64) -> Complex64| {
+            let periodic = |at| part(mode, at) * Complex64::cis(-line.across * at);
+            let mut values: Vec<_> = points.clone().map(periodic).collect();
+            Planner::default().forward(length).process(&mut values);
+            move |harmonic: i32| values[harmonic.rem_euclid(length as i32) as usize]
+        };
+        let coefficient = transform(&self.wave.mode, part);
         let value = |harmonic: i32| {
             let across = line.across + TAU * f64::from(harmonic) / frame.period();
             let laplacian = -line.wavenumber.hypot(across).powi(2);
-            values[harmonic.rem_euclid(length as i32) as usize]
-                * if has_corners { laplacian } else { 1.0 }
+            coefficient(harmonic) * if has_corners { laplacian } else { 1.0 }
         };
         let norm =
             |last: i32| (-last..=last).map(|harmonic| value(harmonic).norm()).fold(0.0, f64::hypot);
@@ -87,15 +96,21 @@ impl LineMode {
         });
         let last = last.unwrap_or(0);
         let kept = norm(last);
-        let term = |harmonic: i32| {
+        let term = |harmonic: i32, value: Complex64| {
             let mode = [0, 1].map(|axis| line.first[axis] + harmonic * frame.step()[axis]);
-            let value = value(harmonic) / (kept * frame.torus.area().sqrt());
+            let value = value / frame.torus.area().sqrt();
             // The wavevector j + shift turns into −j − shift, which is the new mode plus `bloch`.
             let opposite = [0, 1].map(|axis| -mode[axis] - (line.shift[axis] + bloch[axis]) as i32);
             if self.is_conjugate { (opposite, value.conj()) } else { (mode, value) }
         };
-        let terms = (-last..=last).map(term).collect();
-        (ParallelMode { torus: frame.torus, terms }, 4 * last < 3 * half)
+        let terms = (-last..=last).map(|n| term(n, value(n) / kept)).collect();
+        let adjoint = self.wave.adjoint.as_ref().map(|adjoint| {
+            let dual = transform(adjoint, profile::Mode::vorticity);
+            let product: Complex64 = (-last..=last).map(|n| dual(n) * value(n).conj() / kept).sum();
+            (-last..=last).map(|n| term(n, dual(n) / product)).collect()
+        });
+        let (torus, condition) = (frame.torus, self.wave.condition);
+        (ParallelMode { torus, bloch, terms, adjoint, condition }, 4 * last < 3 * half)
     }
 }
 
@@ -111,10 +126,38 @@ impl ParallelMode {
     /// # Errors
     /// If it would not fit in memory.
     pub fn field(&self) -> Result<Complexified<Field>> {
+        self.synthesise(&self.terms, |_| Complex64::ONE)
+    }
+
+    pub(in crate::run) fn adjoint(&self) -> Result<Option<Complexified<Field>>> {
+        self.adjoint.as_ref().map(|terms| self.synthesise(terms, |_| Complex64::ONE)).transpose()
+    }
+
+    /// The adjoint velocity, whose stream function is −w†, and the velocity.
+    pub(in crate::run) fn velocities(&self) -> Result<Option<[Complexified<Velocity>; 2]>> {
+        let Some(adjoint) = &self.adjoint else { return Ok(None) };
+        let velocity = |terms, stream: fn(f64) -> f64| -> Result<_> {
+            let u = self.synthesise(terms, |[k1, k2]| -Complex64::I * k2 * stream(k1.hypot(k2)))?;
+            let v = self.synthesise(terms, |[k1, k2]| Complex64::I * k1 * stream(k1.hypot(k2)))?;
+            let [re, im] =
+                [[u.re, v.re], [u.im, v.im]].map(|[u, v]| Velocity::solenoidal(u, v, 0.0));
+            Ok(Complexified { re, im })
+        };
+        Ok(Some([velocity(adjoint, |_| -1.0)?, velocity(&self.terms, |k| -k.powi(-2))?]))
+    }
+
+    /// The field of these `terms`, each times the `symbol` of its wavevector.
+    fn synthesise(
+        &self,
+        terms: &Terms,
+        symbol: impl Fn([f64; 2]) -> Complex64,
+    ) -> Result<Complexified<Field>> {
         memory::check(4.0 * self.truncation().bytes())?;
         let [re, im] = [Complex64::ONE, -Complex64::I].map(|factor| {
             let mut part = Field::zeros_in(self.torus, self.truncation());
-            for &(mode, value) in &self.terms {
+            for &(mode, value) in terms {
+                let shifted = [0, 1].map(|axis| f64::from(mode[axis]) + self.bloch[axis]);
+                let value = value * symbol(self.torus.wavevector(shifted));
                 // Setting a coefficient sets its conjugate too, except for the mean.
                 let share = if mode == [0, 0] { 1.0 } else { 0.5 };
                 part.set_coefficient(mode, part.coefficient(mode) + share * factor * value);

@@ -1,6 +1,6 @@
 //! Profiles and modes as arrays.
 
-use crate::profile::{Mode, ProfileFlow};
+use crate::profile::{Mode, ProfileFlow, Wave};
 use crate::run::Folder;
 use crate::run::prelude::*;
 
@@ -16,6 +16,11 @@ pub(super) fn grid(flow: &ProfileFlow) -> impl Iterator<Item = f64> + Clone + us
 /// The name of the coordinate, and that of the wavenumber.
 pub(super) fn symbols(flow: &ProfileFlow) -> [&'static str; 2] {
     if flow.is_vortex() { ["r", "m"] } else { ["y", "k"] }
+}
+
+/// The coordinate and the structural sensitivity on the [`grid`], if the wave has an adjoint.
+pub(super) fn sensitivity(flow: &ProfileFlow, wave: &Wave) -> Option<Vec<[f64; 2]>> {
+    grid(flow).map(|at| Some([at, wave.sensitivity(at)?])).collect()
 }
 
 impl Folder {

@@ -8,9 +8,34 @@ use crate::run::prelude::*;
 
 const PIXELS: usize = 500;
 
+/// A `chart` against the coordinate, with the critical layers of a wave that has this `speed`.
+fn across(flow: &ProfileFlow, mut chart: Chart, speed: Option<f64>) -> Chart {
+    let layers = speed.into_iter().flat_map(|speed| flow.critical_layers(speed));
+    for (index, layer) in layers.enumerate() {
+        chart = chart.vertical(if index == 0 { "critical layer" } else { "" }, layer);
+    }
+    let [low, high] = flow.extent();
+    chart.x_range(low..=high).x_label(symbols(flow)[0])
+}
+
+/// The sizes of a mode's vorticity and of its adjoint.
+pub(super) fn adjoint(flow: &ProfileFlow, mode: &Mode, adjoint: &Mode) -> Panels {
+    let panel = |title: &str, label: &str, mode: &Mode| {
+        let chart =
+            Chart::new().line("", grid(flow), grid(flow).map(|at| mode.vorticity(at).norm()));
+        across(flow, chart, None).title(title).y_label(label)
+    };
+    Panels::new(2).with(panel("The mode", "|w|", mode)).with(panel("Its adjoint", "|w†|", adjoint))
+}
+
+pub(super) fn sensitivity(flow: &ProfileFlow, rows: &[[f64; 2]], speed: f64) -> Chart {
+    let [places, values] = [0, 1].map(|column| rows.iter().map(move |row| row[column]));
+    let chart = across(flow, Chart::new().line("", places, values), Some(speed));
+    chart.title("Structural sensitivity").y_label("|u†| |u|")
+}
+
 /// The velocity and the vorticity, with the critical layers of a wave that has this `speed`.
 pub(super) fn profile(flow: &ProfileFlow, speed: Option<f64>) -> Panels {
-    let layers = speed.map_or(Vec::new(), |speed| flow.critical_layers(speed));
     let inflections = flow.criteria().inflections;
     let panel = |label: &str, value: fn(&ProfileFlow, f64) -> f64| {
         let value = |at| value(flow, at);
@@ -19,11 +44,7 @@ pub(super) fn profile(flow: &ProfileFlow, speed: Option<f64>) -> Panels {
             let values = inflections.iter().copied().map(value);
             chart = chart.points("inflection point", &inflections, values);
         }
-        for (index, &layer) in layers.iter().enumerate() {
-            chart = chart.vertical(if index == 0 { "critical layer" } else { "" }, layer);
-        }
-        let [low, high] = flow.extent();
-        chart.x_range(low..=high).x_label(symbols(flow)[0]).y_label(label)
+        across(flow, chart, speed).y_label(label)
     };
     let velocity = if flow.is_vortex() { "angular velocity Ω" } else { "velocity U" };
     let panels = Panels::new(2).with(panel(velocity, ProfileFlow::velocity));

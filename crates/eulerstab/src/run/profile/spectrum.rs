@@ -1,6 +1,6 @@
 //! The `spectrum` command for a profile.
 
-use super::files::symbols;
+use super::files::{sensitivity, symbols};
 use super::{ProfileProof, ProfileSetup, WaveSummary, count_above};
 use crate::euler::{self, Count, Coverage};
 use crate::profile::{self, Dispersion, Wave};
@@ -12,16 +12,20 @@ use crate::run::{Folder, Method, Outcome, Request, Session, Solved};
 /// unstable one.
 ///
 /// Its files are `profile.csv`, each mode as `mode-0.npy`, `mode-1.npy`, …, `dispersion.csv`, and
-/// the figures `profile.png`, `mode.png`, `dispersion.png` and `spectrum.png`.
+/// the figures `profile.png`, `mode.png`, `dispersion.png` and `spectrum.png`. The adjoint modes add
+/// `adjoint-0.npy`, …, and for the first `sensitivity.npy`, `sensitivity.png` and `adjoint.png`.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct ProfileSpectrumRequest {
     count: Option<usize>,
+    adjoint: bool,
 }
 
 impl ProfileSpectrumRequest {
     setters! {
         /// The most eigenvalues to list. The default is all.
         count: impl Into<Option<usize>>,
+        /// Whether to find the [adjoint modes](Wave::adjoint) and the condition numbers too.
+        adjoint: bool,
     }
 }
 
@@ -75,12 +79,25 @@ pub struct ProfileModes {
 impl Request<ProfileSetup> for ProfileSpectrumRequest {
     type Summary = ProfileSpectrumSummary;
     type Fields = ProfileModes;
-    const RECORD: (&str, &[&str]) =
-        ("spectrum", &["profile.*", "mode-*.npy", "mode.png", "dispersion.*", "spectrum.png"]);
+    const RECORD: (&str, &[&str]) = (
+        "spectrum",
+        &[
+            "profile.*",
+            "mode-*.npy",
+            "mode.png",
+            "dispersion.*",
+            "spectrum.png",
+            "adjoint-*.npy",
+            "adjoint.png",
+            "sensitivity.*",
+        ],
+    );
 
     fn solve(&self, session: &mut Session<'_, ProfileSetup>) -> Solved<Self, ProfileSetup> {
         euler::Error::check_option(self.count != Some(0), "count", "at least 1", 0.0)?;
-        let (setup, flow) = (session.setup, session.setup.flow(session.monitor)?);
+        let (setup, flow) =
+            (session.setup, session.setup.flow(session.monitor)?.adjoint(self.adjoint));
+        flow.check()?;
         session.open(self, &flow)?;
         let (wavenumber, spectrum, mut curve, wavenumbers) = match setup.wavenumber {
             Some(given) => (Some(given), flow.spectrum(given)?, Vec::new(), None),
@@ -111,6 +128,10 @@ impl Request<ProfileSetup> for ProfileSpectrumRequest {
         let count = spectrum.count.map(|count| count_above(count.above, rates));
         let listed = self.count.map_or(unstable, |most| most.min(unstable));
         waves.truncate(listed.max(1));
+        if self.adjoint && waves.iter().any(|wave| wave.condition.is_none()) {
+            let cause = "the adjoint mode has no L² norm, or was not found";
+            session.monitor.note(&format_args!("where there is no condition number, {cause}"));
+        }
         let mut summaries = waves.iter().map(WaveSummary::new);
         let eigenvalues: Vec<_> = summaries.by_ref().take(listed).collect();
         let proof = ProfileProof::of(&flow, spectrum.count);
@@ -138,6 +159,18 @@ impl Request<ProfileSetup> for ProfileSpectrumRequest {
         folder.save_profile(flow)?;
         for (index, wave) in waves.iter().enumerate() {
             folder.save_mode(&format!("mode-{index}.npy"), flow, &wave.mode)?;
+            let name = format!("adjoint-{index}.npy");
+            wave.adjoint.iter().try_for_each(|adjoint| folder.save_mode(&name, flow, adjoint))?;
+        }
+        if let Some(rows) = waves.first().and_then(|wave| sensitivity(flow, wave)) {
+            let points = Vec::from_iter(rows.iter().map(|row| row[0]));
+            let values = Array2::from(Vec::from_iter(rows.iter().map(|row| [row[1]])));
+            folder.save_columns(
+                "sensitivity.npy",
+                &["sensitivity"],
+                (symbols(flow)[0], &points),
+                &values,
+            )?;
         }
         if curve.is_empty() {
             return Ok(());
@@ -163,6 +196,10 @@ impl Request<ProfileSetup> for ProfileSpectrumRequest {
             return Ok(());
         };
         let title = format!("The mode with λ = {:.4}", Significant(Complex64::new(re, im)));
+        if let Some((adjoint, rows)) = wave.adjoint.as_ref().zip(sensitivity(flow, wave)) {
+            folder.draw("adjoint.png", pictures::adjoint(flow, &wave.mode, adjoint))?;
+            folder.draw("sensitivity.png", pictures::sensitivity(flow, &rows, wave.c.re))?;
+        }
         folder.draw("mode.png", pictures::mode(flow, wavenumber, &wave.mode, &title))
     }
 }

@@ -24,14 +24,16 @@ pub struct WaveSummary {
     /// The phase speed, which for a vortex is an angular one.
     #[serde(serialize_with = "serialise_complex")]
     pub c: Complex64,
+    /// [`Wave::condition`], if the adjoint modes were asked for.
+    pub condition: Option<f64>,
 }
 
 impl WaveSummary {
-    pub(in crate::run) fn new(&Wave { value, c, error, converged, .. }: &Wave) -> Self {
+    pub(in crate::run) fn new(&Wave { value, c, error, converged, condition, .. }: &Wave) -> Self {
         let status = if converged { Status::Resolved } else { Status::Converging };
         // A frequency within the error of zero is that of a standing wave.
         let [im, speed] = if value.im.abs() <= error { [0.0; 2] } else { [value.im, c.re] };
-        Self { re: value.re, im, error, status, c: Complex64::new(speed, c.im) }
+        Self { re: value.re, im, error, status, c: Complex64::new(speed, c.im), condition }
     }
 }
 
