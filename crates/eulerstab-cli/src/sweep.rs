@@ -4,7 +4,6 @@ use std::fmt::{self, Formatter};
 use std::process::ExitCode;
 
 use clap::Args;
-use eulerstab::euler::Status;
 use eulerstab::run::{Significant, SweepPoint, SweepRange, SweepRequest, SweepSummary};
 
 use crate::common::Common;
@@ -66,11 +65,11 @@ fn write_row(out: &mut Formatter<'_>, point: &SweepPoint, widths: &[usize]) -> f
     });
     let verdict = match (&point.failure, point.status) {
         (Some(failure), _) => format!("failed: {}", flags::rewrite(failure)),
-        (None, Some(Status::Spurious)) => "only spurious values".into(),
         (None, Some(status)) if point.value.is_some() => status.to_string(),
         (None, _) => "none unstable".into(),
     };
-    writeln!(out, "{re:>16}{im:>16}{error:>8}  {verdict}")
+    let spurious = point.spurious.map(|z| format!("; a spurious value has Re λ = {:.1e}", z.re));
+    writeln!(out, "{re:>16}{im:>16}{error:>8}  {verdict}{}", spurious.unwrap_or_default())
 }
 
 impl Report for SweepSummary {
@@ -85,6 +84,12 @@ impl Report for SweepSummary {
         names.zip(&widths).try_for_each(|(name, width)| write!(out, "{name:>width$}"))?;
         writeln!(out, "{:>16}{:>16}{:>8}  status", "Re λ", "Im λ", "error")?;
         self.points.iter().try_for_each(|point| write_row(out, point, &widths))?;
+        if self.points.iter().any(|point| point.spurious.is_some()) {
+            writeln!(
+                out,
+                "A spurious value is an artefact, or a mode for which K is too low (--modes)."
+            )?;
+        }
         let Some((top, value)) = self.maximum.as_ref().and_then(|top| Some((top, top.value?)))
         else {
             return writeln!(out, "No unstable eigenvalue was found at these points.");

@@ -68,6 +68,13 @@ fn every_kind_of_flow_agrees_with_spectrum() {
     for (flow, name, range, flag) in [
         ("--psi -cos(x)cos(y) --modes 16", "viscosity", "0.02:0.2:3", " --viscosity "),
         ("--modes 12 --bloch 0.5,0 kolmogorov", "n", "1:2:2", ":n="),
+        ("taylor-green --modes 16 --viscosity 0.03", "axial", "0.2:2:2", " --axial "),
+        (
+            "taylor-green --modes 16 --viscosity 0.02",
+            "deformation-radius",
+            "2:4:2",
+            " --deformation-radius ",
+        ),
         ("kolmogorov:n=2", "viscosity", "0:1:3", " --viscosity "),
         ("--vortex exp(-r^4)*(1-2r^4)", "wavenumber", "1:8:4:log", " --wavenumber "),
         ("--shear tanh(y)", "drag", "0:0.2:2", " --drag "),
@@ -78,6 +85,14 @@ fn every_kind_of_flow_agrees_with_spectrum() {
             assert_agrees(point, &format!("{flow}{flag}{}", point[name]), 1e-8);
         }
     }
+}
+
+#[test]
+fn a_spurious_value_that_leads_is_shown_apart() {
+    let flow = "taylor-green --modes 12";
+    let result = sweep(&format!("{flow} --over viscosity=0.005:0.005:1"));
+    assert_agrees(&points(&result)[0], &format!("{flow} --viscosity 0.005"), 1e-10);
+    assert!(number(&points(&result)[0]["spurious"]["re"]) > 0.09);
 }
 
 #[test]

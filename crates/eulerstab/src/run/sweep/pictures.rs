@@ -33,6 +33,11 @@ fn curves(SweepSummary { over, points, .. }: &SweepSummary, axis: usize) -> Pane
             rates = rates.points(label, places, std::iter::repeat(0.0));
         }
     }
+    let doubtful = points.iter().filter_map(|point| Some((place(point), point.spurious?.re)));
+    let (places, heights): (Vec<_>, Vec<_>) = doubtful.unzip();
+    if !places.is_empty() {
+        rates = rates.points("spurious", places, heights);
+    }
     // The frequency jumps where branches cross, so its points are not joined.
     let frequencies = chart("Im λ").points("", points.iter().map(place), part(|z| z.im));
     let rates = rates.horizontal("", 0.0).title("Growth rate of the leading eigenvalue");

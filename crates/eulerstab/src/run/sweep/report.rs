@@ -39,9 +39,11 @@ pub struct SweepPoint {
     pub value: Option<Complex64>,
     /// If there is none, the one that decays most slowly, where the method finds it.
     pub least_stable: Option<Complex64>,
-    /// The estimated distance of either from the eigenvalue of the flow itself.
+    /// A spurious value that grows faster. It is an artefact, or a mode for which K is too low.
+    pub spurious: Option<Complex64>,
+    /// The estimated distance of `value` or `least_stable` from the eigenvalue of the flow itself.
     pub error: Option<f64>,
-    /// The verdict on either. It is [`Status::Spurious`] if only such values were found.
+    /// The verdict on that one.
     pub status: Option<Status>,
     /// The method that was used.
     pub method: Option<Method>,
@@ -78,8 +80,12 @@ impl Serialize for SweepPoint {
         self.parameters.iter().try_for_each(|(name, value)| map.serialize_entry(name, value))?;
         map.serialize_entry("re", &self.value.map(|value| value.re))?;
         map.serialize_entry("im", &self.value.map(|value| value.im))?;
-        let least_stable = self.least_stable.map(|value| json!({ "re": value.re, "im": value.im }));
-        map.serialize_entry("least_stable", &least_stable)?;
+        for (key, value) in [("least_stable", self.least_stable), ("spurious", self.spurious)] {
+            map.serialize_entry(
+                key,
+                &value.map(|value| json!({ "re": value.re, "im": value.im })),
+            )?;
+        }
         map.serialize_entry("error", &self.error)?;
         map.serialize_entry("status", &self.status.map(|status| status.to_string()))?;
         map.serialize_entry("method", &self.method)?;

@@ -107,14 +107,16 @@ impl Folder {
             "im",
             "least_stable_re",
             "least_stable_im",
+            "spurious_re",
+            "spurious_im",
             "error",
             "status",
             "failure",
         ]);
         let rows = points.iter().map(|point| {
             let parameters = (0..width).map(|column| Some(point.parameters.get(column)?.1));
-            let values =
-                [point.value, point.least_stable].map(|z| (z.map(|z| z.re), z.map(|z| z.im)));
+            let values = [point.value, point.least_stable, point.spurious]
+                .map(|z| (z.map(|z| z.re), z.map(|z| z.im)));
             let status = point.status.map(|status| status.to_string());
             (Vec::from_iter(parameters), values, point.error, status, &point.failure)
         });

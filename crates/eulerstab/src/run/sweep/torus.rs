@@ -9,7 +9,8 @@ use super::{SweepPoint, SweepRequest, SweepSummary};
 use crate::catalogue;
 use crate::run::prelude::*;
 use crate::run::{
-    Folder, Monitor, Outcome, Request, Session, Setup, Solved, Source, SpectrumRequest,
+    EigenvalueSummary, Folder, Monitor, Outcome, Request, Session, Setup, Solved, Source,
+    SpectrumRequest,
 };
 use crate::search::Family;
 
@@ -42,16 +43,18 @@ impl Flows<'_> {
     }
 
     fn leading(&self, setup: &Setup, listener: &mut Listener) -> Result<SweepPoint> {
-        let is_true = |found: &&crate::run::EigenvalueSummary| found.status != Status::Spurious;
+        let is_true = |found: &&EigenvalueSummary| found.status != Status::Spurious;
         let mut found = self.request.count(1).run(setup, None, listener)?.summary;
-        if found.omitted > 0 && !found.eigenvalues.iter().any(|found| is_true(&found)) {
+        if found.omitted > 0 && !found.eigenvalues.iter().any(|one| is_true(&one)) {
             found = self.request.run(setup, None, listener)?.summary;
         }
+        let value = |found: &EigenvalueSummary| Complex64::new(found.re, found.im);
         let leading = found.eigenvalues.iter().find(is_true);
         Ok(SweepPoint {
-            value: leading.map(|leading| Complex64::new(leading.re, leading.im)),
+            value: leading.map(value),
+            spurious: found.eigenvalues.first().filter(|first| !is_true(first)).map(value),
             error: leading.and_then(|leading| leading.error),
-            status: leading.or(found.eigenvalues.first()).map(|leading| leading.status),
+            status: leading.map(|leading| leading.status),
             ..SweepPoint::searched(found.method, found.converged)
         })
     }
