@@ -2,6 +2,7 @@
 
 mod equation;
 mod operator;
+mod stencil;
 mod velocity;
 
 pub use equation::Axial;

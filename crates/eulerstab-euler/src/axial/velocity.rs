@@ -75,6 +75,17 @@ impl Velocity {
         self.components[0].torus().area() * sums.sum::<f64>()
     }
 
+    /// Multiplies each mode by its factor, in the order of their storage.
+    pub(super) fn scale_modes(&mut self, factors: impl Iterator<Item = f64> + Clone) {
+        for field in &mut self.components {
+            field
+                .as_mut_slice()
+                .iter_mut()
+                .zip(factors.clone())
+                .for_each(|(value, factor)| *value *= factor);
+        }
+    }
+
     /// Removes the gradient.
     pub(crate) fn project(&mut self, axial: Axial) {
         let (torus, modes) = (self.components[0].torus(), self.components[0].clone());
@@ -87,7 +98,7 @@ impl Velocity {
 }
 
 /// One Fourier coefficient of a [`Velocity`] without its gradient. With K = 0 there is no wave.
-#[inline]
+#[inline(always)]
 pub(super) fn without_gradient(
     axial: Axial,
     [k1, k2]: [f64; 2],
@@ -141,13 +152,6 @@ impl VelocitySpace {
         let is_member = space.contains(velocity);
         is_member.then_some(space).ok_or(OperatorError::NotInSpace("velocity").into())
     }
-
-    fn reweight(&self, x: &mut Velocity, factor: impl Fn(f64) -> f64) {
-        for field in &mut x.components {
-            let terms = field.as_mut_slice().iter_mut().zip(&*self.weights);
-            terms.for_each(|(value, &weight)| *value *= factor(weight));
-        }
-    }
 }
 
 impl InnerProductSpace for VelocitySpace {
@@ -181,16 +185,16 @@ impl InnerProductSpace for VelocitySpace {
 
 impl Gram for VelocitySpace {
     fn apply_gram(&self, x: &mut Velocity) {
-        self.reweight(x, |weight| weight);
+        x.scale_modes(self.weights.iter().copied());
     }
     /// Rounding leaves a gradient, which would pass for a perturbation that does not decay.
     fn solve_gram(&self, x: &mut Velocity) {
-        self.reweight(x, f64::recip);
+        x.scale_modes(self.weights.iter().map(|weight| weight.recip()));
         x.project(self.axial);
     }
     fn white_noise(&self, seed: u64) -> Velocity {
         let mut noise = self.random(seed);
-        self.reweight(&mut noise, |weight| weight.sqrt().recip());
+        noise.scale_modes(self.weights.iter().map(|weight| weight.sqrt().recip()));
         noise
     }
 }

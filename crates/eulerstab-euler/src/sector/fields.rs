@@ -63,6 +63,11 @@ impl SectorBasis {
         })
     }
 
+    /// The mode and the velocity of each basis vector, if each is a single wave.
+    pub(crate) fn velocities(&self) -> impl Iterator<Item = ([i32; 2], [Complex64; 3])> {
+        self.terms().map(|(_, wave, _)| (wave.0, self.components_of(wave)))
+    }
+
     /// A wave as a [`Velocity`], whose w is the factor of a sine.
     fn components_of(&self, wave: Wave) -> [Complex64; 3] {
         let [u, v, w] = self.sector.coupling.velocity(wave);

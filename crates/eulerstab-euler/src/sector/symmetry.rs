@@ -35,7 +35,7 @@ pub(crate) struct Symmetry {
 }
 
 impl Symmetry {
-    pub(crate) const IDENTITY: Self = Self::rigid(IDENTITY, [0.0; 2]);
+    pub(super) const IDENTITY: Self = Self::rigid(IDENTITY, [0.0; 2]);
     /// Complex conjugation of a field, which commutes with any real operator.
     pub(super) const CONJUGATION: Self =
         Self { conjugates: true, ..Self::rigid(HALF_TURN, [0.0; 2]) };

@@ -78,7 +78,9 @@ impl Problem {
                     let drift = coarse.map_or(f64::INFINITY, |coarse| (coarse.0 - viscosity).abs());
                     return Ok(Some(CriticalViscosity {
                         viscosity,
-                        frequency: neutral.im.abs(),
+                        frequency: Some(neutral.im.abs())
+                            .filter(|&f| f > 1e-12 * self.rate())
+                            .unwrap_or(0.0),
                         drift,
                     }));
                 }
