@@ -7,7 +7,8 @@ use eulerstab_torus::{Field, Fit, Torus};
 use num_complex::Complex64;
 
 use crate::array::Request;
-use crate::{ArrayError, Axes, Error, Formula, FormulaError, Note, Role, Samples};
+use crate::binding::{self, Binding, Bound, Function};
+use crate::{Axes, Error, Formula, FormulaError, Note, Role, Samples};
 
 /// A field that a user gave, from [`read_field`].
 #[derive(Clone, Debug)]
@@ -40,35 +41,30 @@ pub fn read_field(
     axes: Axes,
     role: Role,
 ) -> Result<FieldInput, Error> {
-    read(argument.as_ref(), Request { torus: Some(torus), ..Request::new(axes, role) })
+    read(argument.as_ref(), Request { torus: Some(torus), ..Request::new(axes, role) }, &[])
 }
 
-/// The u and v of a perturbation, if its file holds a velocity: as three layers, or under those names.
-///
-/// # Errors
-/// As for [`read_field`].
-#[doc(hidden)]
-pub fn read_velocity(path: &str, torus: Torus, axes: Axes) -> Result<Option<[Field; 2]>, Error> {
-    let whole = Request { torus: Some(torus), ..Request::new(axes, Role::Perturbation) };
-    let parts = match read(path.as_ref(), whole) {
-        Err(Error::Array(_, ArrayError::Snapshots(3))) => {
-            [0, 1].map(|layer| read(path.as_ref(), Request { snapshot: Some(layer), ..whole }))
-        }
-        Err(Error::Array(_, ArrayError::ArrayCount(names))) if names == ["u", "v", "w"] => {
-            ["u", "v"].map(|name| read(format!("{path}#{name}").as_ref(), whole))
-        }
-        _ => return Ok(None),
-    };
-    let [u, v] = parts;
-    Ok(Some([u?.field, v?.field]))
-}
-
-pub(crate) fn read(argument: &OsStr, request: Request) -> Result<FieldInput, Error> {
+pub(crate) fn read(
+    argument: &OsStr,
+    request: Request,
+    bindings: &[Binding],
+) -> Result<FieldInput, Error> {
     let whole = Path::new(argument);
+    let from_file = |path, request: &Request| from_samples(Samples::load(path, request)?, request);
     let Some(text) = whole.to_str() else { return from_file(whole, &request) };
+    match binding::find(bindings, text) {
+        Some(Bound::Function(function)) => return from_function(&**function, &request),
+        Some(Bound::Array(array)) => {
+            let samples = Samples::of_held(array, &request);
+            return from_samples(
+                samples.map_err(|cause| Error::Array(whole.into(), cause))?,
+                &request,
+            );
+        }
+        None => {}
+    }
     match classify(text, text.parse::<Formula>())? {
-        Argument::Formula(_) if request.snapshot.is_some() => Err(Error::NoFile),
-        Argument::Formula(formula) => from_formula(&formula, &request),
+        Argument::Formula(formula) => from_formula(&|x, y| formula.eval(x, y), &request),
         Argument::File(path, name) => from_file(path, &Request { name, ..request }),
     }
 }
@@ -96,16 +92,25 @@ pub(crate) fn classify<F>(
     }
 }
 
-fn from_formula(formula: &Formula, request: &Request) -> Result<FieldInput, Error> {
+fn from_function(function: &dyn Function, request: &Request) -> Result<FieldInput, Error> {
+    let (read, mut input) = (|| from_formula(&|x, y| function.at(&[x, y]), request), None);
+    function.batch(&mut || input = Some(read()));
+    input.unwrap_or_else(read)
+}
+
+fn from_formula(formula: &dyn Fn(f64, f64) -> f64, request: &Request) -> Result<FieldInput, Error> {
+    if request.snapshot.is_some() {
+        return Err(Error::NoFile);
+    }
     let (torus, may_rise) =
         (request.torus.unwrap_or_default(), request.role == Role::StreamFunction);
-    let fit = Fit::of_fn(torus, |x, y| formula.eval(x, y), may_rise)?;
+    let fit = Fit::of_fn(torus, formula, may_rise)?;
     let (slope, notes) = (slope(fit.rise, torus), Note::of_seams(fit.jumps).collect());
     Ok(FieldInput { field: fit.field, noise: 0.0, notes, error: fit.error, slope, has_box: false })
 }
 
-fn from_file(path: &Path, request: &Request) -> Result<FieldInput, Error> {
-    let Samples { values, noise, mut notes, period } = Samples::load(path, request)?;
+fn from_samples(samples: Samples, request: &Request) -> Result<FieldInput, Error> {
+    let Samples { values, noise, mut notes, period } = samples;
     let has_box = period.size != [None; 2];
     let sides = request.torus.unwrap_or_default().size();
     let [l1, l2] = [0, 1].map(|axis| period.size[axis].unwrap_or(sides[axis]));

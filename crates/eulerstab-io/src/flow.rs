@@ -6,8 +6,9 @@ use eulerstab_torus::{Field, Fit, Torus};
 use num_complex::Complex64;
 
 use crate::array::Request;
+use crate::binding::{self, Binding, Bound};
 use crate::field::{FieldInput, read, rms};
-use crate::{Axes, Error, Formula, Note, Role};
+use crate::{ArrayError, Axes, Error, Formula, Note, Role};
 
 /// A base flow that a user gave, from a [`FlowReader`].
 #[derive(Clone, Debug)]
@@ -32,23 +33,25 @@ pub struct FlowInput {
 /// ```
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
-pub struct FlowReader {
+pub struct FlowReader<'a> {
     /// The box. The default is that of a file's coordinates, or else 2π × 2π.
     pub torus: Option<Torus>,
     /// The order of the indices, where a file does not tell it.
     pub axes: Axes,
     /// Which of several times to read: from 0, or from −1 for the last.
     pub snapshot: Option<i64>,
+    /// The names that stand for a program's own arrays and functions.
+    pub bindings: &'a [Binding],
 }
 
-impl FlowReader {
+impl FlowReader<'_> {
     /// The flow with u = −∂ψ/∂y and v = ∂ψ/∂x. A linear part of ψ is its mean velocity.
     ///
     /// # Errors
     /// As for [`read_field`](crate::read_field).
     pub fn stream_function(&self, psi: impl AsRef<OsStr>) -> Result<FlowInput, Error> {
         let FieldInput { field, error, slope, notes, .. } =
-            read(psi.as_ref(), self.request(Role::StreamFunction))?;
+            self.field(psi, Role::StreamFunction)?;
         let precision = precision(&field, error, 0);
         Ok(FlowInput { field, mean_velocity: [0.0 - slope[1], slope[0]], precision, notes })
     }
@@ -58,8 +61,7 @@ impl FlowReader {
     /// # Errors
     /// As for [`read_field`](crate::read_field).
     pub fn vorticity(&self, vorticity: impl AsRef<OsStr>) -> Result<FlowInput, Error> {
-        let FieldInput { mut field, error, mut notes, .. } =
-            read(vorticity.as_ref(), self.request(Role::Flow))?;
+        let FieldInput { mut field, error, mut notes, .. } = self.field(vorticity, Role::Flow)?;
         let mean = field.mean();
         if mean != 0.0 && mean.abs() <= Fit::SMALL * rms(&field) + error {
             field.set_coefficient([0, 0], Complex64::ZERO);
@@ -103,14 +105,53 @@ impl FlowReader {
         Ok(FlowInput { precision: precision(&psi, error, 1), field: psi, mean_velocity, notes })
     }
 
+    /// Any one field.
+    ///
+    /// # Errors
+    /// As for [`read_field`](crate::read_field).
+    pub fn field(&self, argument: impl AsRef<OsStr>, role: Role) -> Result<FieldInput, Error> {
+        read(argument.as_ref(), self.request(role), self.bindings)
+    }
+
+    /// The u and v of a perturbation, if its file holds a velocity: as three layers, or under those names.
+    ///
+    /// # Errors
+    /// As for [`read_field`](crate::read_field).
+    #[doc(hidden)]
+    pub fn perturbation_velocity(&self, path: &str) -> Result<Option<[Field; 2]>, Error> {
+        let role = Role::Perturbation;
+        let [u, v] = match self.field(path, role) {
+            Err(Error::Array(_, ArrayError::Snapshots(3))) => {
+                [0, 1].map(|layer| Self { snapshot: Some(layer), ..*self }.field(path, role))
+            }
+            Err(Error::Array(_, ArrayError::ArrayCount(names))) if names == ["u", "v", "w"] => {
+                ["u", "v"].map(|name| self.field(format!("{path}#{name}"), role))
+            }
+            _ => return Ok(None),
+        };
+        Ok(Some([u?.field, v?.field]))
+    }
+
+    fn is_function(&self, text: &str) -> bool {
+        let bound = binding::find(self.bindings, text);
+        bound.map_or_else(
+            || text.parse::<Formula>().is_ok(),
+            |bound| matches!(bound, Bound::Function(_)),
+        )
+    }
+
     /// Both components in one box. One that is zero or mere noise cannot show its own period or
     /// scale, and takes those of the other.
     fn components(&self, arguments: [&OsStr; 2]) -> Result<[FieldInput; 2], Error> {
         let is_file =
-            arguments.map(|text| text.to_str().is_none_or(|text| text.parse::<Formula>().is_err()));
+            arguments.map(|text| text.to_str().is_none_or(|text| !self.is_function(text)));
         let component = |index: usize, torus, scale| {
             let snapshot = self.snapshot.filter(|_| is_file[index] || !is_file[1 - index]);
-            read(arguments[index], Request { torus, snapshot, scale, ..self.request(Role::Flow) })
+            read(
+                arguments[index],
+                Request { torus, snapshot, scale, ..self.request(Role::Flow) },
+                self.bindings,
+            )
         };
         let [u, v] = [0, 1].map(|index| component(index, self.torus, 0.0));
         let weight = |part: &Result<FieldInput, _>| {

@@ -15,6 +15,7 @@
 //! ```
 
 mod array;
+mod binding;
 mod checkpoint;
 mod error;
 mod field;
@@ -27,10 +28,11 @@ mod profile;
 mod run;
 mod write;
 
-pub use array::{ArrayError, Axes, Columns, Role, Samples};
+pub use array::{ArrayError, Axes, Columns, HeldArray, Role, Samples};
+pub use binding::{Binding, Function};
 pub use checkpoint::{CheckpointReader, CheckpointWriter};
 pub use error::{Damage, Error};
-pub use field::{FieldInput, read_field, read_velocity};
+pub use field::{FieldInput, read_field};
 pub use flow::{FlowInput, FlowReader};
 pub use formula::{
     Formula, FormulaError, FormulaFault, UnaryFormula, parse_complex, parse_constant,

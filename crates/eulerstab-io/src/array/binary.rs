@@ -139,7 +139,11 @@ fn unpack(archive: &mut Archive, name: &str) -> Result<(Header, Vec<u8>), ArrayE
 
 /// The matrix that was asked for. Time is the first of three axes, unless the last is too short to
 /// be a direction of space.
-fn snapshot(header: &Header, data: &[u8], request: &Request) -> Result<Decoded, ArrayError> {
+pub(super) fn snapshot(
+    header: &Header,
+    data: &[u8],
+    request: &Request,
+) -> Result<Decoded, ArrayError> {
     let (shape, count, is_last) = match header.long_axes()[..] {
         [rows, columns, count @ ..8] if count < rows.min(columns) => {
             ([rows, columns], Some(count), true)

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::decoded::Decoded;
 use super::request::{Axes, Request, Role};
-use super::{ArrayError, Format, binary, load, text};
+use super::{ArrayError, Format, HeldArray, binary, load, text};
 use crate::Error;
 use crate::note::Note;
 
@@ -37,6 +37,10 @@ impl Columns {
         Self::decode(Format::of(bytes)?, name)
     }
 
+    pub(crate) fn of_held(array: &HeldArray) -> Result<Self, ArrayError> {
+        Self::decode(Format::Held(array), None)
+    }
+
     fn decode(format: Format, name: Option<&str>) -> Result<Self, ArrayError> {
         let request = Request { name, ..Request::new(Axes::Yx, Role::Flow) };
         let decoded = match format {
@@ -44,6 +48,7 @@ impl Columns {
             Format::Npz(bytes) => binary::npz_columns(bytes, &request),
             Format::Text(bytes) => text::read_columns(bytes, &request),
             Format::Container(container, origin) => container.profile(origin, &request),
+            Format::Held(array) => array.profile(&request),
         };
         let decoded = decoded.map_err(|error| match error {
             ArrayError::Shape(shape) => ArrayError::NotColumns(shape),

@@ -22,6 +22,7 @@ use crate::Error;
 use crate::note::Note;
 use crate::npy::header::MAGIC;
 pub use columns::Columns;
+pub use container::HeldArray;
 use container::{Container, Origin};
 use coordinates::Spacing;
 use decoded::Decoded;
@@ -59,6 +60,10 @@ impl Samples {
         load(path, |format| Self::decode(format, request))
     }
 
+    pub(crate) fn of_held(array: &HeldArray, request: &Request) -> Result<Self, ArrayError> {
+        Self::decode(Format::Held(array), request)
+    }
+
     /// Reads the contents of such a file.
     ///
     /// # Errors
@@ -79,6 +84,7 @@ impl Samples {
             Format::Npz(bytes) => binary::npz(bytes, request),
             Format::Text(bytes) => text::read(bytes, request),
             Format::Container(container, origin) => container.field(origin, request),
+            Format::Held(array) => array.field(request),
         }?;
         let (errors, realness) = (decoded.errors(), decoded.check_real());
         let Decoded { mut values, mut coordinates, axes, mut notes, .. } = decoded;
@@ -127,6 +133,7 @@ enum Format<'a> {
     Npz(&'a [u8]),
     Text(&'a [u8]),
     Container(Container, Origin<'a>),
+    Held(&'a HeldArray),
 }
 
 impl<'a> Format<'a> {

@@ -27,7 +27,7 @@ pub(crate) struct DataType {
 }
 
 impl DataType {
-    fn parse(descriptor: &str) -> Option<Self> {
+    pub(crate) fn parse(descriptor: &str) -> Option<Self> {
         let (kind, bytes) =
             descriptor.trim_start_matches(['<', '>', '|', '=']).split_at_checked(1)?;
         let kinds =

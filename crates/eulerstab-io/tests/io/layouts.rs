@@ -13,7 +13,7 @@ fn read(reader: FlowReader, text: &str, name: &str) -> Result<FlowInput, Error> 
     reader.stream_function(format!("{}{name}", file.path().display()))
 }
 
-fn at_snapshot(snapshot: i64) -> FlowReader {
+fn at_snapshot(snapshot: i64) -> FlowReader<'static> {
     let mut reader = FlowReader::default();
     reader.snapshot = Some(snapshot);
     reader

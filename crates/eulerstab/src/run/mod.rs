@@ -41,6 +41,7 @@ mod physics;
 #[cfg(feature = "plot")]
 mod picture;
 mod prelude;
+mod product;
 mod profile;
 mod request;
 mod resolvent;
@@ -56,6 +57,7 @@ mod sweep;
 mod typed;
 
 pub use self::parallel::ParallelMode;
+pub use self::product::Product;
 pub use self::profile::*;
 pub use self::request::{Outcome, Request};
 use self::request::{Session, Solved};

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use ndarray::{Axis, Zip, concatenate};
 
 use super::prelude::*;
+use super::product::{Picker, Product};
 use super::state::spread_complex;
 use crate::euler::Velocity;
 use crate::io::{self, Existing, NetcdfWriter, NpyEntry, NpyWriter, RunFolder};
@@ -37,7 +38,11 @@ impl Output {
         let twins = Vec::from_iter(files.iter().map(|name| twin(name)));
         let files = Vec::from_iter(files.iter().copied().chain(twins.iter().map(String::as_str)));
         let open = || RunFolder::open(&self.folder, self.existing, command, inputs, &files);
-        Ok(Folder { on_first: ranks.is_first().then(open).transpose()?, ranks: ranks.clone() })
+        Ok(Folder {
+            on_first: ranks.is_first().then(open).transpose()?,
+            ranks: ranks.clone(),
+            picker: None,
+        })
     }
 }
 
@@ -46,9 +51,32 @@ impl Output {
 pub struct Folder {
     pub(super) on_first: Option<RunFolder>,
     ranks: Ranks,
+    /// It gets the files, if there is no folder.
+    picker: Option<Picker>,
 }
 
 impl Folder {
+    /// What `fill` would put into a folder, of which only the file `sought` is made.
+    pub(super) fn pick(
+        sought: Option<&str>,
+        fill: impl FnOnce(&mut Self) -> Result,
+    ) -> Result<Picker> {
+        let picker = Some(Picker { sought: sought.map(String::from), ..Picker::default() });
+        let mut folder = Self { on_first: None, ranks: Ranks::alone(), picker };
+        fill(&mut folder).map(|()| folder.picker.unwrap_or_default())
+    }
+
+    /// Whether the file `name` is wanted. Asking first saves the work of one that is not.
+    pub(super) fn wants(&mut self, name: &str) -> bool {
+        self.picker.as_mut().is_none_or(|picker| picker.wants(name))
+    }
+
+    /// Where the file `name` goes, if it is the one to be picked.
+    fn slot(&mut self, name: &str) -> Option<&mut Option<Product>> {
+        let picker = self.picker.as_mut()?;
+        picker.wants(name).then_some(&mut picker.found)
+    }
+
     /// Calls `write` with the path of the file `name` on rank 0, which must not communicate in it.
     pub(super) fn write<T>(
         &mut self,
@@ -64,11 +92,19 @@ impl Folder {
         columns: &[&str],
         rows: impl IntoIterator<Item: Serialize>,
     ) -> Result {
+        if let Some(slot) = self.slot(name) {
+            let rows = rows.into_iter().map(|row| serde_json::json!(row));
+            *slot = Some(Product::table(columns, rows));
+            return Ok(());
+        }
         self.write(name, |path| io::write_csv(path, columns, rows)).map(drop)
     }
 
     #[cfg(feature = "plot")]
     pub(super) fn draw(&mut self, name: &str, figure: impl crate::plot::Figure) -> Result {
+        if let Some(slot) = self.slot(name) {
+            *slot = Some(Product::Figure(figure.png()?));
+        }
         let png = self.on_first.as_ref().map(|_| figure.png()).transpose()?;
         self.write(name, |path| io::write_bytes(path, &png.unwrap_or_default())).map(drop)
     }
@@ -129,6 +165,9 @@ impl Folder {
         axes: [(&str, &[f64]); 2],
         held: &Array2<T>,
     ) -> Result {
+        if let Some(slot) = self.slot(name) {
+            *slot = Some(Product::array(variables, &axes, held));
+        }
         let [rows, columns] = axes.map(|axis| axis.1.len());
         let mut plain = self.write(name, |path| match variables.len() {
             1 => NpyWriter::create(path, [rows, columns]),
@@ -146,13 +185,16 @@ impl Folder {
     }
 
     /// Saves `variables` of one coordinate: as columns after it in `.npy`, and as NetCDF.
-    pub(super) fn save_columns<T: NpyEntry + From<f64>>(
+    pub(super) fn save_columns<T: NpyEntry + From<f64> + bytemuck::Pod>(
         &mut self,
         name: &str,
         variables: &[&str],
         axis: (&str, &[f64]),
         values: &Array2<T>,
     ) -> Result {
+        if let Some(slot) = self.slot(name) {
+            *slot = Some(Product::array(variables, &[axis], &values.t().to_owned()));
+        }
         let points = Array2::from_shape_fn((axis.1.len(), 1), |(row, _)| axis.1[row].into());
         self.write(name, |path| {
             io::write_npy(path, concatenate![Axis(1), points, *values].view())

@@ -9,7 +9,7 @@ use super::state::{Parts, spread};
 use super::{Session, Typed};
 use crate::euler::Error::{TooFewModes, TooFewModesAlong};
 use crate::euler::Velocity;
-use crate::io::{Axes, Formula, NpyReader, Role, read_velocity};
+use crate::io::{Axes, Formula, NpyReader, Role};
 
 /// Every rank reads a file of up to this many bytes whole.
 const SMALL_FILE: u64 = 8 << 20;
@@ -44,7 +44,7 @@ impl Perturbation {
             Self::Typed(field) => return Ok(Some((spread(&field.value, ranks), None))),
         };
         if let Some(wavenumber) = session.setup.axial
-            && let Some([u, v]) = read_velocity(text, torus, session.setup.axes)?
+            && let Some([u, v]) = session.setup.reader(Some(torus)).perturbation_velocity(text)?
         {
             let part = "took the part of u and v that goes with cos kz z";
             session.monitor.note(&format_args!("`{text}`: read as u, v and w; {part}"));

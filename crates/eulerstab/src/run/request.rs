@@ -1,7 +1,7 @@
 //! The frame of every command: pose the problem, check the folder, solve, save and draw.
 
 use super::prelude::*;
-use super::{Folder, Monitor, Output, Setup, Subject};
+use super::{Folder, Monitor, Output, Product, Setup, Subject};
 
 /// What a command is asked to do about a flow on the torus, or about a
 /// [profile](super::ProfileSetup). Only this crate implements it.
@@ -99,7 +99,53 @@ impl<R: Request<S>, S: Subject> Outcome<R, S> {
     /// # Errors
     /// If it cannot be written, or holds files that may not be overwritten.
     pub fn folder(&self, output: &Output) -> Result<Folder> {
-        output.open(&self.setup.job(), R::RECORD, &self.setup.inputs(&self.problem, &self.request))
+        output.open(&self.setup.job(), R::RECORD, &self.inputs())
+    }
+
+    /// The `inputs` of `run.json`: the settings, as they were asked for or chosen.
+    pub fn inputs(&self) -> serde_json::Value {
+        self.setup.inputs(&self.problem, &self.request)
+    }
+
+    /// The names of the arrays, tables and figures that saving and drawing would write.
+    ///
+    /// # Errors
+    /// As for [`Self::product`].
+    pub fn products(&self) -> Result<Vec<String>> {
+        self.check_whole()?;
+        Ok(Folder::pick(None, |folder| self.write(folder))?.names)
+    }
+
+    /// What the file `name`, such as `mode-0.npy`, would hold. Nothing is written.
+    ///
+    /// # Errors
+    /// If there is no such file, it would not fit in memory, or the outcome is spread over ranks.
+    pub fn product(&self, name: &str) -> Result<Product> {
+        self.check_whole()?;
+        let fill = match name {
+            #[cfg(feature = "plot")]
+            _ if name.ends_with(".png") => Self::draw,
+            _ => Self::save,
+        };
+        let picked = Folder::pick(Some(name), |folder| fill(self, folder))?;
+        let others = if picked.names.is_empty() { "none".into() } else { picked.names.join(", ") };
+        picked
+            .found
+            .ok_or_else(|| Error::Refused(format!("this result has no {name}; it has {others}")))
+    }
+
+    fn check_whole(&self) -> Result {
+        Error::refuse_if(
+            self.setup.job().size() > 1,
+            "on several ranks, save the outcome in a folder",
+        )
+    }
+
+    fn write(&self, folder: &mut Folder) -> Result {
+        self.save(folder)?;
+        #[cfg(feature = "plot")]
+        self.draw(folder)?;
+        Ok(())
     }
 
     /// Writes the arrays and tables, and the summary in `run.json`.
@@ -158,12 +204,7 @@ impl<'a, S: Subject> Session<'a, S> {
         let (problem, summary, fields) = request.solve(&mut self)?;
         let (request, setup) = (request.clone(), self.setup.clone());
         let outcome = Outcome { summary, fields, problem, request, setup };
-        let write = |folder: &mut Folder| {
-            outcome.save(folder)?;
-            #[cfg(feature = "plot")]
-            outcome.draw(folder)?;
-            Ok(())
-        };
+        let write = |folder: &mut Folder| outcome.write(folder);
         let failure = self.late_error.or_else(|| self.folder.iter_mut().try_for_each(write).err());
         Ok((outcome, failure))
     }

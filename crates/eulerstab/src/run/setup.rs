@@ -2,7 +2,7 @@ use serde_json::{Value, json};
 
 use super::prelude::*;
 use super::{Monitor, Source};
-use crate::io::{Axes, FieldInput, FlowReader, Role, UnaryFormula, read_field};
+use crate::io::{Axes, Binding, FieldInput, FlowReader, Role, UnaryFormula};
 use crate::{catalogue, euler};
 
 const MOST_UNASKED_MODES: usize = 256;
@@ -37,6 +37,7 @@ pub struct Setup {
     pub(super) filter: Filter,
     pub(super) axes: Axes,
     snapshot: Option<i64>,
+    bindings: Vec<Binding>,
     allow_unsteady: bool,
     pub(super) ranks: Ranks,
 }
@@ -58,6 +59,7 @@ impl Setup {
             filter: Filter::None,
             axes: Axes::Yx,
             snapshot: None,
+            bindings: Vec::new(),
             allow_unsteady: false,
             ranks: Ranks::alone(),
         }
@@ -94,6 +96,8 @@ impl Setup {
         axes: Axes,
         /// Which time to read from the flow's file: from 0, or from −1 for the last.
         snapshot: impl Into<Option<i64>>,
+        /// The names that stand for a program's own arrays and functions, in place of a formula or a path.
+        bindings: Vec<Binding>,
         /// Whether to go on with a flow that is not steady.
         allow_unsteady: bool,
         /// The ranks of a job, all of which then call the command with the same arguments. Only
@@ -112,9 +116,15 @@ impl Setup {
         Ok(flow)
     }
 
-    fn read_flow(&self, monitor: &mut (impl Monitor + ?Sized)) -> Result<Flow> {
+    pub(super) fn reader(&self, torus: Option<Torus>) -> FlowReader<'_> {
         let mut reader = FlowReader::default();
-        (reader.torus, reader.axes, reader.snapshot) = (self.torus, self.axes, self.snapshot);
+        (reader.torus, reader.axes, reader.bindings) = (torus, self.axes, &self.bindings);
+        reader
+    }
+
+    fn read_flow(&self, monitor: &mut (impl Monitor + ?Sized)) -> Result<Flow> {
+        let mut reader = self.reader(self.torus);
+        reader.snapshot = self.snapshot;
         self.source.read(reader, self.layer()?, self.mean_velocity, monitor)
     }
 
@@ -215,7 +225,7 @@ impl Setup {
         role: Role,
         monitor: &mut (impl Monitor + ?Sized),
     ) -> Result<FieldInput> {
-        let input = read_field(text, torus, self.axes, role)?;
+        let input = self.reader(Some(torus)).field(text, role)?;
         input.notes.iter().for_each(|note| monitor.note(&format_args!("`{text}`: {note}")));
         Ok(input)
     }
@@ -234,7 +244,7 @@ impl Subject for Setup {
         let Self {
             source, viscosity, beta, deformation_radius, drag, axial, coriolis,
             filter, axes, snapshot, allow_unsteady,
-            truncation: _, torus: _, mean_velocity: _, ranks: _,
+            truncation: _, torus: _, mean_velocity: _, bindings: _, ranks: _,
         } = self;
         let flow = problem.flow();
         json!({

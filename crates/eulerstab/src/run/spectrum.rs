@@ -197,15 +197,18 @@ impl Request for SpectrumRequest {
         // Modes that ended on different rungs are saved on one grid.
         let finest = finest(fields);
         fields.iter().enumerate().try_for_each(|(index, mode)| {
-            if let Some(velocity) = mode.axial_velocity()? {
-                return folder.save_velocity(&format!("mode-{index}.npy"), velocity);
+            let name = format!("mode-{index}.npy");
+            if !folder.wants(&name) {
+                return Ok(());
+            } else if let Some(velocity) = mode.axial_velocity()? {
+                return folder.save_velocity(&name, velocity);
             }
             let mut field = mode.eigenfunction()?;
             if let Some(finest) = finest.filter(|&finest| finest != field.re.truncation()) {
                 field =
                     Complexified { re: field.re.truncated(finest), im: field.im.truncated(finest) };
             }
-            folder.save_complex(&format!("mode-{index}.npy"), &field)
+            folder.save_complex(&name, &field)
         })?;
         finest.map_or(Ok(()), |finest| folder.save_adjoints(fields, torus, finest))
     }

@@ -1,6 +1,7 @@
 //! NetCDF, HDF5 and MATLAB files, of which only the snapshot asked for is read.
 
 mod hdf5;
+mod held;
 mod matlab;
 mod netcdf;
 mod select;
@@ -8,11 +9,31 @@ mod store;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+pub use self::held::HeldArray;
 pub(super) use self::store::Origin;
 use self::store::{Contents, Store, damaged};
+use super::binary;
 use super::decoded::Decoded;
 use super::error::ArrayError;
 use super::request::Request;
+
+impl HeldArray {
+    /// With no labels, it is read as a `.npy` file is.
+    pub(super) fn field(&self, request: &Request) -> Result<Decoded, ArrayError> {
+        if self.is_labelled() {
+            return self.contents().field(request);
+        }
+        binary::snapshot(&self.header, self.entries(), request)
+    }
+
+    pub(super) fn profile(&self, request: &Request) -> Result<Decoded, ArrayError> {
+        if self.is_labelled() {
+            self.contents().profile(request)
+        } else {
+            self.field(request)?.split_pair()
+        }
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(super) enum Container {

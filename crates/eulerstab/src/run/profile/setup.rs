@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use crate::io::{ProfileInput, read_profile};
+use crate::io::{Binding, ProfileInput, read_profile};
 use crate::profile::{Domain, Profile, ProfileFlow};
 use crate::run::prelude::*;
 use crate::run::{Monitor, Subject};
@@ -53,6 +53,7 @@ pub struct ProfileSetup {
     pub(in crate::run) beta: f64,
     pub(in crate::run) drag: f64,
     pub(in crate::run) tolerance: Option<f64>,
+    bindings: Vec<Binding>,
     ranks: Ranks,
 }
 
@@ -70,6 +71,7 @@ impl ProfileSetup {
             beta: 0.0,
             drag: 0.0,
             tolerance: None,
+            bindings: Vec::new(),
             ranks: Ranks::alone(),
         }
     }
@@ -96,6 +98,8 @@ impl ProfileSetup {
         drag: f64,
         /// The bound on each estimated error, relative to its value. The default is 10⁻⁸.
         tolerance: impl Into<Option<f64>>,
+        /// The names that stand for a program's own arrays and functions, in place of a formula or a path.
+        bindings: Vec<Binding>,
         /// The ranks of a job. More than one are refused.
         ranks: Ranks,
     }
@@ -153,12 +157,16 @@ impl ProfileSetup {
             ProfileSource::Typed(profile) => return Ok(profile.clone()),
             ProfileSource::Text(text) => text,
         };
-        let columns = match read_profile(text, if self.is_vortex { "r" } else { "y" })? {
-            ProfileInput::Samples(columns) => columns,
-            ProfileInput::Formula(formula) => {
-                return Ok(Profile::with_derivatives(move |at| formula.derivatives(at, &[])));
-            }
-        };
+        let columns =
+            match read_profile(text, if self.is_vortex { "r" } else { "y" }, &self.bindings)? {
+                ProfileInput::Samples(columns) => columns,
+                ProfileInput::Function(function) => {
+                    return Ok(Profile::from_fn(move |at| function.at(&[at])));
+                }
+                ProfileInput::Formula(formula) => {
+                    return Ok(Profile::with_derivatives(move |at| formula.derivatives(at, &[])));
+                }
+            };
         columns.notes.iter().for_each(|note| monitor.note(&format_args!("`{text}`: {note}")));
         let profile = Profile::from_samples(&columns.coordinates, &columns.values)?;
         let largest = columns.values.iter().fold(0.0, |largest, value| value.abs().max(largest));
@@ -191,7 +199,7 @@ impl Subject for ProfileSetup {
         #[rustfmt::skip]
         let Self {
             source, is_vortex, periodic, circulation, wavenumber, viscosity, beta, drag, tolerance,
-            domain: _, ranks: _,
+            domain: _, bindings: _, ranks: _,
         } = self;
         let profile = match source {
             ProfileSource::Text(text) => json!(text),
