@@ -1,7 +1,6 @@
 //! The commands: the arguments of each, and the request that they make.
 
 use std::error::Error;
-use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::{ArgGroup, Args, Subcommand};
@@ -16,10 +15,10 @@ use eulerstab::run::{
 use eulerstab::space::Complex64;
 
 use crate::common::{Common, one_of};
-use crate::job::refuse;
 use crate::profile::misplaced_flag;
 use crate::search::{Search, Shift};
 use crate::sweep::Sweep;
+use crate::task::{Plan, refuse};
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -51,7 +50,7 @@ pub(crate) enum Command {
 }
 
 impl Command {
-    pub(crate) fn run(self, common: &Common) -> ExitCode {
+    pub(crate) fn plan(self, common: &Common) -> Plan {
         let profile = common.profile();
         let is_spectral = matches!(
             self,
@@ -67,16 +66,16 @@ impl Command {
             return refuse(
                 "bloch is for flows on the torus; spectrum searches the wavenumbers of a shear or a vortex",
             );
-        } else if let Some(reason) = misplaced_flag(profile.is_some()) {
+        } else if let Some(reason) = misplaced_flag(&common.flags, profile.is_some()) {
             return refuse(&reason);
         }
         match profile {
-            Some(setup) => self.run_on_profile(setup, common),
-            None => self.run_on_torus(common),
+            Some(setup) => self.plan_on_profile(setup, common),
+            None => self.plan_on_torus(common),
         }
     }
 
-    fn run_on_torus(self, common: &Common) -> ExitCode {
+    fn plan_on_torus(self, common: &Common) -> Plan {
         match self {
             Self::Critical { accuracy: Accuracy { tolerance: Some(_) }, .. }
             | Self::Resolvent(Resolvent { accuracy: Accuracy { tolerance: Some(_) }, .. }) => {
@@ -84,54 +83,54 @@ impl Command {
                     "here --tolerance goes with --shear or --vortex; on the torus, choose --modes",
                 )
             }
-            Self::Spectrum(arguments) => arguments.run(common),
-            Self::Sweep(arguments) => arguments.run(common),
-            Self::Evolve(arguments) => common.run(&arguments.request(common)),
-            Self::Growth(arguments) => arguments.run(common),
-            Self::Resolvent(arguments) => arguments.run(common),
+            Self::Spectrum(arguments) => arguments.plan(common),
+            Self::Sweep(arguments) => arguments.plan(common),
+            Self::Evolve(arguments) => common.plan(arguments.request(common)),
+            Self::Growth(arguments) => arguments.plan(common),
+            Self::Resolvent(arguments) => arguments.plan(common),
             Self::Inspect(Inspect { sobolev, eigenvalue }) => {
                 let request = InspectRequest::default().sobolev(sobolev).eigenvalue(eigenvalue);
-                common.run(&common.norm.into_iter().fold(request, InspectRequest::norm))
+                common.plan(common.norm.into_iter().fold(request, InspectRequest::norm))
             }
-            Self::Bloch { points } => common.run(&BlochRequest::new(points)),
+            Self::Bloch { points } => common.plan(BlochRequest::new(points)),
             Self::Critical { shift: Shift { bloch }, .. } => {
-                common.run(&CriticalRequest::default().bloch(bloch.unwrap_or_default()))
+                common.plan(CriticalRequest::default().bloch(bloch.unwrap_or_default()))
             }
         }
     }
 
-    fn run_on_profile(self, setup: ProfileSetup, common: &Common) -> ExitCode {
+    fn plan_on_profile(self, setup: ProfileSetup, common: &Common) -> Plan {
         match self {
             Self::Spectrum(Spectrum {
                 count,
                 adjoint,
                 search: Search { tolerance, method: Method::Auto | Method::Profile, .. },
                 ..
-            }) => common.run_on(
-                &setup.tolerance(tolerance),
-                &ProfileSpectrumRequest::default().count(count).adjoint(adjoint),
+            }) => common.plan_on(
+                setup.tolerance(tolerance),
+                ProfileSpectrumRequest::default().count(count).adjoint(adjoint),
             ),
-            Self::Sweep(arguments) => arguments.run(common),
+            Self::Sweep(arguments) => arguments.plan(common),
             Self::Growth(Growth { time, tolerance, method: None, .. }) => {
-                common.run_on(&setup.tolerance(tolerance), &ProfileGrowthRequest::new(time))
+                common.plan_on(setup.tolerance(tolerance), ProfileGrowthRequest::new(time))
             }
             Self::Critical { accuracy, .. } => common
-                .run_on(&setup.tolerance(accuracy.tolerance), &ProfileCriticalRequest::default()),
+                .plan_on(setup.tolerance(accuracy.tolerance), ProfileCriticalRequest::default()),
             Self::Resolvent(Resolvent { at, region, points, accuracy, .. }) => {
                 let setup = setup.tolerance(accuracy.tolerance);
                 let Some([re0, re1, im0, im1]) = region else {
                     return common
-                        .run_on(&setup, &ProfileResolventRequest::new(at.unwrap_or_default()));
+                        .plan_on(setup, ProfileResolventRequest::new(at.unwrap_or_default()));
                 };
-                common.run_on(
-                    &setup,
-                    &ProfilePseudospectrumRequest::new([re0..=re1, im0..=im1], points),
+                common.plan_on(
+                    setup,
+                    ProfilePseudospectrumRequest::new([re0..=re1, im0..=im1], points),
                 )
             }
             Self::Inspect(_) if common.norm.is_some() => refuse(
                 "the criteria of a shear or a vortex are the same in every norm; drop --norm",
             ),
-            Self::Inspect(_) => common.run_on(&setup, &ProfileInspectRequest::default()),
+            Self::Inspect(_) => common.plan_on(setup, ProfileInspectRequest::default()),
             _ => refuse("a shear or a vortex has a method of its own; leave out --method"),
         }
     }
@@ -160,7 +159,7 @@ pub(crate) struct Spectrum {
 }
 
 impl Spectrum {
-    fn run(self, common: &Common) -> ExitCode {
+    fn plan(self, common: &Common) -> Plan {
         let Self {
             near,
             count,
@@ -171,11 +170,11 @@ impl Spectrum {
             near.is_none() && count.is_none() && bloch.is_none() && tolerance.is_none() && !adjoint;
         // For Taylor-Green that adds the extrapolated value, and the mode at every point.
         if method == Method::Streamline && is_plain && StreamlineRequest::accepts(&common.setup()) {
-            return common.run(&StreamlineRequest::default());
+            return common.plan(StreamlineRequest::default());
         }
         let request =
             SpectrumRequest::default().near(near).count(count).method(method).adjoint(adjoint);
-        common.run(&request.bloch(bloch.unwrap_or_default()).tolerance(tolerance))
+        common.plan(request.bloch(bloch.unwrap_or_default()).tolerance(tolerance))
     }
 }
 
@@ -274,7 +273,7 @@ pub(crate) struct Growth {
 }
 
 impl Growth {
-    fn run(self, common: &Common) -> ExitCode {
+    fn plan(self, common: &Common) -> Plan {
         let (order, is_nonlinear) = (self.sobolev.unwrap_or_default(), self.amplitude.is_some());
         if is_nonlinear && self.method == Some(GrowthMethod::Lanczos) {
             return refuse("lanczos is for the linear problem; with --amplitude use rcg");
@@ -288,7 +287,7 @@ impl Growth {
             .taper(self.taper)
             .tolerance(self.tolerance)
             .max_iterations(self.max_iterations);
-        common.run(&request.norm(common.norm.unwrap_or(order.into())))
+        common.plan(request.norm(common.norm.unwrap_or(order.into())))
     }
 }
 
@@ -314,15 +313,15 @@ pub(crate) struct Resolvent {
 }
 
 impl Resolvent {
-    fn run(self, common: &Common) -> ExitCode {
+    fn plan(self, common: &Common) -> Plan {
         let order = self.sobolev.unwrap_or_default();
         let norm = common.norm.unwrap_or(order.into());
         let Some([re0, re1, im0, im1]) = self.region else {
             let request = ResolventRequest::new(order, self.at.unwrap_or_default());
-            return common.run(&request.norm(norm));
+            return common.plan(request.norm(norm));
         };
         let request = PseudospectrumRequest::new(order, [re0..=re1, im0..=im1], self.points);
-        common.run(&request.norm(norm))
+        common.plan(request.norm(norm))
     }
 }
 

@@ -1,21 +1,20 @@
-//! The arguments that every command takes, and the frame in which every command runs.
+//! The arguments that every command takes, and the setup that they describe.
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use eulerstab::Error;
 use eulerstab::catalogue::{ENTRIES, Entry};
-use eulerstab::io::{self, Axes, Existing, parse_tuple};
-use eulerstab::run::{Output, ProfileSetup, Request, Setup, Source, Subject};
+use eulerstab::io::{Axes, Binding, Existing, parse_tuple};
+use eulerstab::run::{Output, ProfileSetup, Setup, Source};
 use eulerstab::torus::{Filter, Norm, Torus, Truncation};
 
+use crate::flags::Flags;
+use crate::job;
 use crate::physics::Physics;
 use crate::profile::ProfileArguments;
-use crate::report::{self, Report};
-use crate::terminal::Terminal;
-use crate::{flags, job, threads};
+use crate::task::{Plan, Posed, Task};
 
 #[derive(Args)]
 #[group(required = true, multiple = false)]
@@ -83,10 +82,10 @@ pub(crate) struct Common {
     allow_unsteady: bool,
     /// The number of threads [default: one for each core, or 1 on each of several MPI ranks]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+    pub(crate) threads: Option<u16>,
     /// Print one JSON object in place of the table
     #[arg(long)]
-    json: bool,
+    pub(crate) json: bool,
     /// Write run.json, fields and figures into this folder
     #[arg(long = "out", value_name = "DIR")]
     output: Option<PathBuf>,
@@ -97,6 +96,10 @@ pub(crate) struct Common {
     physics: Physics,
     #[command(flatten)]
     profile: ProfileArguments,
+    #[arg(skip)]
+    pub(crate) flags: Flags,
+    #[arg(skip)]
+    pub(crate) bindings: Vec<Binding>,
 }
 
 /// Reads one of several values, each given with its name and its help.
@@ -126,43 +129,21 @@ fn parse_torus(text: &str) -> Result<Torus, Error> {
 }
 
 impl Common {
-    /// Runs a request about the flow on the torus.
-    pub(crate) fn run(&self, request: &impl Request<Summary: Report>) -> ExitCode {
-        self.run_on(&self.setup(), request)
+    /// Plans a request about the flow on the torus.
+    pub(crate) fn plan<R>(&self, request: R) -> Plan
+    where
+        Posed<Setup, R>: Task + 'static,
+    {
+        self.plan_on(self.setup(), request)
     }
 
-    /// Runs a request on the threads asked for, and reports its outcome.
-    pub(crate) fn run_on<S: Subject, R: Request<S, Summary: Report>>(
-        &self,
-        setup: &S,
-        request: &R,
-    ) -> ExitCode {
-        let ranks = job::ranks();
-        // Other ranks may be using the other cores.
-        let threads = self.threads.map(usize::from).or((ranks.size() > 1).then_some(1));
-        if let Err((message, is_refusal)) = threads::start(threads) {
-            return job::finish(true, || report::fail(&message, is_refusal));
-        }
-        let terminal = Terminal::new(!ranks.is_first());
-        if R::Summary::KEEPS_A_PART || R::Summary::CAN_GO_ON && self.output.is_some() {
-            terminal.catch_interrupts();
-        }
-        let outcome: Result<_, Error> = terminal.watch(|monitor| {
-            let existing = if self.force { Existing::Force } else { Existing::Refuse };
-            let output = self.output.as_ref().map(|folder| Output::new(folder).existing(existing));
-            let (outcome, unsaved) = request.run_keeping(setup, output.as_ref(), monitor)?;
-            Ok((outcome.summary, unsaved))
-        });
-        job::finish(!matches!(outcome, Ok((_, None))), || match &outcome {
-            Ok((summary, None)) => report::print(summary, self.json),
-            Ok((summary, Some(error))) => {
-                report::print(summary, self.json);
-                report::fail(&flags::rewrite(error), false)
-            }
-            // These quote the words of a formula, which are not arguments.
-            Err(error @ Error::Io(io::Error::Formula(_))) => report::fail(error, true),
-            Err(error) => report::fail(&flags::rewrite(error), error.is_bad_input()),
-        })
+    pub(crate) fn plan_on<S, R>(&self, setup: S, request: R) -> Plan
+    where
+        Posed<S, R>: Task + 'static,
+    {
+        let existing = if self.force { Existing::Force } else { Existing::Refuse };
+        let output = self.output.as_ref().map(|folder| Output::new(folder).existing(existing));
+        Ok(Box::new(Posed { setup, request, output, flags: self.flags.clone() }))
     }
 
     /// The shear or the vortex, if the flow is one.
@@ -170,7 +151,8 @@ impl Common {
         let FlowArguments { shear, vortex, .. } = &self.flow;
         let shear = shear.as_deref().map(ProfileSetup::shear);
         let setup = shear.or(vortex.as_deref().map(ProfileSetup::vortex))?;
-        Some(self.physics.of_profile(self.profile.apply(setup)).ranks(job::ranks()))
+        let setup = self.physics.of_profile(self.profile.apply(setup));
+        Some(setup.bindings(self.bindings.clone()).ranks(job::ranks()))
     }
 
     pub(crate) fn setup(&self) -> Setup {
@@ -187,6 +169,7 @@ impl Common {
             .filter(self.filter)
             .axes(self.axes)
             .snapshot(self.snapshot)
+            .bindings(self.bindings.clone())
             .ranks(job::ranks())
     }
 }

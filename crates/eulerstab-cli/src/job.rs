@@ -1,8 +1,8 @@
 //! The MPI job that this process is part of. Without the feature or a launcher, it is alone.
 
-use std::process::ExitCode;
-
 use eulerstab::torus::slab::Ranks;
+
+use crate::task::Failure;
 
 #[cfg(feature = "mpi")]
 thread_local! {
@@ -11,12 +11,12 @@ thread_local! {
 }
 
 /// Joins the job, if a launcher started this process.
-pub(crate) fn start() {
+pub(crate) fn start() -> Result<(), Failure> {
     #[cfg(feature = "mpi")]
     if eulerstab::mpi::World::is_launched() {
         let Some(world) = eulerstab::mpi::World::start() else {
             let message = "this MPI library cannot be called from threads; use one that can";
-            std::process::exit(crate::report::fail(&message, false).into());
+            return Err(Failure::other(message));
         };
         WORLD.set(Some(world));
         // A rank that merely died would leave the others waiting under some launchers.
@@ -26,6 +26,7 @@ pub(crate) fn start() {
             eulerstab::mpi::World::abort(101);
         }));
     }
+    Ok(())
 }
 
 pub(crate) fn ranks() -> Ranks {
@@ -36,17 +37,12 @@ pub(crate) fn ranks() -> Ranks {
     Ranks::alone()
 }
 
-/// Ends the job because of flags that cannot go together.
-pub(crate) fn refuse(reason: &str) -> ExitCode {
-    finish(true, || crate::report::fail(&reason, true))
-}
-
 /// Ends the job. One rank calls `report` for its status: one that has `failed`, if any has.
 #[cfg_attr(not(feature = "mpi"), expect(unused_variables))]
-pub(crate) fn finish(failed: bool, report: impl FnOnce() -> u8) -> ExitCode {
+pub(crate) fn finish(failed: bool, report: impl FnOnce() -> u8) -> u8 {
     #[cfg(feature = "mpi")]
     if let Some(world) = WORLD.take() {
-        return world.finish(failed, report).into();
+        return world.finish(failed, report);
     }
-    report().into()
+    report()
 }

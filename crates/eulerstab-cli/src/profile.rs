@@ -4,7 +4,7 @@ use clap::Args;
 use eulerstab::io::{parse_constant, parse_interval};
 use eulerstab::run::ProfileSetup;
 
-use crate::flags;
+use crate::flags::Flags;
 
 /// The flags that only a shear or a vortex takes, each with what to do on the torus.
 const OWN: &[(&str, &str)] = &[
@@ -58,9 +58,9 @@ impl ProfileArguments {
 }
 
 /// Why a flag that was given has no meaning for this kind of flow, if one has none.
-pub(crate) fn misplaced_flag(is_profile: bool) -> Option<String> {
+pub(crate) fn misplaced_flag(flags: &Flags, is_profile: bool) -> Option<String> {
     let has = |list: &str, flag: &str| list.split_whitespace().any(|known| known == flag);
-    flags::given().find_map(|flag| match OWN.iter().find(|own| own.0 == flag) {
+    flags.given().find_map(|flag| match OWN.iter().find(|own| own.0 == flag) {
         Some((_, remedy)) if !is_profile => {
             Some(format!("--{flag} goes with --shear or --vortex; {remedy}"))
         }

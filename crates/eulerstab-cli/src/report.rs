@@ -1,7 +1,6 @@
-//! Standard output, error messages and the exit status.
+//! How a result is shown.
 
-use std::fmt::{self, Display};
-use std::io::{self, Write};
+use std::fmt;
 
 use serde::Serialize;
 
@@ -19,29 +18,4 @@ pub(crate) trait Report: Serialize + Send {
     fn shortfall(&self) -> Option<String> {
         None
     }
-}
-
-pub(crate) fn print(report: &impl Report, json: bool) -> u8 {
-    let mut out = io::stdout().lock();
-    let written = if json {
-        serde_json::to_writer(&mut out, report)
-            .map_err(io::Error::from)
-            .and_then(|()| writeln!(out))
-    } else {
-        write!(out, "{}", fmt::from_fn(|formatter| report.table(formatter)))
-    };
-    match (written, report.shortfall()) {
-        // A reader such as `head` may close the pipe once it has seen enough.
-        (Err(error), _) if error.kind() != io::ErrorKind::BrokenPipe => {
-            fail(&format_args!("cannot write the result: {error}"), false)
-        }
-        (_, Some(shortfall)) => fail(&shortfall, false),
-        (_, None) => 0,
-    }
-}
-
-pub(crate) fn fail(message: &dyn Display, is_bad_input: bool) -> u8 {
-    // If standard error is closed too, the status is all that can be said.
-    let _ = writeln!(io::stderr(), "error: {message}");
-    if is_bad_input { 2 } else { 1 }
 }

@@ -1,7 +1,6 @@
 //! The arguments and the table of `sweep`.
 
 use std::fmt::{self, Formatter};
-use std::process::ExitCode;
 
 use clap::Args;
 use eulerstab::run::{Significant, SweepPoint, SweepRange, SweepRequest, SweepSummary};
@@ -9,7 +8,7 @@ use eulerstab::run::{Significant, SweepPoint, SweepRange, SweepRequest, SweepSum
 use crate::common::Common;
 use crate::report::Report;
 use crate::search::Search;
-use crate::{flags, job};
+use crate::task::{Plan, refuse};
 
 #[derive(Args)]
 pub(crate) struct Sweep {
@@ -22,20 +21,18 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
-    pub(crate) fn run(self, common: &Common) -> ExitCode {
+    pub(crate) fn plan(self, common: &Common) -> Plan {
         // The library cannot tell a value of 0 from none.
         let is_swept = |flag: &&str| self.over.iter().any(|range| range.name() == *flag);
-        if let Some(flag) = flags::given().find(is_swept) {
-            return job::refuse(&format!(
-                "{flag} is swept, so it cannot be given too; drop --{flag}"
-            ));
+        if let Some(flag) = common.flags.given().find(is_swept) {
+            return refuse(&format!("{flag} is swept, so it cannot be given too; drop --{flag}"));
         }
         let Search { shift, method, tolerance } = self.search;
         let request = SweepRequest::over(self.over).bloch(shift.bloch.unwrap_or_default());
         let request = request.method(method).tolerance(tolerance);
         match common.profile() {
-            Some(setup) => common.run_on(&setup, &request),
-            None => common.run(&request),
+            Some(setup) => common.plan_on(setup, request),
+            None => common.plan(request),
         }
     }
 }
@@ -64,7 +61,7 @@ fn write_row(out: &mut Formatter<'_>, point: &SweepPoint, widths: &[usize]) -> f
         [digits(z.re, point.error), digits(z.im, point.error), error.unwrap_or_default()]
     });
     let verdict = match (&point.failure, point.status) {
-        (Some(failure), _) => format!("failed: {}", flags::rewrite(failure)),
+        (Some(failure), _) => format!("failed: {failure}"),
         (None, Some(status)) if point.value.is_some() => status.to_string(),
         (None, _) => "none unstable".into(),
     };

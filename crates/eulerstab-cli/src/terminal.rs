@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use eulerstab::run::Monitor;
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
+use crate::flags::Flags;
 use crate::interrupts::Interrupts;
 
 const BAR_STEPS: u64 = 1000;
@@ -21,6 +22,7 @@ const LONGEST_SILENCE: Duration = Duration::from_secs(60);
 
 /// Shows a bar on a terminal, and an occasional line anywhere else.
 pub(crate) struct Terminal {
+    flags: Flags,
     bar: ProgressBar,
     is_silent: bool,
     /// What the command last said that it was doing, and the share of the work that was done.
@@ -30,9 +32,10 @@ pub(crate) struct Terminal {
 
 impl Terminal {
     /// A silent terminal shows nothing, but still hears of interruptions.
-    pub(crate) fn new(is_silent: bool) -> Self {
+    pub(crate) fn new(flags: Flags, is_silent: bool) -> Self {
         let bar = if is_silent { ProgressBar::hidden() } else { ProgressBar::new(BAR_STEPS) };
         Self {
+            flags,
             bar: bar.with_finish(ProgressFinish::AndClear),
             is_silent,
             latest: Mutex::new(("working".into(), None)),
@@ -103,7 +106,7 @@ impl Terminal {
 
 impl Monitor for &Terminal {
     fn note(&mut self, note: &dyn Display) {
-        self.line(&format_args!("note: {}", crate::flags::rewrite(note)));
+        self.line(&format_args!("note: {}", self.flags.rewrite(note)));
     }
 
     fn progress(&mut self, status: &dyn Display, share: Option<f64>) -> ControlFlow<()> {
