@@ -36,7 +36,9 @@ def _documented(function: F) -> F:
     command, keywords = _grammar(function.__name__)
     helps = {key: _keywords.reword(_keywords.known(command)[key][1]) for key in keywords} | {"progress": _PROGRESS}
     entries = (f"{key}\n{textwrap.indent(textwrap.fill(text, 96), '    ')}" for key, text in helps.items())
-    function.__doc__ = "\n".join([cleandoc(function.__doc__ or ""), "", _PREAMBLE, "\nParameters\n----------", *entries])
+    function.__doc__ = "\n".join(
+        [cleandoc(function.__doc__ or ""), "", _PREAMBLE, "\nParameters\n----------", *entries]
+    )
     return function
 
 
