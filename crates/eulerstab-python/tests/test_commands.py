@@ -103,7 +103,7 @@ def test_every_flag_has_a_type_and_its_help(name):
 @pytest.mark.parametrize(
     ("keywords", "words"),
     [
-        (dict(), "`psi`"),
+        ({}, "`psi`"),
         (dict(flow="taylor-green", psi="cos(y)"), "cannot be used with `psi`"),
         (dict(flow="--help"), "no flow"),
         (dict(flow=np.ones((8, 8))), "give a field as `psi`"),

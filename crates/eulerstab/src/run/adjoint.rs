@@ -54,7 +54,9 @@ impl Folder {
     ) -> Result {
         for (index, mode) in modes.iter().enumerate() {
             let name = format!("adjoint-{index}.npy");
-            if let Mode::Whole(mode) = mode
+            if mode.summary().condition.is_some() && !self.wants(&name) {
+                continue;
+            } else if let Mode::Whole(mode) = mode
                 && mode.is_axial()
             {
                 mode.adjoint_velocity()?
