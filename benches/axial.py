@@ -52,12 +52,13 @@ def whole_matrix() -> sparse.csc_matrix:
 def sector_matrix() -> sparse.csc_matrix:
     """L on one of the two sectors that hold the answer: an eighth of the unknowns."""
     j1, j2 = (axis.ravel() for axis in np.indices((MODES + 1,) * 2))
-    j1, j2 = j1[(j1 + j2) % 2 == 1], j2[(j1 + j2) % 2 == 1]
+    j1, j2 = j1[(j1 + j2) % 2 == 0], j2[(j1 + j2) % 2 == 0]
     shape = (2 * (2 * MODES + 1) ** 2, 2 * j1.size)
     span = sparse.csc_matrix(shape)
     for s1, s2, which in itertools.product((1, -1), (1, -1), (0, 1)):
         # The mirrors of the flow are half a period off the origin, and reverse the toroidal vector.
-        sign = (s1 * s2) ** (j1 + 1 - which)
+        # At j = 0 there is no direction to mirror.
+        sign = s2 * (s1 * s2) ** (j1 + 1 - which) * np.where(j1 + j2 == 0, s1, 1)
         where = place(s1 * j1, s2 * j2, which), 2 * np.arange(j1.size) + which
         span = span + sparse.csc_matrix((sign.astype(float), where), shape)
     squares = np.asarray(span.power(2).sum(axis=0)).ravel()
@@ -84,6 +85,8 @@ def main() -> None:
     for kind in ("whole", "sector"):
         peer = measure([sys.executable, __file__, kind])
         seconds, difference = peer.output["seconds"], abs(peer.output["re"] - found)
+        if difference > 1e-9:
+            sys.exit(f"SciPy's {kind} matrix has another eigenvalue, {peer.output['re']}")
         ratio = f"ratio {seconds / ours.seconds:.1f}, difference {difference:.0e}"
         print(f"SciPy, {kind:7}  {seconds:5.1f} s {peer.gigabytes:5.2f} GB  {ratio}", flush=True)
 
