@@ -61,6 +61,16 @@ fn the_critical_viscosity_separates_stable_from_unstable() {
 }
 
 #[test]
+fn a_search_for_the_critical_viscosity_that_is_stopped_gives_no_value() {
+    let (problem, mut reports) = (Problem::new(&TaylorGreen, 12).unwrap(), 0);
+    let found = problem.critical_viscosity_with([0.0; 2], |_| {
+        reports += 1;
+        std::ops::ControlFlow::Break(())
+    });
+    assert!(found.is_err() && reports == 1, "{found:?} after {reports} reports");
+}
+
+#[test]
 fn a_sweep_that_uses_symmetry_equals_one_search_for_each_shift() {
     let problem = problem("cos(y) + 0.5 sin(x + 1)", "2pi,2pi", 5);
     let sweep = problem.bloch_sweep(4).unwrap();

@@ -1,5 +1,7 @@
 //! The viscosity at which a flow turns stable.
 
+use std::ops::ControlFlow;
+
 use eulerstab_operator::Error as OperatorError;
 use eulerstab_search::{half, neutral_point};
 use eulerstab_torus::Filter;
@@ -8,7 +10,7 @@ use num_complex::Complex64;
 use super::options::SpectrumOptions;
 use super::report::Eigenvalue;
 use crate::sector::Coupling;
-use crate::{Error, Problem};
+use crate::{Error, Problem, SpectrumProgress};
 
 /// The outcome of [`Problem::critical_viscosity`].
 #[derive(Clone, Copy, Debug)]
@@ -50,14 +52,26 @@ impl Problem {
     /// # Errors
     /// As for [`Self::spectrum`], or if the problem has a filter or an iteration does not converge.
     pub fn critical_viscosity(&self, bloch: [f64; 2]) -> Result<Option<CriticalViscosity>, Error> {
+        self.critical_viscosity_with(bloch, |_| ControlFlow::Continue(()))
+    }
+
+    /// [`Self::critical_viscosity`] with an observer of each [spectrum](Self::spectrum_with) that it computes.
+    ///
+    /// # Errors
+    /// As for that, or if the observer breaks, which leaves the search unconverged.
+    pub fn critical_viscosity_with(
+        &self,
+        bloch: [f64; 2],
+        mut observer: impl FnMut(&SpectrumProgress) -> ControlFlow<()>,
+    ) -> Result<Option<CriticalViscosity>, Error> {
         if self.filter() != Filter::None {
             return Err(Error::Incompatible(
                 "a `filter` freezes the highest modes, so no viscosity damps them; leave it out",
             ));
         }
-        let leading = |viscosity: f64| {
+        let mut leading = |viscosity: f64| {
             let options = SpectrumOptions::default().bloch(bloch).count(1);
-            let spectrum = self.with_viscosity(viscosity)?.spectrum(options)?;
+            let spectrum = self.with_viscosity(viscosity)?.spectrum_with(options, &mut observer)?;
             if spectrum.converged {
                 Ok(spectrum.eigenvalues.into_iter().next())
             } else {

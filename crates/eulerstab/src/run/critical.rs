@@ -84,12 +84,12 @@ impl Request for CriticalRequest {
         let mut problem = session.setup.settle(least, choose, session.monitor)?;
         session.open(self, &problem)?;
         session.announce(&problem, cost::critical(&problem, self.bloch), "`modes`");
-        let mut found = problem.critical_viscosity(self.bloch)?;
+        let mut found = problem.critical_viscosity_with(self.bloch, session.observer(""))?;
         while session.asks_for_limit()
             && found.is_some_and(|critical| critical.drift > TOLERANCE * critical.viscosity)
             && let Some(finer) = problem.doubled()
             && cost::critical(&finer, self.bloch) <= PATIENCE
-            && let Ok(again) = finer.critical_viscosity(self.bloch)
+            && let Ok(again) = finer.critical_viscosity_with(self.bloch, session.observer(""))
         {
             (problem, found) = (finer, again);
             session.open(self, &problem)?;
