@@ -104,7 +104,7 @@ def test_every_flag_has_a_type_and_its_help(name):
     ("keywords", "words"),
     [
         ({}, "`psi`"),
-        (dict(flow="taylor-green", psi="cos(y)"), "cannot be used with `psi`"),
+        (dict(flow="taylor-green", psi="cos(y)"), "`psi` cannot be used with `flow`"),
         (dict(flow="--help"), "no flow"),
         (dict(flow=np.ones((8, 8))), "give a field as `psi`"),
         (dict(psi="cos(y"), "in the formula"),

@@ -13,7 +13,7 @@ X, Y = np.arange(24) * SIZE[0] / 24, np.arange(16) * SIZE[1] / 16
 
 
 def psi(x, y):
-    return np.cos(x) + 0.5 * np.cos(y + 1)
+    return 0.5 * np.cos(x) + np.cos(y + 1)
 
 
 SAMPLES = psi(*np.meshgrid(X, Y))
@@ -26,7 +26,7 @@ def leading(**keywords):
 
 @pytest.fixture(scope="module")
 def expected():
-    return leading(psi="cos(x) + 0.5 cos(y + 1)", size=SIZE)
+    return leading(psi="0.5 cos(x) + cos(y + 1)", size=SIZE)
 
 
 @pytest.mark.parametrize(
@@ -40,7 +40,7 @@ def expected():
         (SAMPLES.astype(np.float32), 1e-6),
         (SAMPLES.astype(np.float16), 1e-3),
         (psi, 1e-10),
-        (lambda x, y: math.cos(x) + 0.5 * math.cos(y + 1), 1e-10),
+        (lambda x, y: 0.5 * math.cos(x) + math.cos(y + 1), 1e-10),
     ],
 )
 def test_any_layout_type_or_function(field, tolerance, expected):
@@ -69,8 +69,8 @@ def test_paths_velocities_and_axes(expected):
         dict(psi=Path("x")),
         dict(psi=SAMPLES.T, axes="xy"),
         dict(vorticity=-SAMPLES),
-        dict(u=0.5 * np.sin(y + 1), v=-np.sin(x)),
-        dict(u=lambda _, y: 0.5 * np.sin(y + 1), v=-np.sin(x)),
+        dict(u=np.sin(y + 1), v=-0.5 * np.sin(x)),
+        dict(u=lambda _, y: np.sin(y + 1), v=-0.5 * np.sin(x)),
     ):
         assert leading(**flow, size=SIZE) == pytest.approx(expected, rel=1e-10)
 

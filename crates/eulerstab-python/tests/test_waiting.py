@@ -13,6 +13,14 @@ import pytest
 ENDLESS = dict(flow="taylor-green", perturbation="0.1 cos(x + 2y)", modes=16, time=1e7, dt=0.02)
 
 
+@pytest.fixture(autouse=True)
+def ctrl_c_is_heard():
+    # A shell starts a background job with SIGINT ignored, and children inherit that.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
 def test_ctrl_c_ends_the_call_and_the_work():
     reported = threading.Event()
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from . import _native
 
-_FLAG = re.compile(r"(?<![\w/.-])--([a-z][a-z-]*)(?: <[^>]*>)?")
+_FLAG = re.compile(r"(')?(?<![\w/.-])--([a-z][a-z-]*)(?: <[^>]*>)?(?(1)')")
 
 
 @cache
@@ -22,9 +22,9 @@ def known(command: str) -> dict[str, tuple[bool, str]]:
 
 def reword(message: str) -> str:
     """A message or a table of the command, with keywords in place of flags."""
-    message = message.replace("(--json lists them)", "(`eigenvalues` has them)")
+    message = message.replace("(--json lists them)", "(`eigenvalues` has them)").replace("'[FLOW]'", "`flow`")
     message = re.sub(r"\n+(?:Usage:|For more information).*", "", message.removeprefix("error: "), flags=re.DOTALL)
-    return _FLAG.sub(lambda flag: f"`{flag[1].replace('-', '_')}`", message)
+    return _FLAG.sub(lambda flag: f"`{flag[2].replace('-', '_')}`", message)
 
 
 def words(keyword: str, takes_value: bool, value: object) -> Iterator[str]:
