@@ -18,6 +18,7 @@ from pathlib import Path
 import eulerstab
 import numpy as np
 import xarray
+from numpy.typing import ArrayLike
 
 
 def milliseconds(call: Callable[[], object], repeats: int) -> float:
@@ -40,6 +41,7 @@ def interruption(call: Callable[[], object]) -> str:
 
 
 def main() -> None:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     warnings.simplefilter("ignore", eulerstab.Note)
     # The whole of so small a call bounds what Python adds to any.
     print(
@@ -53,7 +55,8 @@ def main() -> None:
         labelled = xarray.DataArray(psi, {"y": points, "x": points}, name="psi")
         np.save(plain := Path(folder, "psi.npy"), psi)
         labelled.to_netcdf(netcdf := Path(folder, "psi.nc"), engine="scipy")
-        for name, field in {".npy": plain, "an array": psi, "NetCDF": netcdf, "a DataArray": labelled}.items():
+        fields: dict[str, Path | ArrayLike] = {".npy": plain, "array": psi, "NetCDF": netcdf, "DataArray": labelled}
+        for name, field in fields.items():
             print(f"inspect from {name}: {milliseconds(partial(eulerstab.inspect, psi=field), 5):.0f} ms")
 
     for call in (
