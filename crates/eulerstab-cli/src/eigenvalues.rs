@@ -16,7 +16,7 @@ use crate::report::Report;
 const DECIMALS: usize = 11;
 
 pub(crate) const MAY_BE_MORE: &str =
-    "There may be more: at so small a viscosity, not every eigenvalue could be resolved.";
+    "There may be more: a tiny viscosity, or waves radiating to infinity, left some unresolved.";
 
 impl Report for SpectrumSummary {
     fn table(&self, out: &mut Formatter<'_>) -> fmt::Result {

@@ -170,6 +170,10 @@ fn options_that_cannot_go_together_are_refused() {
         ("spectrum taylor-green --axial 1 --method streamline", ["streamline", "two dimensions"]),
         ("spectrum --shear tanh(y) --axial 1", ["--axial", "shear"]),
         ("evolve taylor-green --axial 1 --time 1 --perturbation eigenmode", ["--axial", "linear"]),
+        (
+            "evolve taylor-green --axial 1 --linear --time 1 --perturbation 1+cos(x)",
+            ["mean", "subtract"],
+        ),
         ("growth taylor-green --axial 1 --time 1 --sobolev 0 --amplitude 1", ["--axial", "linear"]),
     ] {
         assert_refused(&mut command(arguments), &phrases);

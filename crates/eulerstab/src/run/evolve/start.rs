@@ -24,6 +24,10 @@ pub(super) fn field<V: Followed>(
     session: &mut Session<'_>,
 ) -> Result<V> {
     let given = given.map_or_else(|| eigenmode(problem, session), Ok)?;
+    if let ((vorticity, None), Some(_)) = (&given, problem.flow().axial()) {
+        // This refuses a mean, which the velocity made from it would just lack.
+        problem.perturbation(vorticity)?;
+    }
     let mut start = problem.perturbation(&V::from_parts(given))?;
     if let Some(amplitude) = request.amplitude {
         let norm = size(problem, &start)?;
