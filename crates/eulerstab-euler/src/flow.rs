@@ -243,7 +243,8 @@ impl Equilibrium for Flow {
 }
 
 /// Succeeds if the mean of a vorticity is at the level of rounding.
-pub(crate) fn check_zero_mean(vorticity: &impl Rows) -> Result<(), Error> {
+#[doc(hidden)]
+pub fn check_zero_mean(vorticity: &impl Rows) -> Result<(), Error> {
     let rms = Norm::L2.of(vorticity) / vorticity.torus().area().sqrt();
     let mean = vorticity.ranks().sum(vorticity.held_coefficient([0, 0]).unwrap_or_default().re);
     if mean.abs() > 1e-12 * rms {

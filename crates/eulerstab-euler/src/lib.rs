@@ -62,7 +62,7 @@ pub use eulerstab_search::{
     Count, Coverage, GrowthMethod, GrowthProgress, SpectrumProgress, Status,
 };
 pub use evolution::{Evolution, EvolutionOptions};
-pub use flow::Flow;
+pub use flow::{Flow, check_zero_mean};
 pub use geostrophy::QuasiGeostrophic;
 pub use growth::{Growth, GrowthOptions, NonlinearGain};
 pub use inspect::{Inspection, StabilityProof, StagnationKind, StagnationPoint};

@@ -1,7 +1,7 @@
 //! The perturbation at t = 0.
 
 use super::EvolveRequest;
-use crate::euler::State;
+use crate::euler::{State, check_zero_mean};
 use crate::operator;
 use crate::run::eigenvalues::Found;
 use crate::run::method::Goal;
@@ -24,9 +24,9 @@ pub(super) fn field<V: Followed>(
     session: &mut Session<'_>,
 ) -> Result<V> {
     let given = given.map_or_else(|| eigenmode(problem, session), Ok)?;
-    if let ((vorticity, None), Some(_)) = (&given, problem.flow().axial()) {
-        // This refuses a mean, which the velocity made from it would just lack.
-        problem.perturbation(vorticity)?;
+    if problem.flow().axial().is_some() {
+        // The velocity of a vorticity would lose its mean without a word.
+        check_zero_mean(&given.0)?;
     }
     let mut start = problem.perturbation(&V::from_parts(given))?;
     if let Some(amplitude) = request.amplitude {
