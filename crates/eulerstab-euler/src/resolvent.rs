@@ -151,18 +151,27 @@ impl Problem {
             |sector: &Sector| sector.basis().and_then(|b| Ok((b.operator()?, b.space(norm)?)));
         let blocks = sectors.iter().map(prepare).collect::<Result<Vec<_>, _>>()?;
 
-        let at = |point: Complex64| {
+        // The sector that led in the row below goes first, so that the others are soon seen to be behind.
+        let at = |point: Complex64, leader: &mut (usize, usize)| {
+            let copies = |(index, sector)| {
+                let copies = distinct_copies(sector, point).enumerate();
+                copies.map(move |(place, copy)| ((index, place), copy.scalar(point)))
+            };
+            let mut turns: Vec<_> = sectors.iter().enumerate().flat_map(copies).collect();
+            turns.sort_by_key(|turn| turn.0 != *leader);
             let mut peak = ResolventPeak::ROUGH;
-            for (sector, (operator, space)) in sectors.iter().zip(&blocks) {
-                for copy in distinct_copies(sector, point) {
-                    match peak.include(operator, space, copy.scalar(point)) {
-                        Err(OperatorError::Singular) => peak.norm = f64::INFINITY,
-                        outcome => drop(outcome?),
-                    }
+            for (turn, point) in turns {
+                let (operator, space) = &blocks[turn.0];
+                match peak.raise(operator, space, point) {
+                    Ok(true) => *leader = turn,
+                    Ok(false) => {}
+                    Err(OperatorError::Singular) => peak.norm = f64::INFINITY,
+                    Err(error) => return Err(Error::from(error)),
                 }
             }
-            Ok::<_, Error>(peak)
+            Ok(peak)
         };
+        let mut leaders = vec![(0, 0); points];
         let [re, im] = [re, im].map(|range| Array1::linspace(*range.start(), *range.end(), points));
         let (mut norms, mut converged) = (Array2::from_elem((points, points), f64::NAN), true);
         for (row, &im) in im.iter().enumerate() {
@@ -170,8 +179,10 @@ impl Problem {
                 converged = false;
                 break;
             }
-            let peaks =
-                (0..points).into_par_iter().map(|column| at(Complex64::new(re[column], im)));
+            let peaks = leaders
+                .par_iter_mut()
+                .enumerate()
+                .map(|(i, leader)| at(Complex64::new(re[i], im), leader));
             for (column, peak) in peaks.collect::<Result<Vec<_>, _>>()?.into_iter().enumerate() {
                 norms[(row, column)] = peak.norm;
                 converged &= peak.converged;

@@ -38,8 +38,8 @@ pub use arnoldi::orthogonalise;
 pub use closure::{FromFn, from_fn};
 pub use clusters::clusters;
 pub use eigen::{
-    EigenOptions, EigenProgress, EigenReport, Eigenpair, KrylovSchur, Selection, eigenpairs_near,
-    left_eigenpairs, rayleigh_ritz,
+    EigenOptions, EigenProgress, EigenReport, Eigenpair, KrylovSchur, Selection, davidson,
+    eigenpairs_near, left_eigenpairs, rayleigh_ritz,
 };
 pub use error::Error;
 pub use gmres::{Gmres, GmresOptions, GmresProgress, GmresReport};

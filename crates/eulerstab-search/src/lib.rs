@@ -42,6 +42,7 @@ mod neutral;
 mod operator;
 mod resolvent;
 mod scalar;
+mod striped;
 mod sweep;
 
 pub use block::Block;

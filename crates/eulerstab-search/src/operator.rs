@@ -4,8 +4,10 @@ use eulerstab_operator::{
     Adjoint, EigenOptions, Eigenpair, Error, Gmres, GmresOptions, LinearOperator, ShiftedSolve,
     Stop, left_eigenpairs,
 };
-use eulerstab_space::{Complex64, Euclidean, InnerProductSpace};
+use eulerstab_space::{Complex64, InnerProductSpace};
 use eulerstab_sparse::{ShiftInvert, SparseMatrix};
+
+use crate::striped::Striped;
 
 pub(crate) type Coordinates = Vec<Complex64>;
 
@@ -115,12 +117,20 @@ impl BlockOperator {
         Ok(report.pairs.into_iter().map(|pair| pair.vector).collect())
     }
 
+    /// A copy of the operator that leaves the matrix free to be factorised.
+    pub(crate) fn view(&self) -> Box<dyn LinearOperator<Vector = Coordinates> + '_> {
+        match &self.whole {
+            Some(whole) => whole.duplicate(),
+            None => Box::new(&self.matrix),
+        }
+    }
+
     pub(crate) fn is_assembled(&self) -> bool {
         self.whole.is_none()
     }
 
-    pub(crate) fn space(&self) -> Euclidean<Coordinates> {
-        Euclidean::new(self.matrix.dimension())
+    pub(crate) fn space(&self) -> Striped {
+        Striped(self.matrix.dimension())
     }
 }
 
@@ -156,7 +166,7 @@ pub struct BlockInverse<'a> {
     whole: Option<Box<dyn MatrixFree>>,
     shift: Complex64,
     rate: f64,
-    space: Euclidean<Coordinates>,
+    space: Striped,
 }
 
 impl LinearOperator for BlockInverse<'_> {
@@ -184,7 +194,7 @@ impl Adjoint for BlockInverse<'_> {
 }
 
 fn solve_iteratively(
-    space: &Euclidean<Coordinates>,
+    space: &Striped,
     rate: f64,
     operator: impl LinearOperator<Vector = Coordinates>,
     mut preconditioner: impl LinearOperator<Vector = Coordinates>,

@@ -7,6 +7,8 @@ use eulerstab_space::{Complex64, Gram, InnerProductSpace, Vector, Weighted};
 
 use crate::operator::BlockOperator;
 
+const MOST_STEPS: usize = 3000;
+
 /// The largest ‖(z − L)⁻¹‖ among the blocks tried so far.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -42,7 +44,7 @@ impl ResolventPeak {
         let mut inverse = block.shift_invert(point)?;
         let gram = (&mut inverse).normal_in(space);
         let options = EigenOptions::default().selection(Selection::LargestReal).find_repeats(false);
-        let options = options.tolerance(self.tolerance).max_applications(3000);
+        let options = options.tolerance(self.tolerance).max_applications(MOST_STEPS);
         let mut solver =
             KrylovSchur::lanczos(space, gram, options)?.start_from(&space.white_noise(0))?;
         let mut estimate = None;
@@ -72,4 +74,72 @@ impl ResolventPeak {
         self.norm = self.norm.max(norm);
         Ok(is_higher.then_some([pair.vector, response]))
     }
+
+    /// [`Self::include`] without the vectors, and much faster: for the value alone, Lanczos' recurrence
+    /// needs no basis and no orthogonalisation. Returns whether the peak rose.
+    ///
+    /// # Errors
+    /// As for [`Self::include`].
+    #[doc(hidden)]
+    pub fn raise(
+        &mut self,
+        block: &BlockOperator,
+        space: &Weighted<Vec<Complex64>>,
+        point: Complex64,
+    ) -> Result<bool, Error> {
+        let mut gram = block.shift_invert(point)?.normal_in(space);
+        let [mut previous, mut current, mut next] =
+            [space.zero(), space.white_noise(0), space.zero()];
+        space.normalise(&mut current);
+        let (mut rows, mut link, mut value) = (Vec::new(), 0.0, 0.0);
+        let converged = loop {
+            gram.apply(&current, &mut next)?;
+            next.add_scaled(Complex64::from(-link), &previous);
+            let diagonal = space.inner(&current, &next).re;
+            next.add_scaled(Complex64::from(-diagonal), &current);
+            rows.push((link, diagonal));
+            link = space.normalise(&mut next);
+            if !link.is_finite() {
+                return Err(Error::NotFinite("result of the operator"));
+            }
+            (previous, current, next) = (current, next, previous);
+
+            let last_entry;
+            (value, last_entry) = largest_eigenvalue(&rows, value);
+            let residual = link * last_entry;
+            let is_settled =
+                residual <= self.tolerance * value || value + 3.0 * residual < self.norm.powi(2);
+            let is_invariant = link <= 1e-12 * value;
+            if is_invariant || is_settled && rows.len() >= self.least_steps {
+                break true;
+            }
+            if rows.len() >= MOST_STEPS {
+                break false;
+            }
+        };
+        self.converged &= converged;
+        let is_higher = value.sqrt() > self.norm;
+        self.norm = self.norm.max(value.sqrt());
+        Ok(is_higher)
+    }
+}
+
+/// The largest eigenvalue of the positive tridiagonal matrix T with these entries left of the diagonal and on
+/// it, and the last entry of its unit eigenvector; neither is too small. `before` is that without the last row.
+fn largest_eigenvalue(rows: &[(f64, f64)], before: f64) -> (f64, f64) {
+    // The last pivot of θ − T and its derivative, if θ is above every eigenvalue of the other rows.
+    let last_pivot = |theta: f64| {
+        rows.iter().fold((1.0, 0.0), |(pivot, slope): (f64, f64), &(link, diagonal)| {
+            let ratio = link / pivot;
+            (theta - diagonal - link * ratio, 1.0 + ratio * ratio * slope)
+        })
+    };
+    let (link, diagonal) = rows[rows.len() - 1];
+    let (mut low, mut high) = (before, before.max(diagonal) + link);
+    // Near a pole the slope is only as good as the distance from it.
+    while high - low > (1e-3 * (low - before)).max(1e-14 * high).min(1e-9 * high) {
+        let middle = low.midpoint(high);
+        *if last_pivot(middle).0 > 0.0 { &mut high } else { &mut low } = middle;
+    }
+    (high, last_pivot(high).1.sqrt().recip())
 }

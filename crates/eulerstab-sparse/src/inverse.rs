@@ -1,6 +1,8 @@
 use eulerstab_operator::{Adjoint, Error, LinearOperator, ShiftedSolve};
+use rayon::prelude::*;
 
 use crate::general::GeneralLu;
+use crate::matrix::STRIP_ROWS;
 use crate::multifrontal::MultifrontalLu;
 use crate::side::Side;
 use crate::{Entry, SparseMatrix};
@@ -32,9 +34,12 @@ impl<T: Entry> ShiftedSolve for SparseMatrix<T> {
             return Err(Error::NotFinite("shift"));
         }
         let factors = match self.analysis() {
-            Some(analysis) => {
-                Factors::Multifrontal(MultifrontalLu::new(analysis, self.values(), shift)?)
-            }
+            Some(analysis) => Factors::Multifrontal(MultifrontalLu::new(
+                analysis,
+                self.values(),
+                shift,
+                T::zero(),
+            )?),
             None => Factors::General(GeneralLu::new(self, shift)?),
         };
         let norm = largest(self.values()) + shift.modulus();
@@ -95,10 +100,12 @@ impl<T: Entry> ShiftInvert<'_, T> {
 }
 
 /// The largest |Re| + |Im|, or NaN if there is one.
-fn largest<T: Entry>(values: &[T]) -> f64 {
+pub(crate) fn largest<T: Entry>(values: &[T]) -> f64 {
     // Non-negative floats order as their bits do, with NaN above infinity.
-    let bits = values.iter().map(|value| value.to_complex().l1_norm().abs().to_bits());
-    f64::from_bits(bits.max().unwrap_or(0))
+    let bits = |value: &T| value.to_complex().l1_norm().abs().to_bits();
+    let strips =
+        values.par_chunks(STRIP_ROWS).map(|strip| strip.iter().map(bits).fold(0, u64::max));
+    f64::from_bits(strips.max().unwrap_or(0))
 }
 
 impl<T: Entry> LinearOperator for ShiftInvert<'_, T> {

@@ -43,6 +43,7 @@ mod memory;
 mod multifrontal;
 mod pattern;
 mod phases;
+mod rough;
 mod side;
 
 pub use banded::banded_propagator;

@@ -162,7 +162,7 @@ impl<T: Entry> SparseMatrix<T> {
 }
 
 /// The rows that one task fills or multiplies.
-const STRIP_ROWS: usize = 8192;
+pub(crate) const STRIP_ROWS: usize = 8192;
 
 impl<T: Entry> LinearOperator for &SparseMatrix<T> {
     type Vector = Vec<T>;

@@ -22,6 +22,8 @@ pub struct SectorBasis {
     pub(crate) sector: Sector,
     modes: Vec<Mode>,
     pub(crate) components: Vec<Component>,
+    /// How many of the sector's symmetries leave each of these waves in place.
+    fixing: Vec<u16>,
     /// Where each of the sector's rows j₁ begins in `modes`.
     row_starts: Vec<usize>,
 }
@@ -54,8 +56,14 @@ impl Sector {
             self.rows().into_par_iter().map(|j1| self.row(j1).collect::<Vec<_>>()).collect();
         let mut row_starts = vec![0];
         rows.iter().for_each(|row| row_starts.push(row_starts[row_starts.len() - 1] + row.len()));
-        let (modes, components) = rows.concat().into_iter().unzip();
-        Ok(SectorBasis { sector: self.clone(), modes, components, row_starts })
+        let fixing = |&wave: &Wave| {
+            self.class.group.iter().filter(|member| member.wave_image(wave).0 == wave).count()
+                as u16
+        };
+        let waves = rows.concat();
+        let fixing = waves.par_iter().with_min_len(4096).map(fixing).collect();
+        let (modes, components) = waves.into_iter().unzip();
+        Ok(SectorBasis { sector: self.clone(), modes, components, fixing, row_starts })
     }
 }
 
@@ -90,7 +98,7 @@ impl SectorBasis {
         memory::check(40.0 * dimension as f64 * longest as f64)?;
         let matrix = SparseMatrix::from_rows(dimension, |row, entries| {
             let target = self.leader(row);
-            let scale = self.amplitude(target).recip();
+            let scale = self.amplitude(row).recip();
             coupling.row(target, self.sector.truncation, |source, entry| {
                 if let Some((column, coefficient)) = self.locate(source) {
                     entries.push((column, scale * entry * coefficient));
@@ -115,7 +123,7 @@ impl SectorBasis {
     pub(super) fn terms(&self) -> impl Iterator<Item = (usize, Wave, Complex64)> {
         let group = &self.sector.class.group;
         self.leaders().enumerate().flat_map(move |(index, leader)| {
-            let share = (self.amplitude(leader) * group.len() as f64).recip().into();
+            let share = (self.amplitude(index) * group.len() as f64).recip().into();
             let images = group.iter().map(move |member| member.carry((leader, share)));
             images.map(move |(wave, coefficient)| (index, wave, coefficient))
         })
@@ -144,30 +152,28 @@ impl SectorBasis {
     pub fn conjugate(&self, coordinates: &[Complex64]) -> Option<Vec<Complex64>> {
         let conjugation = self.sector.class.conjugation?;
         let mut image = vec![Complex64::ZERO; coordinates.len()];
-        for (wave, &coordinate) in self.leaders().zip(coordinates) {
-            let (wave, value) = conjugation.carry((wave, coordinate * self.amplitude(wave)));
+        for (own, (wave, &coordinate)) in self.leaders().zip(coordinates).enumerate() {
+            let (wave, value) = conjugation.carry((wave, coordinate * self.amplitude(own)));
             let (index, coefficient) = self.locate(wave)?;
             image[index] = value / coefficient;
         }
         Some(image)
     }
 
-    /// The modulus of the coefficients of the basis vector that holds `wave`.
-    fn amplitude(&self, wave: Wave) -> f64 {
-        let group = &self.sector.class.group;
-        let fixing = group.iter().filter(|member| member.wave_image(wave).0 == wave).count();
-        (fixing as f64 / group.len() as f64).sqrt()
+    /// The modulus of the coefficients of a basis vector.
+    fn amplitude(&self, index: usize) -> f64 {
+        (f64::from(self.fixing[index]) / self.sector.class.group.len() as f64).sqrt()
     }
 
     /// The basis vector that holds `wave`, and the coefficient of the wave in it.
     fn locate(&self, wave: Wave) -> Option<(usize, Complex64)> {
         if let Some(index) = self.index(wave) {
-            return Some((index, self.amplitude(wave).into()));
+            return Some((index, self.amplitude(index).into()));
         }
         let group = &self.sector.class.group;
         let member = group.iter().max_by_key(|member| member.wave_image(wave).0)?;
         let (leader, phase) = member.carry((wave, Complex64::ONE));
-        Some((self.index(leader)?, phase.conj() * self.amplitude(wave)))
+        self.index(leader).map(|index| (index, phase.conj() * self.amplitude(index)))
     }
 
     fn index(&self, (mode, component): Wave) -> Option<usize> {

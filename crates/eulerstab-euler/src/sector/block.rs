@@ -118,7 +118,6 @@ impl SectorBasis {
         let assembled = coupling.part(|term| reach(term) <= most);
         let operator = BlockOperator::new(self.assemble(&assembled)?);
         let is_whole = assembled.terms.len() == coupling.terms.len();
-        memory::check(operator.factorisation_bytes().unwrap_or(0) as f64)?;
         Ok(if is_whole {
             operator
         } else {

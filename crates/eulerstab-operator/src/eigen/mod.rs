@@ -1,5 +1,6 @@
 //! A few eigenpairs of a large operator.
 
+mod davidson;
 mod decomposition;
 mod krylov_schur;
 mod left;
@@ -10,6 +11,7 @@ mod ritz;
 mod rotation;
 mod schur;
 
+pub use davidson::davidson;
 pub use krylov_schur::KrylovSchur;
 pub use left::left_eigenpairs;
 pub use near::eigenpairs_near;

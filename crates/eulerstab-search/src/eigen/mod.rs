@@ -1,5 +1,6 @@
 //! Finding, following and judging eigenvalues.
 
+mod carry;
 mod deflation;
 mod ladder;
 mod near;

@@ -13,6 +13,7 @@ use eulerstab_space::{Complex64, InnerProductSpace};
 use super::deflation::{Complement, Deflated};
 use crate::block::Block;
 use crate::operator::{BlockOperator, Coordinates, is_breakdown};
+use crate::striped::Striped;
 
 /// Growth rates below this share of the block's rate are rounding.
 pub(super) const NEUTRAL: f64 = 1e-7;
@@ -21,10 +22,10 @@ pub(super) const DOUBTFUL: f64 = 1e-3;
 
 /// A growing orthonormal basis of an invariant subspace whose eigenvalues are all unstable.
 pub(super) struct UnstableSubspace<'a> {
-    block: &'a dyn Block,
-    resolution: usize,
-    operator: BlockOperator,
-    basis: Vec<Coordinates>,
+    pub(super) block: &'a dyn Block,
+    pub(super) resolution: usize,
+    pub(super) operator: BlockOperator,
+    pub(super) basis: Vec<Coordinates>,
     rate: f64,
     pub(super) converged: bool,
     /// Whether a solver broke down on a guess, which is then lost.
@@ -100,7 +101,12 @@ impl<'a> UnstableSubspace<'a> {
             if stop == Stop::Converged {
                 let is_genuine =
                     value.re > DOUBTFUL * self.rate || self.exceeds_rounding(value, &vector)?;
-                return Ok(if is_genuine { self.add(value, vector) } else { 0 });
+                let (block, basis) = (self.block, &mut self.basis);
+                return Ok(if is_genuine {
+                    add(block, self.resolution, basis, value, vector)
+                } else {
+                    0
+                });
             }
             is_settling =
                 value.re > DOUBTFUL * self.rate && (value - guess).norm() < 1e-2 * value.re;
@@ -204,17 +210,24 @@ impl<'a> UnstableSubspace<'a> {
         }
         Ok(value.re * space.inner(&left, right).norm() > PERTURBATION * self.rate)
     }
+}
 
-    fn add(&mut self, value: Complex64, vector: Coordinates) -> usize {
-        let is_complex = value.im.abs() > 1e-6 * self.rate;
-        let mirror = is_complex.then(|| self.block.conjugate(self.resolution, &vector)).flatten();
-        let found = self.basis.len();
-        for mut vector in [vector].into_iter().chain(mirror) {
-            let space = self.operator.space();
-            if orthogonalise(&space, &self.basis, &mut vector, &mut vec![], &mut vec![]) > 1e-7 {
-                self.basis.push(vector);
-            }
+/// Extends an orthonormal `basis` by an eigenvector, and in a self-conjugate block by its conjugate too.
+/// Returns how many were new.
+pub(super) fn add(
+    block: &dyn Block,
+    resolution: usize,
+    basis: &mut Vec<Coordinates>,
+    value: Complex64,
+    vector: Coordinates,
+) -> usize {
+    let is_complex = value.im.abs() > 1e-6 * block.rate();
+    let mirror = is_complex.then(|| block.conjugate(resolution, &vector)).flatten();
+    let (space, found) = (Striped(vector.len()), basis.len());
+    for mut vector in [vector].into_iter().chain(mirror) {
+        if orthogonalise(&space, basis, &mut vector, &mut vec![], &mut vec![]) > 1e-7 {
+            basis.push(vector);
         }
-        self.basis.len() - found
     }
+    basis.len() - found
 }

@@ -3,15 +3,14 @@
 use eulerstab_operator::Error;
 use eulerstab_space::Complex64;
 
+use super::carry::{Guess, remove_mirror, sort};
 use super::ladder::{Ladder, half};
 use super::report::{
     BlockVector, Coverage, Eigenvalue, Observer, Quota, Spectrum, SpectrumProgress, shortlist,
 };
 use super::subspace::{DOUBTFUL, NEUTRAL, UnstableSubspace};
 use super::track::{self, Track, dense_eigenvalues};
-
-/// A guess of an eigenvalue, with one of its eigenvector if there is one.
-type Guess = (Complex64, Option<Vec<Complex64>>);
+use super::verdict::ARTEFACT_TAIL;
 
 /// The unstable eigenvalues that are not followed, all of which grew more slowly than the `bar`.
 #[derive(Default)]
@@ -142,9 +141,15 @@ fn search_densely(tracks: &mut [Track], modes: usize, most: usize) -> Result<Lef
 fn climb(track: &mut Track, modes: usize, survey: bool) -> Result<(), Error> {
     if !track.pairs.is_empty() || survey && track.block.dimension(modes) > 0.0 {
         let mut subspace = UnstableSubspace::new(track.block, modes)?;
-        let refine = |vector: &[_]| track.block.refine([track.resolution, modes], vector);
-        let guesses = track.pairs.drain(..).map(|pair| (pair.value, refine(&pair.vector)));
-        follow_all(&mut subspace, guesses.collect())?;
+        let (block, below) = (track.block, track.resolution);
+        let (mut settled, mut others) = (Vec::new(), Vec::new());
+        for pair in track.pairs.drain(..) {
+            let is_settled = block.tail(below, &pair.vector) < ARTEFACT_TAIL;
+            let guess = (pair.value, block.refine([below, modes], &pair.vector));
+            if is_settled { &mut settled } else { &mut others }.push(guess);
+        }
+        others.extend(subspace.carry(settled)?);
+        follow_all(&mut subspace, others)?;
         if survey {
             subspace.survey()?;
         }
@@ -163,15 +168,10 @@ fn climb(track: &mut Track, modes: usize, survey: bool) -> Result<(), Error> {
 }
 
 fn follow_all(subspace: &mut UnstableSubspace, mut guesses: Vec<Guess>) -> Result<(), Error> {
-    guesses.sort_by(|a, b| a.0.re.total_cmp(&b.0.re));
+    sort(&mut guesses);
     while let Some((value, start)) = guesses.pop() {
-        // Where one guess yields a conjugate pair, the guess of its other half is settled too.
-        if subspace.follow(value, start)? == 2
-            && let Some(mirror) = guesses
-                .iter()
-                .rposition(|guess| (guess.0 - value.conj()).norm() < value.im.abs() * 1e-3)
-        {
-            guesses.remove(mirror);
+        if subspace.follow(value, start)? == 2 {
+            remove_mirror(&mut guesses, value);
         }
     }
     Ok(())

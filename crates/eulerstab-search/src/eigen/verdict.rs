@@ -2,6 +2,9 @@ use std::fmt;
 
 use eulerstab_space::Complex64;
 
+/// The [share](crate::Block::tail) of fine scales from which an eigenfunction belongs to the truncation.
+pub(super) const ARTEFACT_TAIL: f64 = 0.25;
+
 /// Whether an eigenvalue of the truncation is one of the untruncated operator too.
 ///
 /// The drift is measured against the growth rate |Re λ|, since that is the distance to the neutral
@@ -49,7 +52,7 @@ impl Verdict {
         let (drift, growth) = ((value - before).norm(), value.re.abs());
         // Artefacts are so many that one often lands near another of the coarser truncation.
         let status = match drift {
-            _ if tail >= 0.25 => Status::Spurious,
+            _ if tail >= ARTEFACT_TAIL => Status::Spurious,
             _ if drift <= (1e-3 * growth).max(1e-10 * rate) => Status::Resolved,
             _ if drift < 0.5 * growth => Status::Converging,
             _ => Status::Spurious,

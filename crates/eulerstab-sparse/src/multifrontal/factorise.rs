@@ -9,10 +9,11 @@ pub(super) struct Source<'a, T> {
     pub(super) values: &'a [T],
     pub(super) entries: &'a [FrontEntry],
     pub(super) shift: T,
+    pub(super) floor: T,
 }
 
 impl<T: Entry> Source<'_, T> {
-    /// Factorises a subtree into the zeroed `factors`, and overwrites `update` with its update.
+    /// Factorises a subtree into `factors`, and overwrites `update` with its update.
     pub(super) fn factorise(
         &self,
         node: &Node,
@@ -36,7 +37,7 @@ impl<T: Entry> Source<'_, T> {
             inherited = Some(shares.map(|(child, _, _, update)| (&child.slots, update)));
         }
 
-        let mut front = Front::new(node.pivots, node.boundary(), factors, update);
+        let mut front = Front::new(node.pivots, node.boundary(), factors, update, self.floor);
         for entry in &self.entries[node.entries.clone()] {
             front.add(
                 entry.row as usize,

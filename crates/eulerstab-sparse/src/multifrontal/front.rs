@@ -28,15 +28,17 @@ pub(super) struct Front<'a, T> {
 }
 
 impl<'a, T: Entry> Front<'a, T> {
-    /// An empty front, in `factors` that are zero already.
+    /// A front whose entries are all `floor`.
     pub(super) fn new(
         pivots: usize,
         boundary: usize,
         factors: &'a mut [T],
         update: &'a mut [T],
+        floor: T,
     ) -> Self {
+        factors.fill(floor);
         let (left, top) = factors.split_at_mut(pivots * (pivots + boundary));
-        update.fill(T::zero());
+        update.fill(floor);
         Self { pivots, boundary, left, top, update }
     }
 

@@ -24,7 +24,7 @@ pub(crate) use analysis::Analysis;
 use arena::Arena;
 
 use crate::side::Side;
-use crate::{Entry, Error};
+use crate::{Entry, Error, memory_limit};
 
 /// The factors of A − σI. A zero pivot leaves NaN in them, which the first solve shows.
 pub(crate) struct MultifrontalLu<'a, T> {
@@ -37,12 +37,22 @@ pub(crate) struct MultifrontalLu<'a, T> {
 }
 
 impl<'a, T: Entry> MultifrontalLu<'a, T> {
-    pub(crate) fn new(analysis: &'a Analysis, values: &[T], shift: T) -> Result<Self, Error> {
+    /// Every entry of every front starts at `floor`, which is zero for exact factors.
+    pub(crate) fn new(
+        analysis: &'a Analysis,
+        values: &[T],
+        shift: T,
+        floor: T,
+    ) -> Result<Self, Error> {
+        let bytes = analysis.scalars_needed().saturating_mul(size_of::<T>());
+        if bytes > arena::SMALL && bytes as f64 > memory_limit() {
+            return Err(Error::OutOfMemory { bytes });
+        }
         let (root, dimension) = (&analysis.root, analysis.order.len());
         let mut factors = Arena::zeroed(root.factor_len)?;
         let mut stack = Arena::zeroed(root.update_stack_len)?;
         let mut pivot_rows = vec![0; dimension];
-        let source = factorise::Source { values, entries: &analysis.entries, shift };
+        let source = factorise::Source { values, entries: &analysis.entries, shift, floor };
         source.factorise(root, factors.as_mut(), &mut pivot_rows, &mut [], stack.as_mut());
         let work = vec![T::zero(); dimension + root.vector_stack_len];
         Ok(Self { analysis, factors, pivot_rows, work })

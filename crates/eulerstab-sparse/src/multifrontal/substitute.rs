@@ -65,11 +65,16 @@ impl<'a, T: Entry> Subtree<'a, T> {
         }
 
         if let Some(children) = self.children() {
-            let shares = children.map(|child| (child, take(&mut x, child.node.size)));
-            let left_stack_len = children[0].node.vector_stack_len;
-            self.node.for_both(shares, stack, left_stack_len, |(child, x), stack| {
-                child.backward(side, x, front, stack);
-            });
+            let [left, right] = children.map(|child| (child, take(&mut x, child.node.size)));
+            // In this order the factors are read from their end to their start, with no jumps.
+            self.node.for_both(
+                [right, left],
+                stack,
+                children[1].node.vector_stack_len,
+                |(child, x), stack| {
+                    child.backward(side, x, front, stack);
+                },
+            );
         }
     }
 
