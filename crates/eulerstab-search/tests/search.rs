@@ -248,11 +248,14 @@ fn the_best_gain_is_that_of_the_strongest_shear() {
 #[test]
 fn a_normal_block_responds_as_its_nearest_eigenvalue_does() {
     let (mut peak, point) = (ResolventPeak::ACCURATE, Complex64::new(3.0, 0.5));
+    let mut rough = ResolventPeak::ROUGH;
     for (growth, is_higher) in [(5.0, true), (4.2, true), (1.0, false)] {
         let block =
             BlockOperator::new(Reaction { growth: growth.into(), ..PLAIN }.matrix(30).unwrap());
         let space = Weighted::new(vec![2.0; 30]).unwrap();
         assert_eq!(peak.include(&block, &space, point).unwrap().is_some(), is_higher);
+        assert_eq!(rough.raise(&block, &space, point).unwrap(), is_higher);
+        assert!(rough.converged && (rough.norm / peak.norm - 1.0).abs() < 1e-5);
     }
     let nearest = Reaction { growth: 4.2.into(), ..PLAIN }.eigenvalue(30, 1);
     assert!(peak.converged && (peak.norm * (point - nearest).norm() - 1.0).abs() < 1e-10);

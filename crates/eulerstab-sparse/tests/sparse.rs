@@ -167,3 +167,22 @@ fn bad_entries_are_typed_errors() {
     assert_eq!(repeats.entries().collect::<Vec<_>>(), [(0, 1, 2.0), (1, 0, 4.0)]);
     assert!(matches!(repeats.with_positions(Vec::new()), Err(Error::PositionCount { .. })));
 }
+
+#[test]
+fn a_rough_inverse_is_good_to_single_precision_in_any_units() {
+    let (matrix, positions) = lattice::<Complex64>([41, 30], &[[1, 0], [0, 1], [40, 2]], 3);
+    let space = Euclidean::new(matrix.dimension());
+    for unit in [1e-100, 1.0, 1e100] {
+        let entries = matrix.entries().map(|(i, j, value)| (i, j, unit * value));
+        let scaled = SparseMatrix::from_entries(matrix.dimension(), entries).unwrap();
+        let (shift, x) = (Complex64::new(4.0, 1.0) * unit, space.random(1));
+        let (mut image, mut back) = (space.zero(), space.zero());
+        (&scaled).shifted(shift).apply(&x, &mut image).unwrap();
+        assert!(scaled.rough_inverse(shift).apply(&image, &mut back).is_err());
+
+        let scaled = scaled.with_positions(positions.clone()).unwrap();
+        scaled.rough_inverse(shift).apply(&image, &mut back).unwrap();
+        back.add_scaled(-Complex64::ONE, &x);
+        assert!(space.norm(&back) < 1e-6 * space.norm(&x), "{unit}");
+    }
+}

@@ -2,7 +2,8 @@ use std::f64::consts::PI;
 use std::ops::ControlFlow;
 
 use eulerstab_operator::{
-    EigenOptions, EigenReport, Error, KrylovSchur, Selection, Stop, from_fn, left_eigenpairs,
+    EigenOptions, EigenReport, Eigenpair, Error, KrylovSchur, Selection, Stop, davidson, from_fn,
+    left_eigenpairs,
 };
 use eulerstab_space::{Complex32, Complex64, Euclidean, InnerProductSpace, Scalar, Weighted};
 use ndarray::{Array1, Array2, array, s};
@@ -212,4 +213,37 @@ fn bad_input_is_a_typed_error() {
     let start = |start| new(eye(), options).unwrap().start_from(&start);
     assert!(matches!(start(array![1.0]), Err(Error::NotInSpace(_))));
     assert!(matches!(start(Array1::zeros(3)), Err(Error::InvalidOption { .. })));
+}
+
+#[test]
+fn davidson_mends_an_inner_eigenpair_with_a_crude_inverse_and_leaves_an_exact_one() {
+    type Line = Array1<Complex64>;
+    // Triangular, so the eigenvalues are those of the diagonal.
+    let value = |i: usize| Complex64::new(0.1 * i as f64, i as f64);
+    let entry = |(i, j)| if i == j { value(i) } else { f64::from(i < j && j < i + 3).into() };
+    let (matrix, space) = (Array2::from_shape_fn((60, 60), entry), Euclidean::<Line>::new(60));
+    let guess = value(30) + 0.2;
+    let start = Eigenpair::new(guess, Line::from_shape_fn(60, |i| f64::from(i == 30).into()));
+    let diagonal = || {
+        from_fn(|x: &Line, y: &mut Line| {
+            *y = Line::from_shape_fn(60, |i| x[i] / (value(i) - guess))
+        })
+    };
+    let options = EigenOptions::default().basis_size(8).tolerance(1e-13);
+    let go_on = |_| ControlFlow::Continue(());
+
+    let few = options.max_applications(3);
+    let early = davidson(&space, matrix.clone(), diagonal(), start.clone(), few, go_on).unwrap();
+    assert_eq!(early.stop, Stop::ApplicationLimit);
+    let found = davidson(&space, matrix.clone(), diagonal(), start, options, go_on).unwrap();
+    assert_values(&found, &[(3.0, 30.0)], 1e-10);
+    let pair = found.pairs[0].clone();
+    assert!(space.norm(&(matrix.dot(&pair.vector) - &pair.vector * pair.value)) < 1e-11);
+
+    let unused = from_fn(|_: &Line, _: &mut Line| panic!("the start is exact"));
+    assert!(
+        davidson(&space, matrix, unused, pair, options.tolerance(1e-12), go_on)
+            .unwrap()
+            .converged()
+    );
 }

@@ -6,7 +6,7 @@
 use std::ops::ControlFlow;
 
 use eulerstab_operator::{EigenOptions, Eigenpair, Error, LinearOperator, davidson, orthogonalise};
-use eulerstab_space::Complex64;
+use eulerstab_space::{Complex64, InnerProductSpace};
 
 use super::deflation::{Complement, Deflated};
 use super::subspace::{DOUBTFUL, NEUTRAL, UnstableSubspace, add};
@@ -15,8 +15,7 @@ use crate::operator::{Coordinates, is_breakdown};
 /// A guess of an eigenvalue, with one of its eigenvector if there is one.
 pub(super) type Guess = (Complex64, Option<Vec<Complex64>>);
 
-/// The factor by which an iteration that is shifted to one of two points gains, on the imaginary axis, with
-/// an eigenvalue at the other.
+/// With a shift at one point and an eigenvalue at the other, each solve damps neutral modes by this factor.
 fn distance(a: Complex64, b: Complex64) -> f64 {
     (a - b).norm() / (a + b.conj()).norm()
 }
@@ -39,7 +38,8 @@ impl UnstableSubspace<'_> {
         let (reach, mut missed) = (self.reach(), Vec::new());
         sort(&mut guesses);
         while let Some(&(leading, _)) = guesses.last() {
-            let is_near = |guess: &mut Guess| distance(guess.0, leading) <= reach;
+            let is_near =
+                |guess: &mut Guess| guess.0 == leading || distance(guess.0, leading) <= reach;
             let mut group: Vec<_> = guesses.extract_if(.., is_near).collect();
             let centre = group.iter().map(|guess| guess.0).sum::<Complex64>() / group.len() as f64;
             let mut basis = std::mem::take(&mut self.basis);
@@ -50,9 +50,8 @@ impl UnstableSubspace<'_> {
                     continue;
                 };
                 if add(self.block, self.resolution, &mut basis, pair.value, pair.vector) == 2 {
-                    [&mut group, &mut guesses, &mut missed]
-                        .into_iter()
-                        .any(|list| remove_mirror(list, guess.0));
+                    let lists = [&mut group, &mut guesses, &mut missed];
+                    lists.into_iter().any(|list| remove_mirror(list, guess.0));
                 }
             }
             drop(inverse);
@@ -78,7 +77,9 @@ impl UnstableSubspace<'_> {
         inverse: &mut dyn LinearOperator<Vector = Coordinates>,
     ) -> Result<Option<Eigenpair<Coordinates>>, Error> {
         let (space, rate) = (self.operator.space(), self.block.rate());
-        let Some(mut start) = start.clone() else { return Ok(None) };
+        let Some(mut start) = start.clone().filter(|start| space.contains(start)) else {
+            return Ok(None);
+        };
         if orthogonalise(&space, basis, &mut start, &mut vec![], &mut vec![]) <= 1e-3 {
             return Ok(None);
         }
@@ -97,14 +98,8 @@ impl UnstableSubspace<'_> {
         let observer = |value| {
             if is_close(value) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
-        match davidson(
-            complement,
-            operator,
-            inverse,
-            Eigenpair::new(*guess, start),
-            options,
-            observer,
-        ) {
+        let start = Eigenpair::new(*guess, start);
+        match davidson(complement, operator, inverse, start, options, observer) {
             Ok(mut report) if report.converged() => {
                 Ok(report.pairs.pop().filter(|pair| is_close(pair.value)))
             }
