@@ -2,6 +2,7 @@
 
 mod carry;
 mod deflation;
+mod dense;
 mod ladder;
 mod near;
 mod propagated;
@@ -117,7 +118,7 @@ impl Coverage {
 /// # Errors
 /// If a block or the iteration fails.
 pub fn all_eigenvalues(blocks: &[impl Block], resolution: usize) -> Result<Vec<Complex64>, Error> {
-    let solve = |block| track::dense_eigenvalues(block as &dyn Block, resolution);
+    let solve = |block| dense::dense_eigenvalues(block as &dyn Block, resolution);
     let spectra = blocks.par_iter().with_max_len(1).map(solve).collect::<Result<Vec<_>, _>>()?;
     let mut values = Vec::new();
     for (block, spectrum) in blocks.iter().zip(spectra) {

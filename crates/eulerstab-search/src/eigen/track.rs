@@ -23,13 +23,6 @@ pub(super) struct Track<'a> {
     pub(super) has_failed: bool,
 }
 
-pub(super) fn dense_eigenvalues(
-    block: &dyn Block,
-    resolution: usize,
-) -> Result<Vec<Complex64>, Error> {
-    Ok(block.matrix(resolution)?.eigenvalues()?)
-}
-
 /// Runs `work` on every track: side by side if their factorisations at `resolution` are small, and
 /// otherwise one at a time, since each then uses all threads and much of the memory. A track on which
 /// a solver fails loses its eigenpairs, and the others go on.

@@ -4,12 +4,13 @@ use eulerstab_operator::Error;
 use eulerstab_space::Complex64;
 
 use super::carry::{Guess, remove_mirror, sort};
+use super::dense::dense_eigenvalues;
 use super::ladder::{Ladder, half};
 use super::report::{
     BlockVector, Coverage, Eigenvalue, Observer, Quota, Spectrum, SpectrumProgress, shortlist,
 };
 use super::subspace::{DOUBTFUL, NEUTRAL, UnstableSubspace};
-use super::track::{self, Track, dense_eigenvalues};
+use super::track::{self, Track};
 use super::verdict::ARTEFACT_TAIL;
 
 /// The unstable eigenvalues that are not followed, all of which grew more slowly than the `bar`.
