@@ -39,7 +39,7 @@ def three_waves(modes: int) -> sparse.csr_matrix:
     """L on every mode, of which the mean is idle."""
     side = 2 * modes + 1
     j1, j2 = (axis.ravel() - modes for axis in np.indices((side, side)))
-    matrix = sparse.csr_matrix((side * side, side * side), dtype=complex)
+    matrix = sparse.csr_matrix((side * side, side * side)).astype(np.complex128)
     for a, p1, p2, phase in [(a, s * p1, s * p2, s * phase) for a, p1, p2, phase in WAVES for s in (1, -1)]:
         source = np.flatnonzero((np.maximum(abs(j1 + p1), abs(j2 + p2)) <= modes) & (j1**2 + j2**2 > 0))
         k1, k2 = j1[source], j2[source]

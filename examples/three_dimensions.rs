@@ -43,7 +43,7 @@ fn main() -> Result {
     run.figure("three-dimensions", &panels)
 }
 
-/// The leading eigenvalue of all sectors, from k_z = 0 until it is stable.
+/// The leading eigenvalue of all sectors, from k_z = 0 until none is found.
 fn curves(run: &mut Experiment, vortex: &Vortex) -> Result<Chart> {
     let (mut chart, mut rows) = (Chart::new().title("The leading growth rate"), Vec::new());
     for viscosity in vortex.resolved(CURVES) {

@@ -179,3 +179,11 @@ fn options_that_cannot_go_together_are_refused() {
         assert_refused(&mut command(arguments), &phrases);
     }
 }
+
+#[test]
+fn a_mode_too_thin_for_the_coarse_rungs_is_found() {
+    let flow = "taylor-green --modes 256 --axial 19.26 --viscosity 2e-4 --count 1";
+    let found = eigenvalues(&spectrum(flow))[0].0;
+    // From shift-invert at K = 400.
+    assert!((found - 0.03660297136).norm() < 1e-6, "{found}");
+}

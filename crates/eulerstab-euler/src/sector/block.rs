@@ -34,6 +34,13 @@ impl SectorBlock {
         bases().insert(resolution, Arc::clone(&basis));
         Ok(basis)
     }
+
+    /// A mode that is short along z is thin in the plane too, and shows only on a fine rung. This is the
+    /// wavenumber that then takes the place of the flow's own.
+    fn thinness(&self) -> Option<f64> {
+        let coupling = &self.sector.coupling;
+        Some(coupling.axial?.wavenumber() / 2.0).filter(|&k| k > coupling.typical_wavenumber())
+    }
 }
 
 impl Block for SectorBlock {
@@ -85,13 +92,18 @@ impl Block for SectorBlock {
     }
     /// A rung holds as much of the flow as its poorer direction does.
     fn bandwidth(&self) -> f64 {
-        let (widths, sizes) = (self.sector.coupling.bandwidths(), self.sector.truncation);
+        let (coupling, sizes) = (&self.sector.coupling, self.sector.truncation);
+        let widths = self.thinness().map_or(coupling.bandwidths(), |k| coupling.index_radii(k));
         let along = |axis: usize| widths[axis] * (sizes.largest() as f64 / sizes.0[axis] as f64);
         along(0).max(along(1))
     }
     /// The instabilities of a flow on one shell all come from its few modes inside it.
     fn survey_dimension(&self) -> f64 {
-        if self.sector.coupling.shell().is_some() { 30_000.0 } else { 70_000.0 }
+        match self.thinness() {
+            Some(_) => 150_000.0,
+            None if self.sector.coupling.shell().is_some() => 30_000.0,
+            None => 70_000.0,
+        }
     }
     fn is_self_conjugate(&self) -> bool {
         self.sector.is_self_conjugate()

@@ -251,7 +251,7 @@ impl Coupling {
         self.terms.iter().map(|t| t.wavenumber_squared().powi(power) * t.psi.norm_sqr()).sum()
     }
 
-    fn index_radii(&self, wavenumber: f64) -> [f64; 2] {
+    pub(super) fn index_radii(&self, wavenumber: f64) -> [f64; 2] {
         self.torus.wavevector([1.0; 2]).map(|spacing| wavenumber / spacing)
     }
 }
