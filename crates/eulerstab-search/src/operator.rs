@@ -7,9 +7,7 @@ use eulerstab_operator::{
 use eulerstab_space::{Complex64, InnerProductSpace};
 use eulerstab_sparse::{ShiftInvert, SparseMatrix};
 
-use crate::striped::Striped;
-
-pub(crate) type Coordinates = Vec<Complex64>;
+use crate::striped::{Coordinates, Striped};
 
 /// Whether a solver broke down on numbers that were sound, as opposed to the problem being at fault.
 pub(crate) fn is_breakdown(error: &Error) -> bool {

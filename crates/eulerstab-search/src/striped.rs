@@ -4,7 +4,7 @@ use eulerstab_space::{Complex64, Euclidean, Gram, InnerProductSpace};
 use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 
-use crate::operator::Coordinates;
+pub(crate) type Coordinates = Vec<Complex64>;
 
 /// So many entries of one vector stay in the cache while a whole basis passes. Sums are formed by
 /// stripes, so they do not depend on the number of threads.

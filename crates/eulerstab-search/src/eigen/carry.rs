@@ -10,7 +10,8 @@ use eulerstab_space::{Complex64, InnerProductSpace};
 
 use super::deflation::{Complement, Deflated};
 use super::subspace::{DOUBTFUL, NEUTRAL, UnstableSubspace, add};
-use crate::operator::{Coordinates, is_breakdown};
+use crate::operator::is_breakdown;
+use crate::striped::Coordinates;
 
 /// A guess of an eigenvalue, with one of its eigenvector if there is one.
 pub(super) type Guess = (Complex64, Option<Vec<Complex64>>);

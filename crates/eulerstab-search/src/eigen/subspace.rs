@@ -12,8 +12,8 @@ use eulerstab_space::{Complex64, InnerProductSpace};
 
 use super::deflation::{Complement, Deflated};
 use crate::block::Block;
-use crate::operator::{BlockOperator, Coordinates, is_breakdown};
-use crate::striped::Striped;
+use crate::operator::{BlockOperator, is_breakdown};
+use crate::striped::{Coordinates, Striped};
 
 /// Growth rates below this share of the block's rate are rounding.
 pub(super) const NEUTRAL: f64 = 1e-7;

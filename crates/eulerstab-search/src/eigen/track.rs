@@ -7,7 +7,8 @@ use rayon::prelude::*;
 
 use super::report::{BlockVector, Eigenvalue, Rung};
 use crate::block::Block;
-use crate::operator::{Coordinates, is_breakdown};
+use crate::operator::is_breakdown;
+use crate::striped::Coordinates;
 
 pub(super) type Pairs = Vec<Eigenpair<Coordinates>>;
 

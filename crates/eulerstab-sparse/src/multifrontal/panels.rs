@@ -100,7 +100,7 @@ fn eliminate_below<T: Entry, S: Simd, const N: usize>(
     let mut known: [T; N] = std::array::from_fn(|i| x[first + i]);
     for j in 0..N {
         for i in j + 1..N {
-            known[i] = known[i] - columns[j][first + i] * known[j];
+            known[i] -= columns[j][first + i] * known[j];
         }
     }
     x[first..first + N].copy_from_slice(&known);
@@ -120,7 +120,7 @@ fn eliminate_above<T: Entry, S: Simd, const N: usize>(
         // The division need not wait for x.
         known[j] *= T::one() / columns[j][first + j];
         for i in 0..j {
-            known[i] = known[i] - columns[j][first + i] * known[j];
+            known[i] -= columns[j][first + i] * known[j];
         }
     }
     x[first..first + N].copy_from_slice(&known);
