@@ -6,9 +6,6 @@ use pulp::{Simd, WithSimd};
 use crate::Entry;
 use crate::side::Side;
 
-/// So many columns are taken at once, which saves loads and stores of x.
-const GROUP: usize = 4;
-
 /// The two halves of a solve: up the tree with a lower factor, then down it with an upper one.
 #[derive(Clone, Copy)]
 pub(super) enum Sweep {
@@ -32,55 +29,37 @@ impl<T: Entry> WithSimd for Solve<'_, T> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { left, top, pivots, sweep, side, x } = self;
-        let height = x.len();
-        let column = |j: usize| &left[j * height..][..height];
-        let grouped = pivots - pivots % GROUP;
+        let (left, top) = (left.chunks_exact(x.len()).enumerate(), top.chunks_exact(pivots));
         match (sweep, side) {
             (Sweep::Forward, Side::Direct) => {
-                for j in (0..grouped).step_by(GROUP) {
-                    eliminate_below::<T, S, GROUP>(
-                        simd,
-                        x,
-                        j,
-                        std::array::from_fn(|i| column(j + i)),
-                    );
-                }
-                for j in grouped..pivots {
-                    eliminate_below(simd, x, j, [column(j)]);
+                for (j, column) in left {
+                    let known = x[j];
+                    subtract_multiple(simd, &mut x[j + 1..], &column[j + 1..], known);
                 }
             }
             (Sweep::Backward, Side::Direct) => {
                 let (x, boundary) = x.split_at_mut(pivots);
-                let (groups, rest) = boundary.as_chunks::<GROUP>();
-                for (columns, &known) in top.chunks_exact(GROUP * pivots).zip(groups) {
-                    subtract(simd, x, std::array::from_fn(|i| &columns[i * pivots..]), known);
+                for (column, &known) in top.zip(&*boundary) {
+                    subtract_multiple(simd, x, column, known);
                 }
-                for (column, &known) in top.rchunks_exact(pivots).zip(rest.iter().rev()) {
-                    subtract(simd, x, [column], [known]);
-                }
-                for j in (grouped..pivots).rev() {
-                    eliminate_above(simd, x, j, [column(j)]);
-                }
-                for j in (0..grouped).step_by(GROUP).rev() {
-                    eliminate_above::<T, S, GROUP>(
-                        simd,
-                        x,
-                        j,
-                        std::array::from_fn(|i| column(j + i)),
-                    );
+                for (j, column) in left.rev() {
+                    // The division need not wait for x.
+                    let known = x[j] * (T::one() / column[j]);
+                    x[j] = known;
+                    subtract_multiple(simd, &mut x[..j], &column[..j], known);
                 }
             }
             (Sweep::Forward, Side::Adjoint) => {
                 let (x, boundary) = x.split_at_mut(pivots);
-                for (j, column) in left.chunks_exact(height).enumerate() {
+                for (j, column) in left {
                     x[j] = (x[j] - inner(simd, column, &x[..j])) / column[j].conjugate();
                 }
-                for (column, owed) in top.chunks_exact(pivots).zip(boundary) {
+                for (column, owed) in top.zip(boundary) {
                     *owed -= inner(simd, column, x);
                 }
             }
             (Sweep::Backward, Side::Adjoint) => {
-                for (j, column) in left.chunks_exact(height).enumerate().rev() {
+                for (j, column) in left.rev() {
                     let known = inner(simd, &column[j + 1..], &x[j + 1..]);
                     x[j] -= known;
                 }
@@ -89,67 +68,15 @@ impl<T: Entry> WithSimd for Solve<'_, T> {
     }
 }
 
-/// Eliminates the unknowns from `first` on with their `columns` of a unit lower triangle.
+/// x ← x − factor·column. Most columns are too short for the compiler's own vector loop.
 #[inline(always)]
-fn eliminate_below<T: Entry, S: Simd, const N: usize>(
-    simd: S,
-    x: &mut [T],
-    first: usize,
-    columns: [&[T]; N],
-) {
-    let mut known: [T; N] = std::array::from_fn(|i| x[first + i]);
-    for j in 0..N {
-        for i in j + 1..N {
-            known[i] -= columns[j][first + i] * known[j];
-        }
-    }
-    x[first..first + N].copy_from_slice(&known);
-    subtract(simd, &mut x[first + N..], columns.map(|column| &column[first + N..]), known);
-}
-
-/// The same with an upper triangle.
-#[inline(always)]
-fn eliminate_above<T: Entry, S: Simd, const N: usize>(
-    simd: S,
-    x: &mut [T],
-    first: usize,
-    columns: [&[T]; N],
-) {
-    let mut known: [T; N] = std::array::from_fn(|i| x[first + i]);
-    for j in (0..N).rev() {
-        // The division need not wait for x.
-        known[j] *= T::one() / columns[j][first + j];
-        for i in 0..j {
-            known[i] -= columns[j][first + i] * known[j];
-        }
-    }
-    x[first..first + N].copy_from_slice(&known);
-    subtract(simd, &mut x[..first], columns, known);
-}
-
-/// x ← x − Σ factor·column. Most columns are too short for the compiler's own vector loop.
-#[inline(always)]
-fn subtract<T: Entry, S: Simd, const N: usize>(
-    simd: S,
-    x: &mut [T],
-    columns: [&[T]; N],
-    factors: [T; N],
-) {
+fn subtract_multiple<T: Entry, S: Simd>(simd: S, x: &mut [T], column: &[T], factor: T) {
     macro_rules! in_vectors {
         ($view:ident, $view_mut:ident, $splat:ident, $mul_add:ident) => {{
             let (x, rest) = S::$view_mut(bytemuck::cast_slice_mut(x));
-            let columns =
-                columns.map(|column| &S::$view(bytemuck::cast_slice(column)).0[..x.len()]);
-            let mut wide = [simd.$splat(Default::default()); N];
-            for j in 0..N {
-                wide[j] = simd.$splat(bytemuck::cast(-factors[j]));
-            }
-            for i in 0..x.len() {
-                let mut sum = x[i];
-                for j in 0..N {
-                    sum = simd.$mul_add(wide[j], columns[j][i], sum);
-                }
-                x[i] = sum;
+            let factor = simd.$splat(bytemuck::cast(-factor));
+            for (x, &entries) in x.iter_mut().zip(S::$view(bytemuck::cast_slice(column)).0) {
+                *x = simd.$mul_add(factor, entries, *x);
             }
             rest.len()
         }};
@@ -161,9 +88,8 @@ fn subtract<T: Entry, S: Simd, const N: usize>(
     } else {
         in_vectors!(as_simd_c32s, as_mut_simd_c32s, splat_c32s, mul_add_e_c32s)
     };
-    for i in x.len() - rest..x.len() {
-        x[i] -= (0..N).fold(T::zero(), |sum, j| sum + columns[j][i] * factors[j]);
-    }
+    let done = x.len() - rest;
+    x[done..].iter_mut().zip(&column[done..]).for_each(|(x, &entry)| *x -= entry * factor);
 }
 
 /// ⟨column, x⟩ over the length of x.
