@@ -57,11 +57,6 @@ impl BlockOperator {
         Self { whole: Some(Box::new(whole)), rate, ..self }
     }
 
-    /// [`SparseMatrix::factorisation_bytes`].
-    pub fn factorisation_bytes(&self) -> Option<usize> {
-        self.matrix.factorisation_bytes()
-    }
-
     /// The left eigenvectors wᵢ with ⟨wᵢ, vⱼ⟩ = δᵢⱼ, for the `right` eigenvectors vⱼ of one simple or
     /// multiple eigenvalue. `rate` is as for [`Block::rate`](crate::Block::rate).
     ///

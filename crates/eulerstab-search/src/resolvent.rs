@@ -55,8 +55,8 @@ impl ResolventPeak {
             // The solver does not renew its estimate at every step, and an old one says nothing.
             let progress = solver.progress();
             let is_fresh = std::mem::replace(&mut estimate, progress.leading) != progress.leading;
-            let ceiling = estimate.map(|(value, residual)| value.re + 3.0 * residual);
-            let is_behind = ceiling.is_some_and(|ceiling| ceiling < self.norm * self.norm);
+            let is_behind =
+                estimate.is_some_and(|(value, residual)| self.is_above(value.re, residual));
             if is_fresh && is_behind && progress.applications >= self.least_steps {
                 return Ok(None);
             }
@@ -69,10 +69,7 @@ impl ResolventPeak {
         inverse.apply(&pair.vector, &mut response)?;
         // The block inverts L − z.
         response.scale(-Complex64::ONE);
-        let norm = space.norm(&response);
-        let is_higher = norm > self.norm;
-        self.norm = self.norm.max(norm);
-        Ok(is_higher.then_some([pair.vector, response]))
+        Ok(self.admit(space.norm(&response)).then_some([pair.vector, response]))
     }
 
     /// [`Self::include`] without the vectors, and much faster: for the value alone, Lanczos' recurrence
@@ -107,8 +104,7 @@ impl ResolventPeak {
             let last_entry;
             (value, last_entry) = largest_eigenvalue(&rows, value);
             let residual = link * last_entry;
-            let is_settled =
-                residual <= self.tolerance * value || value + 3.0 * residual < self.norm.powi(2);
+            let is_settled = residual <= self.tolerance * value || self.is_above(value, residual);
             let is_invariant = link <= 1e-12 * value;
             if is_invariant || is_settled && rows.len() >= self.least_steps {
                 break true;
@@ -118,9 +114,19 @@ impl ResolventPeak {
             }
         };
         self.converged &= converged;
-        let is_higher = value.sqrt() > self.norm;
-        self.norm = self.norm.max(value.sqrt());
-        Ok(is_higher)
+        Ok(self.admit(value.sqrt()))
+    }
+
+    /// Whether the peak is clearly above a block whose ‖R‖² has this Ritz value and residual.
+    fn is_above(&self, value: f64, residual: f64) -> bool {
+        value + 3.0 * residual < self.norm * self.norm
+    }
+
+    /// Raises the peak to `norm`, if that is higher, and says so.
+    fn admit(&mut self, norm: f64) -> bool {
+        let is_higher = norm > self.norm;
+        self.norm = self.norm.max(norm);
+        is_higher
     }
 }
 

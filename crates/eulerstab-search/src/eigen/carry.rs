@@ -5,11 +5,11 @@
 
 use std::ops::ControlFlow;
 
-use eulerstab_operator::{EigenOptions, Eigenpair, Error, LinearOperator, davidson, orthogonalise};
+use eulerstab_operator::{EigenOptions, Eigenpair, Error, LinearOperator, davidson};
 use eulerstab_space::{Complex64, InnerProductSpace};
 
 use super::deflation::{Complement, Deflated};
-use super::subspace::{DOUBTFUL, NEUTRAL, UnstableSubspace, add};
+use super::subspace::{DOUBTFUL, NEUTRAL, UnstableSubspace, add, beside};
 use crate::operator::is_breakdown;
 use crate::striped::Coordinates;
 
@@ -43,20 +43,17 @@ impl UnstableSubspace<'_> {
                 |guess: &mut Guess| guess.0 == leading || distance(guess.0, leading) <= reach;
             let mut group: Vec<_> = guesses.extract_if(.., is_near).collect();
             let centre = group.iter().map(|guess| guess.0).sum::<Complex64>() / group.len() as f64;
-            let mut basis = std::mem::take(&mut self.basis);
-            let mut inverse = self.operator.matrix.rough_inverse(centre + 1e-3 * centre.re);
+            let mut inverse = self.operator.matrix.rough_inverse(beside(centre));
             while let Some(guess) = group.pop() {
-                let Some(pair) = self.mend(&guess, &basis, &mut inverse)? else {
+                let Some(pair) = self.mend(&guess, &mut inverse)? else {
                     missed.push(guess);
                     continue;
                 };
-                if add(self.block, self.resolution, &mut basis, pair.value, pair.vector) == 2 {
+                if add(self.block, self.resolution, &mut self.basis, pair.value, pair.vector) == 2 {
                     let lists = [&mut group, &mut guesses, &mut missed];
                     lists.into_iter().any(|list| remove_mirror(list, guess.0));
                 }
             }
-            drop(inverse);
-            self.basis = basis;
         }
         Ok(missed)
     }
@@ -70,20 +67,16 @@ impl UnstableSubspace<'_> {
         (-27.0 / solves).exp().min(0.3)
     }
 
-    /// The eigenpair outside the `basis` that a guess leads to, unless it strays or is slow to converge.
+    /// The eigenpair outside the subspace that a guess leads to, unless it strays or is slow to converge.
     fn mend(
         &self,
         (guess, start): &Guess,
-        basis: &[Coordinates],
         inverse: &mut dyn LinearOperator<Vector = Coordinates>,
     ) -> Result<Option<Eigenpair<Coordinates>>, Error> {
         let (space, rate) = (self.operator.space(), self.block.rate());
-        let Some(mut start) = start.clone().filter(|start| space.contains(start)) else {
-            return Ok(None);
-        };
-        if orthogonalise(&space, basis, &mut start, &mut vec![], &mut vec![]) <= 1e-3 {
-            return Ok(None);
-        }
+        let complement = &Complement { whole: &space, removed: &self.basis };
+        let start = start.clone().filter(|start| space.contains(start));
+        let Some(start) = start.and_then(|start| complement.start(start)) else { return Ok(None) };
         let (basis_size, applications) =
             if self.operator.is_assembled() { (12, 48) } else { (40, 240) };
         // Among neutral eigenvalues, a weak one that moves must be told from rounding with exact factors.
@@ -92,7 +85,6 @@ impl UnstableSubspace<'_> {
         let options = EigenOptions::default().basis_size(basis_size).max_applications(applications);
         let options = options.tolerance(1e-12 * (rate / guess.norm()).max(1.0));
 
-        let complement = &Complement { whole: &space, removed: basis };
         let operator = Deflated { operator: &mut *self.operator.view(), complement };
         let inverse = Deflated { operator: inverse, complement };
         let is_close = |value| distance(value, *guess) < 0.2 && value.re > NEUTRAL * rate;

@@ -1,6 +1,6 @@
 //! Projecting out the eigenvectors already found, so that an iteration ends on another.
 
-use eulerstab_operator::{Error, LinearOperator};
+use eulerstab_operator::{Error, LinearOperator, orthogonalise};
 use eulerstab_space::{InnerProductSpace, Scalar};
 
 /// The vectors of a space that are orthogonal to some orthonormal ones.
@@ -10,6 +10,11 @@ pub(super) struct Complement<'a, S: InnerProductSpace> {
 }
 
 impl<S: InnerProductSpace> Complement<'_, S> {
+    /// The unit vector along the part of `x` that lies here, unless that is too small to start an iteration.
+    pub(super) fn start(&self, mut x: S::Vector) -> Option<S::Vector> {
+        (orthogonalise(self, self.removed, &mut x, &mut vec![], &mut vec![]) > 1e-3).then_some(x)
+    }
+
     fn project(&self, x: &mut S::Vector) {
         let mut components = vec![S::Scalar::from_real(0.0); self.removed.len()];
         // Twice, because a shift near a removed eigenvalue makes the first pass cancel.

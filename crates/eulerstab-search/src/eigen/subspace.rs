@@ -20,6 +20,11 @@ pub(super) const NEUTRAL: f64 = 1e-7;
 /// Rounding spreads a defective neutral eigenvalue up to about this far, in the same units.
 pub(super) const DOUBTFUL: f64 = 1e-3;
 
+/// A shift just off a guess, so that the system is regular even if the guess is exact.
+pub(super) fn beside(guess: Complex64) -> Complex64 {
+    guess + 1e-3 * guess.re
+}
+
 /// A growing orthonormal basis of an invariant subspace whose eigenvalues are all unstable.
 pub(super) struct UnstableSubspace<'a> {
     pub(super) block: &'a dyn Block,
@@ -94,9 +99,8 @@ impl<'a> UnstableSubspace<'a> {
             if self.is_full() {
                 return Ok(0);
             }
-            // Just off the guess, so that the system is regular even if the guess is exact.
-            let shift = guess + 1e-3 * guess.re;
-            let (pairs, stop) = self.iterate(&self.operator, shift, start.take(), options)?;
+            let (pairs, stop) =
+                self.iterate(&self.operator, beside(guess), start.take(), options)?;
             let Some((value, vector)) = pairs.into_iter().next() else { return Ok(0) };
             if stop == Stop::Converged {
                 let is_genuine =
@@ -180,9 +184,7 @@ impl<'a> UnstableSubspace<'a> {
         let operator = Deflated { operator: &mut cayley, complement: &complement };
         let options = options.find_repeats(false).tolerance(1e-11).seed(self.basis.len() as u64);
         let mut solver = KrylovSchur::new(&complement, operator, options)?;
-        if let Some(mut start) = start
-            && orthogonalise(&complement, &self.basis, &mut start, &mut vec![], &mut vec![]) > 1e-3
-        {
+        if let Some(start) = start.and_then(|start| complement.start(start)) {
             solver = solver.start_from(&start)?;
         }
         let stop = loop {
@@ -201,7 +203,7 @@ impl<'a> UnstableSubspace<'a> {
     fn exceeds_rounding(&self, value: Complex64, right: &Coordinates) -> Result<bool, Error> {
         const PERTURBATION: f64 = 3e-13;
         let space = self.operator.space();
-        let mut inverse = self.operator.shift_invert(value + 1e-3 * value.re)?;
+        let mut inverse = self.operator.shift_invert(beside(value))?;
         let (mut left, mut next) = (right.clone(), space.zero());
         for _ in 0..8 {
             inverse.apply_adjoint(&left, &mut next)?;
