@@ -97,6 +97,12 @@ impl<T: Entry> SparseMatrix<T> {
         self.analysis().map(|analysis| analysis.scalars_needed().saturating_mul(size_of::<T>()))
     }
 
+    /// The entries of its factors and the multiply-adds that form them, if the matrix has positions.
+    #[doc(hidden)]
+    pub fn factorisation_counts(&self) -> Option<[f64; 2]> {
+        self.analysis().map(Analysis::counts)
+    }
+
     pub(crate) fn analysis(&self) -> Option<&Analysis> {
         let positions = self.positions.as_ref()?;
         // The analysis is threaded, so it must not run under the cell's lock: a waiting worker

@@ -58,6 +58,16 @@ impl Analysis {
     pub(crate) fn scalars_needed(&self) -> usize {
         self.root.factor_len + self.root.update_stack_len
     }
+
+    /// The entries of the factors, and the multiply-adds that form them.
+    pub(crate) fn counts(&self) -> [f64; 2] {
+        fn products(node: &Node) -> f64 {
+            let [front, boundary] = [node.pivots, 0].map(|more| (node.boundary() + more) as f64);
+            let children = node.children.iter().flat_map(|children| children.iter());
+            (front.powi(3) - boundary.powi(3)) / 3.0 + children.map(products).sum::<f64>()
+        }
+        [self.root.factor_len as f64, products(&self.root)]
+    }
 }
 
 /// The entries in elimination indices, grouped by the lesser of row and column, and the start of

@@ -53,19 +53,19 @@ impl<'a, T: Entry> Front<'a, T> {
     /// Adds a child's update, whose rows and columns belong at `slots`.
     pub(super) fn extend_add(&mut self, slots: &[u32], update: &[T]) {
         let Self { pivots, boundary, .. } = *self;
-        let split = slots.partition_point(|&slot| (slot as usize) < pivots);
-        let scatter = |target: &mut [T], offset: usize, slots: &[u32], values: &[T]| {
-            for (&slot, &value) in slots.iter().zip(values) {
-                target[slot as usize - offset] += value;
-            }
-        };
-        for (&slot, values) in slots.iter().zip(update.chunks_exact(slots.len().max(1))) {
-            if let Some(column) = (slot as usize).checked_sub(pivots) {
-                let update = &mut self.update[column * boundary..];
-                scatter(&mut self.top[column * pivots..], 0, &slots[..split], values);
-                scatter(update, pivots, &slots[split..], &values[split..]);
-            } else {
-                scatter(&mut self.left[slot as usize * (pivots + boundary)..], 0, slots, values);
+        // Neighbours in the child are mostly neighbours here, so rows go in runs.
+        let runs = slots.chunk_by(|&a, &b| a + 1 == b && b as usize != pivots);
+        let runs = Vec::from_iter(runs.map(|run| (run[0] as usize, run.len())));
+        for (&slot, mut values) in slots.iter().zip(update.chunks_exact(slots.len().max(1))) {
+            let (upper, lower) = match (slot as usize).checked_sub(pivots) {
+                Some(j) => (&mut self.top[j * pivots..], &mut self.update[j * boundary..]),
+                None => self.left[slot as usize * (pivots + boundary)..].split_at_mut(pivots),
+            };
+            for &(row, count) in &runs {
+                let target =
+                    if row < pivots { &mut upper[row..] } else { &mut lower[row - pivots..] };
+                target[..count].iter_mut().zip(values).for_each(|(sum, &value)| *sum += value);
+                values = &values[count..];
             }
         }
     }

@@ -49,7 +49,7 @@ impl<'a, T: Entry> MultifrontalLu<'a, T> {
             return Err(Error::OutOfMemory { bytes });
         }
         let (root, dimension) = (&analysis.root, analysis.order.len());
-        let mut factors = Arena::zeroed(root.factor_len)?;
+        let mut factors = Arena::zeroed(root.factor_len + panels::OVERHANG)?;
         let mut stack = Arena::zeroed(root.update_stack_len)?;
         let mut pivot_rows = vec![0; dimension];
         let source = factorise::Source { values, entries: &analysis.entries, shift, floor };

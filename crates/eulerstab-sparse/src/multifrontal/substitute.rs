@@ -5,7 +5,7 @@
 
 use super::analysis::Node;
 use super::factorise::take;
-use super::panels::{Solve, Sweep};
+use super::panels::{Solve, Sweep, fetch};
 use crate::Entry;
 use crate::side::Side;
 
@@ -24,6 +24,7 @@ impl<'a, T: Entry> Subtree<'a, T> {
         front[..pivots].copy_from_slice(&x[self.node.size - pivots..]);
         front[pivots..].fill(T::zero());
         if let Some(children) = self.children() {
+            children.iter().for_each(|child| child.fetch(Sweep::Forward));
             let mut shares = children.map(|child| {
                 (child, take(&mut x, child.node.size), take(&mut stack, child.node.boundary()))
             });
@@ -56,6 +57,8 @@ impl<'a, T: Entry> Subtree<'a, T> {
         for (known, &slot) in front[pivots..].iter_mut().zip(&self.node.slots) {
             *known = parent[slot as usize];
         }
+        let children = self.children();
+        children.iter().flatten().rev().for_each(|child| child.fetch(Sweep::Backward));
         self.solve(Sweep::Backward, side, front);
         if side == Side::Adjoint {
             front.iter().zip(self.own_rows()).for_each(|(&x, &row)| own[row as usize] = x);
@@ -64,7 +67,7 @@ impl<'a, T: Entry> Subtree<'a, T> {
             own.copy_from_slice(&front[..pivots]);
         }
 
-        if let Some(children) = self.children() {
+        if let Some(children) = children {
             let [left, right] = children.map(|child| (child, take(&mut x, child.node.size)));
             // In this order the factors are read from their end to their start, with no jumps.
             self.node.for_both(
@@ -90,14 +93,32 @@ impl<'a, T: Entry> Subtree<'a, T> {
         &self.pivot_rows[self.node.size - self.node.pivots..self.node.size]
     }
 
+    /// From this front's own factors on.
+    fn own_factors(self) -> &'a [T] {
+        let Node { pivots, factor_len, .. } = *self.node;
+        &self.factors[factor_len - pivots * (pivots + 2 * self.node.boundary())..]
+    }
+
+    /// Fetches what a sweep reads of this front, if that is too little to be fetched as it goes.
+    fn fetch(self, sweep: Sweep) {
+        let (pivots, boundary) = (self.node.pivots, self.node.boundary());
+        let (left, top) = self.own_factors().split_at(pivots * (pivots + boundary));
+        match sweep {
+            _ if size_of_val(left) > 64 << 10 || pivots == 0 => {}
+            Sweep::Forward => fetch(left, 0),
+            Sweep::Backward => {
+                fetch(&top[..pivots * boundary], 0);
+                let columns = left.chunks_exact(pivots + boundary).enumerate();
+                columns.for_each(|(j, column)| fetch(&column[..=j], 0));
+            }
+        }
+    }
+
     /// Takes one sweep through this front, whose unknowns are `x`.
     fn solve(self, sweep: Sweep, side: Side, x: &mut [T]) {
-        let Node { pivots, factor_len, .. } = *self.node;
-        let (rest, top) =
-            self.factors[..factor_len].split_at(factor_len - pivots * self.node.boundary());
-        let left = &rest[rest.len() - pivots * x.len()..];
+        let (factors, pivots) = (self.own_factors(), self.node.pivots);
         if pivots > 0 {
-            pulp::Arch::new().dispatch(Solve { left, top, pivots, sweep, side, x });
+            pulp::Arch::new().dispatch(Solve { factors, pivots, sweep, side, x });
         }
     }
 }
