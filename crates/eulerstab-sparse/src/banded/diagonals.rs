@@ -11,8 +11,8 @@ use pulp::{Simd, WithSimd};
 
 /// The diagonals of a chunk that are stored with it and applied without a loop.
 const FIRST: usize = 4;
-/// What a pass may keep in the second-level cache.
-const CACHED_BYTES: usize = 384 << 10;
+/// What a rectangle of [`tiles`] may keep in the first-level cache, and in half of the second.
+const CACHED_BYTES: [usize; 2] = [32 << 10, 192 << 10];
 /// Fewer chunks than this do not repay the start of a loop.
 const SMALLEST_BLOCK: usize = 16;
 
@@ -43,21 +43,22 @@ impl_float!(f32, f64);
 #[repr(align(64))]
 pub(super) struct Line<T, const LANES: usize>([T; LANES]);
 
-/// Where the first diagonals of a chunk start, and how many more it has. Columns count in a vector
-/// that has a chunk of zeros at either end.
-#[derive(Clone, Copy, Default)]
-struct Head {
-    columns: [u32; FIRST],
-    more: u32,
+/// A diagonal beyond the first of its chunk. Columns count in a vector that has a chunk of zeros at
+/// either end.
+#[derive(Clone, Copy)]
+struct Further {
+    chunk: u32,
+    column: u32,
 }
 
 pub(super) struct Diagonals<T, const LANES: usize> {
-    heads: Vec<Head>,
+    /// For each chunk, where its first diagonals start, and their entries.
+    columns: Vec<[u32; FIRST]>,
     first: Vec<[Line<T, LANES>; FIRST]>,
-    /// How many further diagonals come before those of each chunk.
-    more_starts: Vec<u32>,
-    more_columns: Vec<u32>,
-    more: Vec<Line<T, LANES>>,
+    further: Vec<Further>,
+    further_lines: Vec<Line<T, LANES>>,
+    /// How many further diagonals come before each block, and in all.
+    further_starts: Vec<usize>,
     /// A number of chunks beyond which no row reaches.
     block: usize,
 }
@@ -75,63 +76,65 @@ impl<T: Float, const LANES: usize> Diagonals<T, LANES> {
             });
             diagonals[place].1[lane] = T::from_real(value);
         }
-        let mut matrix = Self {
-            heads: vec![Head::default(); chunks],
-            first: vec![[Line([T::zero(); LANES]); FIRST]; chunks],
-            more_starts: Vec::with_capacity(chunks),
-            more_columns: Vec::new(),
-            more: Vec::new(),
-            block: SMALLEST_BLOCK,
-        };
+        let mut columns = vec![[0; FIRST]; chunks];
+        let mut first = vec![[Line([T::zero(); LANES]); FIRST]; chunks];
+        let (mut further, mut further_lines, mut block) = (Vec::new(), Vec::new(), SMALLEST_BLOCK);
         for (chunk, diagonals) in by_chunk.into_iter().enumerate() {
-            matrix.more_starts.push(matrix.more.len() as u32);
-            for (index, (start, values)) in diagonals.into_iter().enumerate() {
-                let distance = (start as usize).abs_diff((chunk + 1) * LANES);
-                matrix.block = matrix.block.max(distance.div_ceil(LANES));
+            for (index, (column, values)) in diagonals.into_iter().enumerate() {
+                block = block.max((column as usize).abs_diff((chunk + 1) * LANES).div_ceil(LANES));
                 if index < FIRST {
-                    matrix.heads[chunk].columns[index] = start;
-                    matrix.first[chunk][index] = Line(values);
+                    (columns[chunk][index], first[chunk][index]) = (column, Line(values));
                 } else {
-                    matrix.heads[chunk].more += 1;
-                    matrix.more_columns.push(start);
-                    matrix.more.push(Line(values));
+                    further.push(Further { chunk: chunk as u32, column });
+                    further_lines.push(Line(values));
                 }
             }
         }
-        matrix
+        let before = |index| further.partition_point(|f| (f.chunk as usize) < index * block);
+        let further_starts = (0..=chunks.div_ceil(block)).map(before).collect();
+        Self { columns, first, further, further_lines, further_starts, block }
     }
 
-    /// One stage on some chunks. `next` holds the previous vector, which it overwrites.
+    /// One stage on one block. `next` holds the previous vector, which it overwrites. Unless it is
+    /// `SHIFTED`, the factor `current` is zero.
     #[inline(always)]
-    fn stage<S: Simd>(
+    fn stage<S: Simd, const SHIFTED: bool>(
         &self,
-        stage: Stage,
-        chunks: Range<usize>,
-        [x, now]: [&[T]; 2],
-        next: &mut [T],
+        [input, operator, current, previous]: [T; 4],
+        block: usize,
+        [x, now]: [&[[T; LANES]]; 2],
+        next: &mut [[T; LANES]],
     ) {
-        let rows = (chunks.start + 1) * LANES..(chunks.end + 1) * LANES;
-        let next = next[rows.clone()].as_chunks_mut::<LANES>().0;
-        let (x, own) = (x[rows.clone()].as_chunks::<LANES>().0, now[rows].as_chunks::<LANES>().0);
-        let mut further = self.more_starts[chunks.start] as usize;
-        let diagonals = self.heads[chunks.clone()].iter().zip(&self.first[chunks]);
-        let [input, operator] = [T::from_real(stage.input), T::from_real(stage.operator)];
-        let [current, previous] = [T::from_real(stage.current), T::from_real(stage.previous)];
+        let chunks = block * self.block..self.first.len().min((block + 1) * self.block);
+        let (x, own, next) = (&x[1..][chunks.clone()], &now[1..][chunks.clone()], &mut next[1..]);
+        let (columns, first) = (&self.columns[chunks.clone()], &self.first[chunks.clone()]);
+        let now = now.as_flattened();
+        let last = now.len().checked_sub(LANES).expect("the vector is padded");
+        let at = |column: u32| {
+            assert!(column as usize <= last);
+            &now[column as usize..][..LANES]
+        };
+        let times = |factor: T, z: &[T], sum| Line([factor; LANES]).times_plus::<S>(z, sum);
 
-        for (((next, x), own), (head, first)) in next.iter_mut().zip(x).zip(own).zip(diagonals) {
+        let results = &mut next[chunks];
+        for chunk in 0..results.len() {
             let mut sum = [T::zero(); LANES];
-            for (line, &column) in first.iter().zip(&head.columns) {
-                sum = line.times_plus::<S>(&now[column as usize..column as usize + LANES], sum);
+            for (line, &column) in first[chunk].iter().zip(&columns[chunk]) {
+                sum = line.times_plus::<S>(at(column), sum);
             }
-            for _ in 0..head.more {
-                let column = self.more_columns[further] as usize;
-                sum = self.more[further].times_plus::<S>(&now[column..column + LANES], sum);
-                further += 1;
+            let mut rest = times(input, &x[chunk], results[chunk].map(|b| previous * b));
+            if SHIFTED {
+                rest = times(current, &own[chunk], rest);
             }
-            let mut rest = Line([previous; LANES]).times_plus::<S>(next, [T::zero(); LANES]);
-            rest = Line([input; LANES]).times_plus::<S>(x, rest);
-            rest = Line([current; LANES]).times_plus::<S>(own, rest);
-            *next = Line([operator; LANES]).times_plus::<S>(&sum, rest);
+            results[chunk] = times(operator, &sum, rest);
+        }
+
+        let further = self.further_starts[block]..self.further_starts[block + 1];
+        for (place, line) in self.further[further.clone()].iter().zip(&self.further_lines[further])
+        {
+            let product = line.times_plus::<S>(at(place.column), [T::zero(); LANES]);
+            let result = &mut next[place.chunk as usize];
+            *result = times(operator, &product, *result);
         }
     }
 }
@@ -161,22 +164,41 @@ impl<T: Float, const LANES: usize> WithSimd for Recurrence<'_, T, LANES> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) {
         let Self { matrix, stages, x, levels: [even, odd] } = self;
-        let (chunks, block) = (matrix.heads.len(), matrix.block);
-        let blocks = chunks.div_ceil(block);
-        let lines = (FIRST + 3) * block + matrix.more.len() / blocks;
-        // An even depth starts every pass from the same level.
-        let depth =
-            (CACHED_BYTES / (lines * size_of::<Line<T, LANES>>())).max(1).next_multiple_of(2);
-        for stages in stages.chunks(depth) {
-            for lead in 0..blocks + stages.len() - 1 {
-                let finished = (lead + 1).saturating_sub(blocks);
-                for (lag, &stage) in stages.iter().enumerate().take(lead + 1).skip(finished) {
-                    let first = (lead - lag) * block;
+        let [even, odd] = [even, odd].map(|level| level.as_chunks_mut().0);
+        let (x, blocks) = (x.as_chunks().0, matrix.further_starts.len() - 1);
+        let lines = (FIRST + 3) * matrix.block + matrix.further.len() / blocks;
+        let fitting = |bytes: usize| (bytes / (lines * size_of::<Line<T, LANES>>())).max(2);
+        let factors = |s: &Stage| [s.input, s.operator, s.current, s.previous].map(T::from_real);
+        let stages = Vec::from_iter(stages.iter().map(factors));
+        for (leads, group) in tiles(blocks, stages.len(), CACHED_BYTES.map(fitting)) {
+            for lead in leads {
+                for k in group.start.max((lead + 1).saturating_sub(blocks))..group.end.min(lead + 1)
+                {
                     let (now, next) =
-                        if lag % 2 == 0 { (&*even, &mut *odd) } else { (&*odd, &mut *even) };
-                    matrix.stage::<S>(stage, first..chunks.min(first + block), [x, now], next);
+                        if k % 2 == 0 { (&*even, &mut *odd) } else { (&*odd, &mut *even) };
+                    if stages[k][2].is_zero() {
+                        matrix.stage::<S, false>(stages[k], lead - k, [x, now], next);
+                    } else {
+                        matrix.stage::<S, true>(stages[k], lead - k, [x, now], next);
+                    }
                 }
             }
         }
     }
+}
+
+/// Rectangles of leads and stages, where stage k is at the block lead − k. It depends only on pairs that are
+/// no greater in either, so any order of rectangles that rises in both will do. In this one the stages of a
+/// rectangle share `near` blocks, and successive rectangles about twice `far`.
+fn tiles(
+    blocks: usize,
+    stages: usize,
+    [near, far]: [usize; 2],
+) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
+    let cut =
+        |all: Range<usize>, size| all.clone().step_by(size).map(move |i| i..all.end.min(i + size));
+    cut(0..stages, far.next_multiple_of(near)).flat_map(move |pass| {
+        cut(pass.start..pass.end + blocks - 1, far)
+            .flat_map(move |leads| cut(pass.clone(), near).map(move |group| (leads.clone(), group)))
+    })
 }

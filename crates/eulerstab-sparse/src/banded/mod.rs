@@ -182,7 +182,8 @@ mod tests {
             let entries: Vec<Triplet> = places.map(|((i, j), value)| (i, j, value)).collect();
             let mut stage = Stage::APPLY;
             (stage.input, stage.operator, stage.current, stage.previous) = (0.7, 0.3, -0.2, 0.4);
-            let (stages, size) = ([stage; 37], size as usize);
+            let (mut stages, size) = ([stage; 37], size as usize);
+            stages.iter_mut().step_by(3).for_each(|stage| stage.current = 0.0);
             let x: Vec<f64> = random_scalars(2).take(size).collect();
 
             let mut banded = Banded::<f64, 8>::new(size, &entries, Bounds::default());
