@@ -9,6 +9,8 @@ pub(crate) type Coordinates = Vec<Complex64>;
 /// So many entries of one vector stay in the cache while a whole basis passes. Sums are formed by
 /// stripes, so they do not depend on the number of threads.
 const STRIPE: usize = 4096;
+/// So many vectors of a basis share one pass.
+const GROUP: usize = 4;
 
 /// [`Euclidean`] coordinates of this dimension.
 #[derive(Clone, Copy)]
@@ -37,8 +39,12 @@ impl InnerProductSpace for Striped {
     }
     fn inner_many(&self, basis: &[Coordinates], x: &Coordinates, products: &mut [Complex64]) {
         let stripes = x.par_chunks(STRIPE).with_min_len(2).enumerate().map(|(index, x)| {
-            let inner = |v: &Coordinates| Arch::new().dispatch(Inner(&v[index * STRIPE..], x));
-            Vec::from_iter(basis.iter().map(inner))
+            let (groups, rest) = basis.as_chunks::<GROUP>();
+            let groups =
+                groups.iter().flat_map(|v| Arch::new().dispatch(Inner(stripe(v, index), x)));
+            let rest = rest.as_chunks::<1>().0.iter();
+            let rest = rest.flat_map(|v| Arch::new().dispatch(Inner(stripe(v, index), x)));
+            Vec::from_iter(groups.chain(rest))
         });
         let stripes: Vec<_> = stripes.collect();
         for (i, product) in products.iter_mut().enumerate().take(basis.len()) {
@@ -47,8 +53,14 @@ impl InnerProductSpace for Striped {
     }
     fn add_combination(&self, factors: &[Complex64], basis: &[Coordinates], x: &mut Coordinates) {
         x.par_chunks_mut(STRIPE).with_min_len(2).enumerate().for_each(|(index, x)| {
-            for (&factor, v) in factors.iter().zip(basis) {
-                Arch::new().dispatch(AddScaled(x, factor, &v[index * STRIPE..]));
+            let count = factors.len().min(basis.len());
+            let (factors, basis) =
+                (factors[..count].as_chunks::<GROUP>(), basis[..count].as_chunks());
+            for (&factors, v) in factors.0.iter().zip(basis.0) {
+                Arch::new().dispatch(AddScaled(x, factors, stripe(v, index)));
+            }
+            for (&factor, v) in factors.1.iter().zip(basis.1.as_chunks().0) {
+                Arch::new().dispatch(AddScaled(x, [factor], stripe(v, index)));
             }
         });
     }
@@ -59,48 +71,58 @@ impl Gram for Striped {
     fn solve_gram(&self, _: &mut Coordinates) {}
 }
 
-/// ⟨v, x⟩ over the length of x.
-struct Inner<'a>(&'a [Complex64], &'a [Complex64]);
+fn stripe<const N: usize>(vectors: &[Coordinates; N], index: usize) -> [&[Complex64]; N] {
+    vectors.each_ref().map(|v| &v[index * STRIPE..])
+}
 
-impl WithSimd for Inner<'_> {
-    type Output = Complex64;
+/// Each ⟨v, x⟩ over the length of x.
+struct Inner<'a, const N: usize>([&'a [Complex64]; N], &'a [Complex64]);
+
+impl<const N: usize> WithSimd for Inner<'_, N> {
+    type Output = [Complex64; N];
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Complex64 {
-        const SUMS: usize = 4;
-        let Self(v, x) = self;
-        let whole = x.len() - x.len() % (SUMS * S::C64_LANES);
-        let [left, right] = [v, x].map(|z| S::as_simd_c64s(&z[..whole]).0.as_chunks::<SUMS>().0);
-        let mut sums = [simd.splat_c64s(Complex64::ZERO); SUMS];
-        for (left, right) in left.iter().zip(right) {
-            for i in 0..SUMS {
-                sums[i] = simd.conj_mul_add_e_c64s(left[i], right[i], sums[i]);
+    fn with_simd<S: Simd>(self, simd: S) -> [Complex64; N] {
+        let Self(vectors, x) = self;
+        let whole = x.len() - x.len() % (2 * S::C64_LANES);
+        let pairs = |z| S::as_simd_c64s(z).0.as_chunks::<2>().0;
+        let right = pairs(&x[..whole]);
+        let left = vectors.map(|v| &pairs(v)[..right.len()]);
+        let mut sums = [[simd.splat_c64s(Complex64::ZERO); 2]; N];
+        for (i, right) in right.iter().enumerate() {
+            for (sums, left) in sums.iter_mut().zip(left) {
+                sums[0] = simd.conj_mul_add_e_c64s(left[i][0], right[0], sums[0]);
+                sums[1] = simd.conj_mul_add_e_c64s(left[i][1], right[1], sums[1]);
             }
         }
-        let mut sum: Complex64 =
-            v[whole..].iter().zip(&x[whole..]).map(|(v, x)| v.conj() * x).sum();
-        for part in sums {
-            sum += simd.reduce_sum_c64s(part);
+        let mut products = [Complex64::ZERO; N];
+        for ((product, v), [even, odd]) in products.iter_mut().zip(vectors).zip(sums) {
+            *product = v[whole..].iter().zip(&x[whole..]).map(|(v, x)| v.conj() * x).sum();
+            *product += simd.reduce_sum_c64s(simd.add_c64s(even, odd));
         }
-        sum
+        products
     }
 }
 
-/// x ← x + a v over the length of x.
-struct AddScaled<'a>(&'a mut [Complex64], Complex64, &'a [Complex64]);
+/// x ← x + Σ a v over the length of x.
+struct AddScaled<'a, const N: usize>(&'a mut [Complex64], [Complex64; N], [&'a [Complex64]; N]);
 
-impl WithSimd for AddScaled<'_> {
+impl<const N: usize> WithSimd for AddScaled<'_, N> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self(x, a, v) = self;
-        let (v, v_rest) = S::as_simd_c64s(&v[..x.len()]);
-        let ((x, x_rest), factor) = (S::as_mut_simd_c64s(x), simd.splat_c64s(a));
-        for (x, &v) in x.iter_mut().zip(v) {
-            *x = simd.mul_add_e_c64s(factor, v, *x);
+        let Self(x, factors, vectors) = self;
+        let (x, rest) = S::as_mut_simd_c64s(x);
+        let whole = vectors.map(|v| &S::as_simd_c64s(v).0[..x.len()]);
+        for (i, x) in x.iter_mut().enumerate() {
+            for (a, v) in factors.into_iter().zip(whole) {
+                *x = simd.mul_add_e_c64s(simd.splat_c64s(a), v[i], *x);
+            }
         }
-        x_rest.iter_mut().zip(v_rest).for_each(|(x, v)| *x += a * v);
+        for (a, v) in factors.into_iter().zip(vectors) {
+            rest.iter_mut().zip(&v[x.len() * S::C64_LANES..]).for_each(|(x, v)| *x += a * v);
+        }
     }
 }
 
@@ -114,8 +136,8 @@ mod tests {
     fn it_is_the_euclidean_space() {
         for dimension in [1, 37, STRIPE, 5 * STRIPE + 19] {
             let (striped, plain) = (Striped(dimension), Euclidean::<Coordinates>::new(dimension));
-            let (basis, x) = ([1, 2, 3].map(|seed| plain.random(seed)), plain.random(0));
-            let mut products = [Complex64::ONE; 3];
+            let (basis, x) = ([1, 2, 3, 4, 5, 6].map(|seed| plain.random(seed)), plain.random(0));
+            let mut products = [Complex64::ONE; 6];
             striped.inner_many(&basis, &x, &mut products);
             for (product, vector) in products.iter().zip(&basis) {
                 assert!((product - plain.inner(vector, &x)).norm() < 1e-14 * dimension as f64);

@@ -52,5 +52,6 @@ pub use entry::Entry;
 pub use error::Error;
 pub use inverse::ShiftInvert;
 pub use matrix::SparseMatrix;
+pub use rough::Roughly;
 
 pub use memory::{memory_limit, spare_addresses};

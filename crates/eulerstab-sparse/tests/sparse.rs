@@ -8,7 +8,7 @@ use eulerstab_operator::{
     ShiftedSolve, eigenpairs_near,
 };
 use eulerstab_space::{Complex32, Complex64, Euclidean, InnerProductSpace, Vector, random_scalars};
-use eulerstab_sparse::{Entry, Error, SparseMatrix};
+use eulerstab_sparse::{Entry, Error, Roughly, SparseMatrix};
 use proptest::prelude::*;
 
 /// Random couplings at the given offsets on a periodic lattice, and the positions.
@@ -184,5 +184,21 @@ fn a_rough_inverse_is_good_to_single_precision_in_any_units() {
         scaled.rough_inverse(shift).apply(&image, &mut back).unwrap();
         back.add_scaled(-Complex64::ONE, &x);
         assert!(space.norm(&back) < 1e-6 * space.norm(&x), "{unit}");
+    }
+}
+
+#[test]
+fn rough_factors_give_way_to_exact_ones_where_they_lose_their_digits() {
+    // The odd pieces of this chain are singular, so their pivots are as small as the shift.
+    let links = (0..99).flat_map(|i| [(i, i + 1, -0.5), (i + 1, i, 0.5)]);
+    let matrix = SparseMatrix::from_entries(100, links.map(|(i, j, a)| (i, j, a.into()))).unwrap();
+    let matrix = matrix.with_positions((0..100).map(|i| [i, 0]).collect()).unwrap();
+    let space = Euclidean::new(100);
+    for (shift, errors) in [(Complex64::ONE, 1e-9..1e-6), (1e-9.into(), 0.0..1e-10)] {
+        let (x, mut image, mut back) = (space.random(1), space.zero(), space.zero());
+        (&matrix).shifted(shift).apply(&x, &mut image).unwrap();
+        Roughly(&matrix).shift_invert(shift).unwrap().apply(&image, &mut back).unwrap();
+        back.add_scaled(-Complex64::ONE, &x);
+        assert!(errors.contains(&(space.norm(&back) / space.norm(&x))), "{shift}");
     }
 }

@@ -125,9 +125,10 @@ impl<S: InnerProductSpace, A: LinearOperator<Vector = S::Vector>> KrylovSchur<S,
 
         let active = self.decomposition.active();
         let exhausted = self.progress.applications >= self.options.max_applications;
-        // A Schur form costs O(active³) and a step O(dimension·active): keep the two in balance.
-        let dimension = self.decomposition.space.dimension();
-        let due = self.steps_since_assessment.saturating_mul(dimension) >= 20 * active * active;
+        // A Schur form costs O(active³) and a step O(dimension·active): keep the two in balance. The more
+        // values are wanted, the longer they take, and the less an early look can save.
+        let work = self.steps_since_assessment.saturating_mul(self.decomposition.space.dimension());
+        let due = work / self.options.count >= 20 * active * active;
         if invariant || exhausted || due || active >= self.options.restart_size() {
             self.steps_since_assessment = 0;
             self.stop = self.assess(invariant)?.or(exhausted.then_some(Stop::ApplicationLimit));

@@ -9,6 +9,7 @@ use eulerstab_operator::{
     orthogonalise, rayleigh_ritz,
 };
 use eulerstab_space::{Complex64, InnerProductSpace};
+use eulerstab_sparse::Roughly;
 
 use super::deflation::{Complement, Deflated};
 use crate::block::Block;
@@ -147,9 +148,10 @@ impl<'a> UnstableSubspace<'a> {
                 break;
             }
             let found = self.basis.len();
-            // Guesses need no more than the assembled part of the operator, whose solves are direct.
+            // Guesses need only a few digits of the operator's assembled part, whose solves are direct.
+            let matrix = Roughly(&self.operator.matrix);
             let (pairs, _) =
-                self.iterate(&self.operator.matrix, shift, None, options.max_applications(SOLVES))?;
+                self.iterate(&matrix, shift, None, options.max_applications(SOLVES))?;
             let is_mirror =
                 |z: Complex64| z.im < -DOUBTFUL * self.rate && self.block.is_self_conjugate();
             // Ritz values of the neutral spectrum stray outside the unit circle, but not far.
