@@ -3,11 +3,10 @@
 
 use bytemuck::{bytes_of, cast_slice, cast_slice_mut};
 use ndarray::Axis;
-use num_complex::Complex64;
 
 use super::plan::Plan;
 use super::transpose::Lines;
-use crate::lanes::{Cell, Lanes, WIDEST};
+use crate::lanes::{Cell, Complex, Lanes, WIDEST};
 use crate::storage::{Ahead, Aligned};
 
 /// A product on the grid, of the values z with the background b.
@@ -21,10 +20,22 @@ pub(super) enum Term {
     Adjoint,
 }
 
-/// exp(ik₁x) on the grid, and the place of its coefficient in a line.
+/// cos k₁x on the grid, or sin k₁x if k₁ < 0. Real waves take half the products of complex ones.
 pub(super) struct Wave {
-    pub(super) index: usize,
-    pub(super) values: Vec<Complex64>,
+    pub(super) j1: i32,
+    pub(super) values: Vec<f64>,
+}
+
+impl Wave {
+    /// Its coefficient, given those of every exp(ik₁x).
+    fn coefficient<S: Lanes>(&self, simd: S, line: &[Cell<S>]) -> Complex<S> {
+        let at = |j1: i32| simd.complex(line[j1.rem_euclid(line.len() as i32) as usize]);
+        match self.j1 {
+            0 => at(0),
+            j1 @ 1.. => at(j1) + at(-j1),
+            j1 => simd.zero().plus_minus_i(at(j1) - at(-j1)).0,
+        }
+    }
 }
 
 /// What happens to the values z on the grid, where the background holds b.
@@ -80,7 +91,7 @@ impl Columns<'_> {
             exchange::<S, false>(simd, plan, &mut self.lines, batch, line);
             if let (Task::Store, Some(waves)) = (task, waves) {
                 for (coefficient, wave) in background.iter_mut().zip(waves) {
-                    *coefficient = simd.complex(line[wave.index]).scaled(simd.splat(2.0)).cell();
+                    *coefficient = wave.coefficient(simd, line).scaled(simd.splat(2.0)).cell();
                 }
                 continue;
             }
@@ -243,8 +254,8 @@ fn sum_waves<S: Lanes>(
     let mut partial = [simd.zero(); WIDEST];
     for (wave, &coefficient) in waves.iter().zip(coefficients) {
         let c = simd.complex(coefficient);
-        for (sum, phase) in partial.iter_mut().zip(&wave.values[start..start + WIDEST]) {
-            *sum = sum.plus(simd.splat(phase.re), c).plus_minus_i_times(simd.splat(phase.im), c).0;
+        for (sum, &value) in partial.iter_mut().zip(&wave.values[start..start + WIDEST]) {
+            *sum = sum.plus(simd.splat(value), c);
         }
     }
     for (sum, partial) in sums.iter_mut().zip(partial) {

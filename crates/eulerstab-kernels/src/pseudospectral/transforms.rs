@@ -68,7 +68,8 @@ impl Transforms {
 
     /// Room for a background with the modes of `flow`, or else with any.
     pub(super) fn background(&self, flow: Option<&Field>) -> Background {
-        let rows = flow.map(|flow| flow.nonzero_modes().map(|([j1, _], _)| j1).collect());
+        let rows =
+            flow.map(|flow| flow.nonzero_modes().flat_map(|([j1, _], _)| [j1, -j1]).collect());
         let rows = rows.filter(|rows: &BTreeSet<_>| rows.len() <= MOST_WAVES);
         let waves: Option<Vec<_>> = rows.map(|rows| rows.iter().map(|&j1| self.wave(j1)).collect());
         let [along_x, along_y] = self.plan.grid;
@@ -81,7 +82,7 @@ impl Transforms {
         let mut line = vec![[[0.0; 2]; 2]; self.plan.grid[0]];
         line[index][0][0] = 1.0;
         self.plan.fft[0].synthesise(Portable, &mut line, Ahead::default());
-        Wave { index, values: line.iter().map(|[re, im]| Complex64::new(re[0], im[0])).collect() }
+        Wave { j1, values: line.iter().map(|parts| parts[usize::from(j1 < 0)][0]).collect() }
     }
 
     /// Makes `background` what the `multiplier` gives for x.
