@@ -77,10 +77,10 @@ def compare(binary: str, modes: int, repeats: int) -> None:
     turns = [[measure(binary, "nonlinear", modes, repeats, *setting) for setting in settings] for _ in range(TURNS)]
     one, threads, two = (sorted(steps)[TURNS // 2] for steps in zip(*turns))
     print(f"nonlinear, K = {modes} ({one.grid:.0f}²): one thread takes {1e3 * one.seconds:.1f} ms")
-    print(f"  two ranks are {one.seconds / two.seconds:.2f} times faster (target 1.6);", end=" ")
+    print(f"  two ranks are {one.seconds / two.seconds:.2f} times faster;", end=" ")
     print(f"two threads {one.seconds / threads.seconds:.2f}")
     print(f"  a rank peaks at {two.peak / 1e6:.0f} of {one.peak / 1e6:.0f} MB,", end=" ")
-    print(f"or {two.peak / one.peak:.0%} (target 60%);", end=" ")
+    print(f"or {two.peak / one.peak:.0%};", end=" ")
     print(f"{(two.peak - two.idle) / (one.peak - one.idle):.0%} beyond what it has at its start")
 
 

@@ -22,7 +22,7 @@ COMMANDS = [
     "spectrum taylor-green --method streamline",
     "growth taylor-green --sobolev 1 --time 1 --modes 256",
     "growth taylor-green --sobolev 1 --time 1 --modes 128 --method rcg",
-    "resolvent taylor-green --sobolev 0 --region 0.1,0.5,0,1 --points 16",
+    "resolvent taylor-green --sobolev 0 --region 0.1,0.5,0,1",
 ]
 STEPS = ["nonlinear 341", "nonlinear 682", "viscous 341", "hou-li 1600 3", "stencil 512 100", "fft 341"]
 
