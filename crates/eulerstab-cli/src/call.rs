@@ -2,13 +2,14 @@
 
 use std::ffi::OsString;
 
-use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser};
+use clap::{Arg, ArgMatches, Args, CommandFactory, FromArgMatches, Parser};
 use eulerstab::io::Binding;
 use eulerstab::run::Setup;
 
 use crate::commands::Command;
 use crate::common::Common;
 use crate::flags::Flags;
+use crate::help;
 use crate::profile::misplaced_flag;
 use crate::task::{Failure, Task};
 
@@ -22,8 +23,9 @@ struct Arguments {
 
 /// Every command with its flags.
 pub fn grammar() -> clap::Command {
-    Arguments::command()
-        .mut_subcommands(|command| Common::augment_args(command).mut_args(allow_minus))
+    Arguments::command().mut_subcommands(|command| {
+        help::arrange(Common::augment_args(command).mut_args(allow_minus))
+    })
 }
 
 /// Numbers and formulas may start with a minus. In a name or a folder it is a forgotten value.
@@ -50,11 +52,19 @@ impl Call {
         bindings: Vec<Binding>,
     ) -> Result<Self, clap::Error> {
         let matches = grammar.try_get_matches_from_mut(words)?;
+        Self::new(grammar, &matches, bindings)
+    }
+
+    pub(crate) fn new(
+        grammar: &clap::Command,
+        matches: &ArgMatches,
+        bindings: Vec<Binding>,
+    ) -> Result<Self, clap::Error> {
         let (name, own) = matches.subcommand().expect("clap requires a command");
         let mut common = Common::from_arg_matches(own)?;
         common.flags = Flags::new(grammar.find_subcommand(name).expect("clap has matched it"), own);
         common.bindings = bindings;
-        Ok(Self { command: Arguments::from_arg_matches(&matches)?.command, common })
+        Ok(Self { command: Arguments::from_arg_matches(matches)?.command, common })
     }
 
     /// The command's flags, in whose terms messages are put.

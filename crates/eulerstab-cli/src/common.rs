@@ -40,7 +40,7 @@ struct FlowArguments {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Common options")]
+#[command(next_help_heading = "Giving the flow")]
 pub(crate) struct Common {
     #[command(flatten)]
     flow: FlowArguments,
@@ -53,6 +53,7 @@ pub(crate) struct Common {
     /// Keep the Fourier modes with |j1|, |j2| ≤ K, or with |j1| ≤ K1 and |j2| ≤ K2 [default: a K
     /// that answers in seconds]
     #[arg(long = "modes", value_name = "K|K1,K2", value_parser = parse_truncation)]
+    #[arg(help_heading = "Resolution")]
     truncation: Option<Truncation>,
     /// The periodic box, such as 4pi,2pi [default: that of the flow or of its file's
     /// coordinates, or 2pi,2pi]
@@ -67,9 +68,11 @@ pub(crate) struct Common {
         ("none", Filter::None, "The exact Galerkin truncation"),
         ("hou-li", Filter::HouLi, "Hou and Li's smooth filter, without dealiasing"),
     ]))]
+    #[arg(help_heading = "Resolution")]
     filter: Filter,
     /// Measure growth or response in this norm, in place of --sobolev
     #[arg(long, value_parser = one_of(&[("energy", Norm::Energy, "The L² norm of the velocity")]))]
+    #[arg(help_heading = "Further options")]
     pub(crate) norm: Option<Norm>,
     /// The order of the indices in input files
     #[arg(long, default_value = "yx", value_parser = one_of(&[
@@ -82,15 +85,16 @@ pub(crate) struct Common {
     allow_unsteady: bool,
     /// The number of threads [default: one for each core, or 1 on each of several MPI ranks]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(help_heading = "Output and threads")]
     pub(crate) threads: Option<u16>,
     /// Print one JSON object in place of the table
-    #[arg(long)]
+    #[arg(long, help_heading = "Output and threads")]
     pub(crate) json: bool,
     /// Write run.json, fields and figures into this folder
-    #[arg(long = "out", value_name = "DIR")]
+    #[arg(long = "out", value_name = "DIR", help_heading = "Output and threads")]
     output: Option<PathBuf>,
     /// Overwrite an earlier run in the output folder
-    #[arg(long)]
+    #[arg(long, help_heading = "Output and threads")]
     force: bool,
     #[command(flatten)]
     physics: Physics,

@@ -31,7 +31,7 @@ impl Report for SpectrumSummary {
                 "No unstable eigenvalue. It is stable, by Arnold's criteria: {reason}."
             );
         }
-        if self.eigenvalues.is_empty() && !is_local && is_matrix {
+        if self.eigenvalues.is_empty() && self.omitted == 0 && !is_local && is_matrix {
             let search = match self.coverage {
                 Coverage::Propagator { .. } => "by Krylov-Schur on the propagator".into(),
                 Coverage::Coarse { dense, .. } => format!("densely at K = {dense}"),

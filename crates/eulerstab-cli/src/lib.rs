@@ -8,6 +8,7 @@ mod commands;
 mod common;
 mod eigenvalues;
 mod flags;
+mod help;
 mod interrupts;
 mod job;
 mod physics;

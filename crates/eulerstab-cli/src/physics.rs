@@ -15,7 +15,6 @@ pub(crate) struct Physics {
     drag: f64,
     /// The gradient of the background vorticity along y
     #[arg(long, value_name = "B", default_value = "0", value_parser = parse_constant)]
-    #[arg(conflicts_with = "vortex")]
     beta: f64,
     /// The Rossby radius of a quasi-geostrophic layer [default: infinite]
     #[arg(long, value_name = "LD", value_parser = parse_constant)]

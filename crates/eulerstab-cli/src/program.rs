@@ -3,6 +3,9 @@
 use std::ffi::OsString;
 use std::io::{self, Write};
 
+use clap::{Arg, Command, value_parser};
+use clap_complete::Shell;
+
 use crate::call::{Call, grammar};
 use crate::task::{Answer, Failure};
 use crate::terminal::Terminal;
@@ -13,7 +16,19 @@ pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
     if let Err(failure) = job::start() {
         return fail(failure);
     }
-    let call = match Call::parse(&mut grammar(), words, Vec::new()) {
+    let shell = Arg::new("SHELL").required(true).value_parser(value_parser!(Shell));
+    let completions = Command::new("completions").about("Print the completions for a shell");
+    let mut grammar = grammar().subcommand(completions.arg(shell));
+    let matches = grammar.try_get_matches_from_mut(words);
+    let own = matches.iter().find_map(|matches| matches.subcommand_matches("completions"));
+    if let Some(&shell) = own.and_then(|own| own.get_one::<Shell>("SHELL")) {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut grammar, "eulerstab", &mut script);
+        return job::finish(false, || {
+            write(&script).map_or(0, |cause| fail(Failure::other(cause)))
+        });
+    }
+    let call = match matches.and_then(|matches| Call::new(&grammar, &matches, Vec::new())) {
         Ok(call) => call,
         Err(usage) => {
             return job::finish(usage.use_stderr(), || {
@@ -44,14 +59,16 @@ fn run(call: Call) -> Result<Box<dyn Answer>, Failure> {
 
 fn print(answer: &dyn Answer, json: bool) -> u8 {
     let text = if json { answer.json() + "\n" } else { answer.table() };
-    let shortfall = match io::stdout().write_all(text.as_bytes()) {
-        // A reader such as `head` may close the pipe once it has seen enough.
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Some(format!("cannot write the result: {error}"))
-        }
-        _ => answer.shortfall(),
-    };
+    let shortfall = write(text.as_bytes()).or_else(|| answer.shortfall());
     shortfall.into_iter().chain(answer.unsaved()).fold(0, |_, cause| fail(Failure::other(cause)))
+}
+
+/// Writes to standard output, and says why if it cannot.
+fn write(bytes: &[u8]) -> Option<String> {
+    // A reader such as `head` may close the pipe once it has seen enough.
+    let error =
+        io::stdout().write_all(bytes).err().filter(|e| e.kind() != io::ErrorKind::BrokenPipe);
+    error.map(|error| format!("cannot write the result: {error}"))
 }
 
 fn fail(Failure { message, is_bad_input }: Failure) -> u8 {

@@ -187,3 +187,9 @@ fn a_mode_too_thin_for_the_coarse_rungs_is_found() {
     // From shift-invert at K = 400.
     assert!((found - 0.03660297136).norm() < 1e-6, "{found}");
 }
+
+#[test]
+fn a_fluid_at_rest_has_no_unstable_eigenvalue() {
+    let result = crate::spectrum("--psi 0 --axial 1");
+    assert!(crate::eigenvalues(&result).is_empty() && result["converged"] == true, "{result}");
+}

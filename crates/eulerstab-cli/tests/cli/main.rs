@@ -3,10 +3,12 @@
 mod adjoint;
 mod axial;
 mod boxes;
+mod combinations;
 mod digits;
 mod evolve;
 mod flows;
 mod growth;
+mod help;
 mod inputs;
 #[cfg(target_os = "linux")]
 mod limits;

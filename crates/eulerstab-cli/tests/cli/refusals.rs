@@ -50,6 +50,7 @@ fn options_that_a_command_cannot_honour_are_refused() {
         ("critical taylor-green --modes 16 --filter hou-li", "filter"),
         ("critical taylor-green --modes 16 --viscosity 0.1", "--viscosity"),
         ("growth taylor-green --sobolev 1 --time 1 --amplitude 0.1 --method lanczos", "rcg"),
+        ("growth taylor-green --axial 1 --norm energy --time 1 --start 1+sin(x)", "mean"),
     ] {
         assert_refused(&mut command(arguments), &[phrase]);
     }
