@@ -18,7 +18,7 @@ from functools import partial
 
 import numpy as np
 from scipy import sparse
-from spectrum import ROOT, measure, sector_matrix
+from spectrum import ROOT, measure, sector_matrix, sector_sign
 
 SETTINGS = "-st_type sinvert -eps_ncv 12 -eps_tol 1e-10 -st_pc_type lu -st_pc_factor_mat_solver_type mumps"
 MUMPS = "-st_mat_mumps_icntl_7 2 -st_mat_mumps_icntl_14 100 -st_mat_mumps_cntl_1 0"
@@ -28,11 +28,9 @@ WAVES = [(1.0, 1, 2, 0.0), (0.7, 2, -1, 0.4 - np.pi / 2), (0.45, 2, 1, -1.0)]
 
 def taylor_green(modes: int, viscosity: float) -> sparse.csr_matrix:
     """The sector whose unstable eigenvalue lies above the real axis."""
-    small = np.linalg.eigvals(sector_matrix(32).toarray())
-    sign = np.sign(small[small.real.argmax()].imag)
     row, column = (axis.ravel() for axis in np.indices(((modes + 1) // 2, modes // 2 + 1)))
     damping = sparse.diags(viscosity * ((2 * row + 1) ** 2 + (2 * column) ** 2))
-    return sparse.csr_matrix(sign * sector_matrix(modes) - damping)
+    return sparse.csr_matrix(sector_sign() * sector_matrix(modes) - damping)
 
 
 def three_waves(modes: int) -> sparse.csr_matrix:

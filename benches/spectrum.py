@@ -80,11 +80,15 @@ def sector_matrix(modes: int) -> sparse.csc_matrix:
     return matrix
 
 
+def sector_sign() -> float:
+    """The sign of Im λ in that sector, which a small one tells."""
+    small = np.linalg.eigvals(sector_matrix(32).toarray())
+    return float(np.sign(small[small.real.argmax()].imag))
+
+
 def scipy_eigenvalue(kind: str, modes: int) -> None:
     matrix = {"whole": whole_matrix, "sector": sector_matrix}[kind](modes)
-    # Which of the two conjugate sectors this is depends on a sign, so ask a small one first.
-    small = np.linalg.eigvals(sector_matrix(32).toarray())
-    shift = complex(SHIFT.real, np.copysign(SHIFT.imag, small[small.real.argmax()].imag))
+    shift = complex(SHIFT.real, sector_sign() * SHIFT.imag)
     start = time.perf_counter()
     factors = splu((matrix - shift * sparse.identity(matrix.shape[0])).tocsc())
     inverse = LinearOperator(matrix.shape, factors.solve, dtype=complex)

@@ -4,6 +4,7 @@ use std::f64::consts::{PI, TAU};
 use std::fs;
 use std::path::Path;
 
+use eulerstab::euler::Axial;
 use eulerstab::prelude::*;
 use eulerstab::run::{
     self, EvolveRequest, GrowthRequest, Output, Perturbation, Request, ResolventRequest, Setup,
@@ -172,4 +173,19 @@ fn a_flow_keeps_its_equation() {
 
     let vortex = Flow::new(&TaylorGreen).unwrap().with_equation(Surface).unwrap();
     assert_refused(run::streamline(&Setup::new(vortex.into()), None, &mut ()), "Euler's equation");
+}
+
+#[test]
+fn a_flow_that_is_axial_by_its_own_equation_reads_a_velocity_as_the_option_does() {
+    let (flow, folder) = (Flow::new(&TaylorGreen).unwrap(), tempdir().unwrap());
+    let by_option = Setup::new(flow.clone().into()).modes(8).axial(1.0);
+    let by_equation = flow.with_equation(Axial::new(1.0, 0.0).unwrap()).unwrap();
+    let request = |text: String| EvolveRequest::new(Perturbation::Field(text), 0.5).linear(true);
+    let output = Output::new(folder.path().join("first"));
+    let _ = request("sin(x)".into()).run(&by_option, Some(&output), &mut ()).unwrap();
+
+    let again = request(folder.path().join("first/perturbation.npy").display().to_string());
+    let [first, second] = [by_option, Setup::new(by_equation.into()).modes(8)]
+        .map(|setup| again.compute(&setup, &mut ()).unwrap().fields.history.last().unwrap().norm);
+    assert_eq!(first, second);
 }

@@ -62,6 +62,7 @@ impl QuasiGeostrophic {
 
     /// Whether the drag just shifts every eigenvalue by −r. A deformation radius makes it spare the
     /// long waves, and it can then destabilise a flow.
+    #[doc(hidden)]
     pub fn has_uniform_drag(&self) -> bool {
         self.drag == 0.0 || self.screening == 0.0
     }

@@ -1,7 +1,7 @@
 //! Formulas, array files, run folders and checkpoints.
 //!
 //! [`read_field`] turns what a user typed, a [`Formula`] or the path of some [`Samples`], into a
-//! field, and a [`FlowReader`] into a base flow. [`read_profile`] reads a function of one coordinate.
+//! field, and a [`FlowReader`] into a base flow.
 //! Results go into a [`RunFolder`]. Every writer is atomic: a file appears whole or not at
 //! all, and a failure leaves the earlier file intact.
 //!

@@ -22,6 +22,7 @@ pub enum Note {
     /// So many samples along x and along y, both sides together, were copies and were dropped.
     GhostCellsDropped([usize; 2]),
     /// One of several snapshots was read.
+    #[non_exhaustive]
     SnapshotTaken {
         /// Which, from 0.
         index: usize,
@@ -31,6 +32,7 @@ pub enum Note {
     /// The file's coordinates gave these sides of the box.
     BoxTaken([f64; 2]),
     /// A floor of noise was cut.
+    #[non_exhaustive]
     NoiseCut {
         /// Its root mean square.
         rms: f64,
@@ -38,6 +40,7 @@ pub enum Note {
         share: f64,
     },
     /// A small mismatch across a side of the box was smoothed over.
+    #[non_exhaustive]
     SeamSmoothed {
         /// The direction, `x` or `y`.
         axis: char,
@@ -55,6 +58,7 @@ impl Eq for Note {}
 
 impl Note {
     /// The notes on those of the `jumps` along x and y that are not zero.
+    #[doc(hidden)]
     pub fn of_seams(jumps: [f64; 2]) -> impl Iterator<Item = Self> {
         let seams = ['x', 'y'].into_iter().zip(jumps).filter(|seam| seam.1 > 0.0);
         seams.map(|(axis, jump)| Self::SeamSmoothed { axis, jump })

@@ -8,6 +8,7 @@ use crate::{Columns, Error, UnaryFormula};
 
 /// A profile that a user gave, from [`read_profile`].
 #[derive(Clone)]
+#[doc(hidden)]
 pub enum ProfileInput {
     /// A formula with no parameters.
     Formula(UnaryFormula),
@@ -22,6 +23,7 @@ pub enum ProfileInput {
 ///
 /// # Errors
 /// A formula that is invalid, or a file that is missing or unusable.
+#[doc(hidden)]
 pub fn read_profile(
     argument: &str,
     variable: &str,

@@ -37,7 +37,6 @@ mod pair;
 mod rectangle;
 
 pub use contour::Contour;
-pub use eulerstab_operator::clusters;
 pub use function::{MatrixFunction, OperatorFunction};
 pub use newton::{Newton, Refined};
 pub use pair::{Pair, dual_basis};

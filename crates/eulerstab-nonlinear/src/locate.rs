@@ -1,6 +1,6 @@
 //! Finding the eigenvalues that a contour has counted.
 
-use eulerstab_operator::Error;
+use eulerstab_operator::{Error, clusters};
 use eulerstab_space::{Complex64, random_scalars};
 use eulerstab_sparse::DenseLu;
 use ndarray::Array1;
@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::contour::Sample;
 use crate::pair::orthonormal;
-use crate::{Contour, MatrixFunction, Pair, clusters};
+use crate::{Contour, MatrixFunction, Pair};
 
 const ITERATIONS: usize = 200;
 

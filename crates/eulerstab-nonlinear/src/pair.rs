@@ -25,6 +25,7 @@ pub(crate) fn orthonormal(vectors: impl Iterator<Item = Vec<Complex64>>) -> Vec<
 
 /// The combinations of `count` left vectors that are dual to as many right ones, from the `product` of
 /// the i-th left vector with the j-th right one. There are none if those products are singular.
+#[doc(hidden)]
 pub fn dual_basis(
     count: usize,
     product: impl Fn(usize, usize) -> Complex64,

@@ -5,7 +5,8 @@
 
 use std::sync::Arc;
 
-use eulerstab_nonlinear::{clusters, dual_basis};
+use eulerstab_nonlinear::dual_basis;
+use eulerstab_operator::clusters;
 use eulerstab_space::Complex64;
 use eulerstab_space::legendre::gauss;
 

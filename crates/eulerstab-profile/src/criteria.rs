@@ -1,7 +1,7 @@
 //! What the classical theorems say of a profile with no viscosity.
 
 use crate::base::Base;
-use crate::polynomial::{bisect, bounds};
+use crate::polynomial::{bounds, sign_change};
 
 /// The necessary conditions for an inviscid instability.
 ///
@@ -69,7 +69,9 @@ impl Criteria {
             let middle = ends[0].midpoint(ends[1]);
             let is_flat =
                 gradient(middle) == 0.0 || (before.gradient * after.gradient).is_infinite();
-            base.domain.wrap(base.place(if is_flat { middle } else { bisect(gradient, ends) })).0
+            base.domain
+                .wrap(base.place(if is_flat { middle } else { sign_change(gradient, ends) }))
+                .0
         };
         let mut inflections: Vec<_> = pairs.iter().map(change).collect();
         inflections.sort_by(f64::total_cmp);

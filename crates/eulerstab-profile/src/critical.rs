@@ -38,6 +38,7 @@ pub enum Critical {
     /// The curve has no nose: the viscosity still rises at this point, the longest wave that was tried.
     LongWaves(Neutral),
     /// Nothing was found unstable.
+    #[non_exhaustive]
     Stable {
         /// The least viscosity that was tried.
         viscosity: f64,

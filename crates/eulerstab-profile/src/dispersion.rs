@@ -24,7 +24,7 @@ pub struct Dispersion {
     /// The wavenumbers of the scan, rising, each with the leading eigenvalue if that is unstable.
     pub curve: Vec<(f64, Option<Complex64>)>,
     /// The least and the greatest of them.
-    pub searched: [f64; 2],
+    pub wavenumbers: [f64; 2],
 }
 
 type Curve = Vec<(f64, Option<Complex64>)>;
@@ -113,7 +113,7 @@ impl ProfileFlow {
         } else if high == 0.0 {
             let (spectrum, searched) = (Spectrum::none(Some(0.0)), [low, finest]);
             let curve = self.grid(searched, 1.0).into_iter().map(|k| (k, None)).collect();
-            return Ok(Dispersion { wavenumber: None, spectrum, curve, searched });
+            return Ok(Dispersion { wavenumber: None, spectrum, curve, wavenumbers: searched });
         }
         // A drag can leave a band too narrow for the scan, and does not move the peak.
         let mut curve = self.clone().drag(0.0).scan([low.min(high / 64.0), high])?;
@@ -127,7 +127,7 @@ impl ProfileFlow {
         Ok(Dispersion {
             wavenumber,
             spectrum,
-            searched: bounds(curve.iter().map(|point| point.0)),
+            wavenumbers: bounds(curve.iter().map(|point| point.0)),
             curve,
         })
     }

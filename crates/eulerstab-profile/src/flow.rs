@@ -115,7 +115,8 @@ impl ProfileFlow {
             Error::check((0.0..f64::INFINITY).contains(&value), name, "finite and not negative")?;
         }
         Error::check(beta.is_finite(), "beta", "finite")?;
-        Error::check(beta == 0.0 || !self.is_vortex(), "beta", "0 for a vortex")?;
+        let requirement = "0 for a vortex, which would drift and not be steady";
+        Error::check(beta == 0.0 || !self.is_vortex(), "beta", requirement)?;
         let is_joined = bloch == 0.0 || (bloch.is_finite() && self.domain().is_periodic());
         Error::check(is_joined, "bloch", "finite, and 0 unless the domain is periodic")?;
         Error::check((1e-13..=0.1).contains(&tolerance), "tolerance", "between 1e-13 and 0.1")?;

@@ -47,13 +47,9 @@ pub(crate) fn from_legendre(series: &[f64]) -> Vec<f64> {
 }
 
 /// Where a function changes sign between two points, to rounding.
-pub(crate) fn bisect(function: impl Fn(f64) -> f64, [mut low, mut high]: [f64; 2]) -> f64 {
-    let is_negative = function(low) < 0.0;
-    for _ in 0..60 {
-        let middle = low.midpoint(high);
-        *if (function(middle) < 0.0) == is_negative { &mut low } else { &mut high } = middle;
-    }
-    low.midpoint(high)
+pub(crate) fn sign_change(function: impl Fn(f64) -> f64, ends: [f64; 2]) -> f64 {
+    let is_negative = function(ends[0]) < 0.0;
+    eulerstab_search::bisect(ends, |at| (function(at) < 0.0) != is_negative)
 }
 
 /// The least and the greatest.

@@ -54,5 +54,5 @@ pub use gain::{Candidate, GainSearch, Growth, GrowthMethod, GrowthProgress};
 pub use neutral::neutral_point;
 pub use operator::BlockOperator;
 pub use resolvent::ResolventPeak;
-pub use scalar::{maximum, root};
+pub use scalar::{bisect, maximum, root};
 pub use sweep::{Family, sweep};

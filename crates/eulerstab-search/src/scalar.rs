@@ -1,4 +1,4 @@
-//! The root and the maximum of a function of one parameter, by Brent's methods.
+//! The root and the maximum of a function of one parameter.
 
 use argmin::core::{CostFunction, Executor, IterState, Solver, State, TerminationReason};
 use argmin::solver::brent::{BrentOpt, BrentRoot};
@@ -9,7 +9,7 @@ const FAILED: Error = Error::NotConverged { solver: "Brent's method", iterations
 
 type Function<'a> = &'a dyn Fn(f64) -> Result<f64, Error>;
 
-/// A zero, to within `precision`, between two `ends` at which the function has opposite signs.
+/// A zero, by Brent's method and to within `precision`, between two `ends` at which the function has opposite signs.
 ///
 /// # Errors
 /// If the function fails or has one sign at both ends, or the iteration does not converge.
@@ -25,6 +25,16 @@ pub fn maximum(function: Function, ends: [f64; 2], precision: f64) -> Result<(f6
     let solver = BrentOpt::new(ends[0], ends[1]).set_tolerance(f64::EPSILON, precision / 3.0);
     let (place, depth) = run(&|at| Ok(-function(at)?), solver)?;
     Ok((place, -depth))
+}
+
+/// Where `is_beyond` turns true between two ends, to rounding.
+#[doc(hidden)]
+pub fn bisect([mut low, mut high]: [f64; 2], is_beyond: impl Fn(f64) -> bool) -> f64 {
+    for _ in 0..60 {
+        let middle = low.midpoint(high);
+        *(if is_beyond(middle) { &mut high } else { &mut low }) = middle;
+    }
+    high
 }
 
 struct Cost<'a>(Function<'a>);

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use eulerstab_euler::{Sector, SectorBasis};
-use eulerstab_nonlinear::{Contour, MatrixFunction, Newton, Pair, Rectangle, clusters};
+use eulerstab_nonlinear::{Contour, MatrixFunction, Newton, Pair, Rectangle};
+use eulerstab_operator::clusters;
 use eulerstab_search::{BlockVector, Eigenvalue, Verdict};
 use eulerstab_space::{Complex64, Euclidean, InnerProductSpace};
 use eulerstab_sparse::DenseLu;

@@ -107,7 +107,8 @@ fn ladders_iterative_solves_and_critical_viscosities_rescale_too() {
     }
 }
 
-/// The largest growth rate of u = sin y over all wavenumbers is 0.26966, at about k = 0.59.
+/// The largest growth rate of u = sin y over all wavenumbers is 0.26966, at about k = 0.59, by an
+/// independent SciPy program.
 #[test]
 fn a_long_box_gets_its_long_side_and_true_verdicts() {
     for length in [400.0 * PI, 1000.0 * PI] {

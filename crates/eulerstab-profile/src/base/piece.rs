@@ -1,4 +1,4 @@
-use crate::polynomial::{bisect, composed, horner};
+use crate::polynomial::{composed, horner, sign_change};
 
 /// A stretch of the base flow on which it is a polynomial, in t from −1 to 1.
 #[derive(Clone, Debug)]
@@ -59,7 +59,7 @@ impl Piece {
     pub(crate) fn crossings(&self, function: impl Fn(f64) -> f64) -> Vec<f64> {
         let signs: Vec<_> = self.grid().map(|at| (at, function(at) < 0.0)).collect();
         let changes = signs.windows(2).filter(|pair| pair[0].1 != pair[1].1);
-        changes.map(|pair| bisect(&function, [pair[0].0, pair[1].0])).collect()
+        changes.map(|pair| sign_change(&function, [pair[0].0, pair[1].0])).collect()
     }
 }
 

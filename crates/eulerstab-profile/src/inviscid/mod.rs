@@ -7,7 +7,7 @@ mod neutral;
 mod shoot;
 mod step;
 
-use eulerstab_nonlinear::clusters;
+use eulerstab_operator::clusters;
 use eulerstab_search::Spectrum;
 use eulerstab_space::Complex64;
 use rayon::prelude::*;

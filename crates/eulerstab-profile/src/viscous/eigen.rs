@@ -1,8 +1,8 @@
 //! The leading eigenvalues: all are computed on a coarse level, and the leaders followed to finer ones.
 
-use eulerstab_nonlinear::clusters;
 use eulerstab_operator::{
-    Adjoint, EigenOptions, KrylovSchur, LinearOperator, Selection, ShiftedSolve, orthogonalise,
+    Adjoint, EigenOptions, KrylovSchur, LinearOperator, Selection, ShiftedSolve, clusters,
+    orthogonalise,
 };
 use eulerstab_search::{Coverage, Spectrum};
 use eulerstab_space::{Complex64, Euclidean, InnerProductSpace};

@@ -1,6 +1,6 @@
 //! Shears and vortices against closed forms, published values and independent programs.
 //!
-//! Values with ten digits and no other source come from independent NumPy and SciPy programs.
+//! Values with many digits and no other source come from independent NumPy and SciPy programs.
 
 mod common;
 mod input;

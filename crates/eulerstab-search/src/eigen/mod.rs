@@ -95,6 +95,7 @@ impl EigenSearch {
     }
 
     /// The most eigenvalues that it lists, but for the other half of a pair.
+    #[doc(hidden)]
     pub fn most(&self) -> usize {
         self.count.unwrap_or(if self.near.is_some() { 6 } else { 50 })
     }
@@ -107,6 +108,7 @@ impl EigenSearch {
 
 impl Coverage {
     /// The least growth rate that such a search can see, as a share of the [rate](Block::rate).
+    #[doc(hidden)]
     pub fn least_growth(self) -> f64 {
         if let Self::Propagator { .. } = self { propagated::SLOWEST } else { subspace::NEUTRAL }
     }

@@ -125,6 +125,9 @@ impl<'a> UnstableSubspace<'a> {
     pub(super) fn survey(&mut self) -> Result<(), Error> {
         // From a shift, growth at 1.5 % of the rate shows up to this many rates away in frequency.
         const SIGHT: f64 = 1.2;
+        if self.rate == 0.0 {
+            return Ok(());
+        }
         let mut frequencies = vec![self.block.frequency(self.resolution)];
         for resonance in self.block.resonances(self.resolution) {
             let resonance =
@@ -152,8 +155,9 @@ impl<'a> UnstableSubspace<'a> {
             let matrix = Roughly(&self.operator.matrix);
             let (pairs, _) =
                 self.iterate(&matrix, shift, None, options.max_applications(SOLVES))?;
+            // A real eigenvalue has no partner, and its guess may lie a little below the axis.
             let is_mirror =
-                |z: Complex64| z.im < -DOUBTFUL * self.rate && self.block.is_self_conjugate();
+                |z: Complex64| z.im < -0.02 * self.rate && self.block.is_self_conjugate();
             // Ritz values of the neutral spectrum stray outside the unit circle, but not far.
             let is_clear = |z: Complex64| (z + shift.conj()).norm() > 1.01 * (z - shift).norm();
             let candidates =

@@ -24,7 +24,7 @@ impl<S: Gram<Scalar = f64>> Candidate<S> {
         Self { space, propagator: Box::new(propagator), start, overlap: 0.0 }
     }
 
-    /// The same with a [perturbed](Self::perturb) start, from which the global optimum is found.
+    /// The same with a little noise in its start, from which the global optimum is found.
     #[must_use]
     pub fn perturbed(mut self) -> Self {
         let share = Self::perturb(&self.space, &mut self.start);
@@ -32,6 +32,7 @@ impl<S: Gram<Scalar = f64>> Candidate<S> {
     }
 
     /// Makes `x` a unit vector plus a little noise, or all noise if it is zero. Returns how much.
+    #[doc(hidden)]
     pub fn perturb(space: &S, x: &mut S::Vector) -> f64 {
         let (share, noise) =
             (if space.normalise(x) > 0.0 { NOISE } else { 1.0 }, space.white_noise(0));

@@ -70,12 +70,14 @@ impl Default for GainSearch {
 impl GainSearch {
     /// The same search as a restart of an `earlier` one, whose iterations and history it carries on,
     /// and the optimum to restart from.
+    #[doc(hidden)]
     pub fn restarting<V>(&self, earlier: Growth<V>) -> (Self, V) {
         let (earlier, optimal) = earlier.replace_optimal(());
         (Self { earlier: Some(earlier), ..self.clone() }, optimal)
     }
 
     /// About how many vectors it keeps for each candidate, the work vectors of a propagator included.
+    #[doc(hidden)]
     pub fn vectors_kept(&self) -> f64 {
         if self.method == GrowthMethod::Lanczos { 58.0 } else { 20.0 }
     }
@@ -115,6 +117,7 @@ impl GainSearch {
     }
 
     /// Whether its method and tolerance suit [`Self::screen`].
+    #[doc(hidden)]
     pub fn can_screen(&self) -> bool {
         self.method == GrowthMethod::Lanczos
             && self.tolerance.is_none_or(|t| t >= SCREENING_TOLERANCE)
@@ -125,6 +128,7 @@ impl GainSearch {
     ///
     /// # Errors
     /// As for [`Self::run`].
+    #[doc(hidden)]
     pub fn screen<S, E: From<Error>>(
         &self,
         mut candidates: Vec<Candidate<S>>,

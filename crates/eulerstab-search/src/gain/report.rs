@@ -26,12 +26,14 @@ pub struct Growth<V> {
 
 impl<V> Growth<V> {
     /// A start with a known gain, from which no step has been taken.
+    #[doc(hidden)]
     pub fn at_start(optimal: V, gain: f64) -> Self {
         let (history, residual, converged, interrupted) = (vec![(0, gain)], f64::NAN, false, false);
         Self { gain, optimal, block: 0, residual, iterations: 0, history, converged, interrupted }
     }
 
     /// The same outcome with another `optimal`, such as the same one in another form, and its own.
+    #[doc(hidden)]
     pub fn replace_optimal<W>(self, optimal: W) -> (Growth<W>, V) {
         let Self { gain, block, residual, iterations, history, converged, interrupted, .. } = self;
         (

@@ -160,7 +160,7 @@ fn a_rotation_runs_backwards_unless_it_dissipates() {
     let bounds = Bounds::default().frequency(1.0);
     for method in EXACT.into_iter().chain([Method::Rk4 { step: 3e-3 }]) {
         let end = rotate(bounds, -10.0, method, column(&[1.0, 0.0])).unwrap();
-        assert!((end - column(&[-0.8390715291, 0.5440211109])).norm() < 1e-10);
+        assert!((end - column(&[10_f64.cos(), -10_f64.sin()])).norm() < 1e-10);
         assert_eq!(rotate(bounds, 0.0, method, column(&[1.0, 2.0])).unwrap(), column(&[1.0, 2.0]));
         assert_eq!(rotate(bounds, 1.0, method, column(&[0.0, 0.0])).unwrap(), column(&[0.0, 0.0]));
 

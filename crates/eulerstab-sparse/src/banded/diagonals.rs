@@ -172,14 +172,15 @@ impl<T: Float, const LANES: usize> WithSimd for Recurrence<'_, T, LANES> {
         let stages = Vec::from_iter(stages.iter().map(factors));
         for (leads, group) in tiles(blocks, stages.len(), CACHED_BYTES.map(fitting)) {
             for lead in leads {
-                for k in group.start.max((lead + 1).saturating_sub(blocks))..group.end.min(lead + 1)
-                {
+                let active =
+                    group.start.max((lead + 1).saturating_sub(blocks))..group.end.min(lead + 1);
+                for (k, stage) in active.map(|k| (k, stages[k])) {
                     let (now, next) =
                         if k % 2 == 0 { (&*even, &mut *odd) } else { (&*odd, &mut *even) };
-                    if stages[k][2].is_zero() {
-                        matrix.stage::<S, false>(stages[k], lead - k, [x, now], next);
+                    if stage[2].is_zero() {
+                        matrix.stage::<S, false>(stage, lead - k, [x, now], next);
                     } else {
-                        matrix.stage::<S, true>(stages[k], lead - k, [x, now], next);
+                        matrix.stage::<S, true>(stage, lead - k, [x, now], next);
                     }
                 }
             }

@@ -3,6 +3,7 @@
 use std::array::from_fn;
 use std::sync::LazyLock;
 
+use eulerstab_search::bisect;
 use eulerstab_space::Complex64;
 
 use super::velocity::Velocity;
@@ -93,15 +94,6 @@ impl Step {
         let x = crossings.find(|&x| (self.at(x) - point).norm() * flow.wavenumber <= 1e-4)?;
         Some(self.start + self.duration * (1.0 + x) / 2.0)
     }
-}
-
-/// Where `is_beyond` turns true.
-pub(super) fn bisect([mut low, mut high]: [f64; 2], is_beyond: impl Fn(f64) -> bool) -> f64 {
-    for _ in 0..52 {
-        let middle = low.midpoint(high);
-        *(if is_beyond(middle) { &mut high } else { &mut low }) = middle;
-    }
-    high
 }
 
 /// A whole streamline, and a little more.

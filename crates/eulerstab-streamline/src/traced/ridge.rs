@@ -1,10 +1,10 @@
 //! The lines of steepest ascent and descent from the saddles, which cross every streamline.
 
 use eulerstab_euler::{Equilibrium, Flow, StagnationKind};
+use eulerstab_search::bisect;
 use eulerstab_space::Complex64;
 use eulerstab_torus::{Field, Torus};
 
-use super::path::bisect;
 use super::velocity::Velocity;
 use crate::cell::{dot, wavevector};
 use crate::{Error, Obstacle};

@@ -197,7 +197,7 @@ impl Request for BlochRequest {
         Ok((problem, summary, sweep))
     }
 
-    fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
+    fn save(super::Outcome { fields, .. }: &super::Outcome<Self>, folder: &mut Folder) -> Result {
         let shifts = fields.shifts.to_vec();
         let axes = [("b2", &shifts[..]), ("b1", &shifts)];
         folder.save_grid("growth-rates.npy", &["growth_rate"], axes, &fields.growth_rates)

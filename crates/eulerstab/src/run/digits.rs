@@ -13,6 +13,7 @@ use crate::space::Complex64;
 /// assert_eq!(shown, ["0.000", "0.250", "-5.432e-7", "1.000e6"]);
 /// ```
 #[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
 pub struct Significant<T>(pub T);
 
 impl Display for Significant<f64> {

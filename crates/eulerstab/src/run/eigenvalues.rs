@@ -21,6 +21,7 @@ pub enum Method {
     /// Those of the truncated matrix, by [`Problem::spectrum`].
     Galerkin,
     /// By a [`StreamlineSearch`](crate::streamline::StreamlineSearch). A truncation is that of the stream function alone.
+    /// For Taylor-Green the command makes a [`StreamlineRequest`](super::StreamlineRequest), which adds the extrapolated value.
     Streamline,
     /// As problems in one coordinate, by a [`ProfileFlow`](crate::profile::ProfileFlow). On the torus
     /// it is for a parallel flow, which has one such problem for each wavenumber along it.
@@ -88,6 +89,7 @@ pub struct EigenvalueSummary {
 
 impl EigenvalueSummary {
     /// Whether its error is known, and is over `tolerance`·|λ|.
+    #[doc(hidden)]
     pub fn misses(&self, tolerance: f64) -> bool {
         self.error.is_some_and(|error| error > tolerance * self.re.hypot(self.im))
     }
@@ -147,7 +149,7 @@ impl Mode {
     ///
     /// # Errors
     /// If the fields would not fit in memory.
-    pub fn axial_velocity(&self) -> Result<Option<Complexified<Velocity>>> {
+    pub fn velocity(&self) -> Result<Option<Complexified<Velocity>>> {
         match self {
             Self::Whole(mode) if mode.is_axial() => Ok(Some(mode.velocity()?)),
             _ => Ok(None),

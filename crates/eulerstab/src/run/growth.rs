@@ -126,7 +126,7 @@ impl GrowthRequest {
         found: &mut GrowthFields,
         monitor: &mut dyn Monitor,
     ) -> Result {
-        let start = V::from_parts((found.optimal.clone(), found.velocity.clone()));
+        let start = V::from_parts((found.optimal.clone(), found.velocity.clone()))?;
         let options = EvolutionOptions::default().linear(self.amplitude.is_none());
         let mut evolution = problem.evolution(&start, options)?;
         let mut diagnostics = Diagnostics::new(problem, self.norm, &start)?;
@@ -193,6 +193,16 @@ pub struct GrowthFields {
     pub evolved: Option<(Vec<Measurement>, Slab)>,
 }
 
+impl GrowthFields {
+    fn save(&self, folder: &mut Folder) -> Result {
+        folder.save_parts("optimal.npy", &self.optimal, self.velocity.as_ref())?;
+        folder.save_table("history.csv", &["iteration", "gain"], &self.history)?;
+        let Some((measured, _)) = &self.evolved else { return Ok(()) };
+        let rows = measured.iter().map(|at| [at.time, at.norm, at.growth_rate]);
+        folder.save_table("rate.csv", &["time", "norm", "growth_rate"], rows)
+    }
+}
+
 impl Request for GrowthRequest {
     type Summary = GrowthSummary;
     type Fields = GrowthFields;
@@ -231,11 +241,11 @@ impl Request for GrowthRequest {
             session.monitor.progress(&status, None)
         };
         let (summary, mut fields) = if problem.flow().axial().is_some() {
-            let options = self.options(given.map(Velocity::from_parts));
+            let options = self.options(given.map(Velocity::from_parts).transpose()?);
             let found = problem.axial_growth_with(norm, time, options, show)?;
             self.report(&found, found.optimal.clone().into_parts())
         } else if ranks.size() > 1 {
-            let options = self.options(given.map(Slab::from_parts));
+            let options = self.options(given.map(Slab::from_parts).transpose()?);
             let found = problem.on(ranks).growth_with(norm, time, options, show)?;
             self.report(&found, found.optimal.clone().into_parts())
         } else {
@@ -245,7 +255,7 @@ impl Request for GrowthRequest {
         };
         if session.needs_fields && !summary.interrupted {
             // The search was dear, and must outlast a failure in what follows.
-            let saved = session.folder.iter_mut().try_for_each(|out| Self::save(&fields, out));
+            let saved = session.folder.iter_mut().try_for_each(|out| fields.save(out));
             let follow = if fields.velocity.is_some() {
                 Self::follow::<Velocity>
             } else {
@@ -258,12 +268,8 @@ impl Request for GrowthRequest {
         Ok((problem, summary, fields))
     }
 
-    fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
-        folder.save_parts("optimal.npy", &fields.optimal, fields.velocity.as_ref())?;
-        folder.save_table("history.csv", &["iteration", "gain"], &fields.history)?;
-        let Some((measured, _)) = &fields.evolved else { return Ok(()) };
-        let rows = measured.iter().map(|at| [at.time, at.norm, at.growth_rate]);
-        folder.save_table("rate.csv", &["time", "norm", "growth_rate"], rows)
+    fn save(super::Outcome { fields, .. }: &super::Outcome<Self>, folder: &mut Folder) -> Result {
+        fields.save(folder)
     }
 
     #[cfg(feature = "plot")]

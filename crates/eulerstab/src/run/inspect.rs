@@ -158,7 +158,7 @@ impl Request for InspectRequest {
         Ok((problem, summary, found))
     }
 
-    fn save_with_problem(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
+    fn save(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
         outcome.summary.short_wave.iter().try_for_each(|waves| waves.save(folder))
     }
 

@@ -22,7 +22,6 @@
 //! refused before any file is touched.
 
 mod adjoint;
-mod axial;
 mod bloch;
 mod critical;
 mod digits;

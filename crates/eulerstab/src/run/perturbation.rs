@@ -43,7 +43,7 @@ impl Perturbation {
             Self::Eigenmode => return Ok(None),
             Self::Typed(field) => return Ok(Some((spread(&field.value, ranks), None))),
         };
-        if let Some(wavenumber) = session.setup.axial
+        if let Some(wavenumber) = session.setup.axial_wavenumber()
             && let Some([u, v]) = session.setup.reader(Some(torus)).perturbation_velocity(text)?
         {
             let part = "took the part of u and v that goes with cos kz z";

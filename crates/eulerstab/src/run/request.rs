@@ -59,14 +59,8 @@ pub trait Request<S: Subject = Setup>: Clone + Serialize + Send + Sync {
     fn solve(&self, session: &mut Session<'_, S>) -> Solved<Self, S>;
 
     #[doc(hidden)]
-    fn save(_: &Self::Fields, _: &mut Folder) -> Result {
+    fn save(_: &Outcome<Self, S>, _: &mut Folder) -> Result {
         Ok(())
-    }
-
-    /// [`Self::save`] for fields that need the problem to be sampled.
-    #[doc(hidden)]
-    fn save_with_problem(outcome: &Outcome<Self, S>, folder: &mut Folder) -> Result {
-        Self::save(&outcome.fields, folder)
     }
 
     #[doc(hidden)]
@@ -153,7 +147,7 @@ impl<R: Request<S>, S: Subject> Outcome<R, S> {
     /// # Errors
     /// If a file cannot be written.
     pub fn save(&self, folder: &mut Folder) -> Result {
-        R::save_with_problem(self, folder)?;
+        R::save(self, folder)?;
         Ok(folder.on_first.iter_mut().try_for_each(|folder| folder.write_results(&self.summary))?)
     }
 

@@ -103,7 +103,7 @@ impl Request for ResolventRequest {
         Ok((problem, ResolventSummary { norm, modes, truncation, converged }, found))
     }
 
-    fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
+    fn save(super::Outcome { fields, .. }: &super::Outcome<Self>, folder: &mut Folder) -> Result {
         if let Some([forcing, response]) = fields.velocities.clone() {
             folder.save_velocity("forcing.npy", forcing)?;
             return folder.save_velocity("response.npy", response);
@@ -148,7 +148,7 @@ impl Request for PseudospectrumRequest {
         Ok((problem, summary, found))
     }
 
-    fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
+    fn save(super::Outcome { fields, .. }: &super::Outcome<Self>, folder: &mut Folder) -> Result {
         let axes = [("im", &fields.im.to_vec()[..]), ("re", &fields.re.to_vec())];
         folder.save_grid("pseudospectrum.npy", &["norm"], axes, &fields.norms)
     }

@@ -72,11 +72,12 @@ impl Setup {
     }
 
     setters! {
-        /// The truncation K₁, K₂.
+        /// The truncation K₁, K₂. Messages call it `modes`, as the command line does.
         truncation: impl Into<Option<Truncation>>,
         /// The uniform velocity beside that of the periodic ψ. It replaces the flow's own.
         mean_velocity: impl Into<Option<[f64; 2]>>,
         /// The periodic box. The default is that of the flow or of its coordinates, or else 2π × 2π.
+        /// The command line, and some messages, call it `size`.
         torus: impl Into<Option<Torus>>,
         /// The kinematic viscosity ν.
         viscosity: f64,

@@ -192,7 +192,7 @@ impl Request for SpectrumRequest {
         Ok((problem, summary, modes))
     }
 
-    fn save_with_problem(outcome: &super::Outcome<Self>, folder: &mut Folder) -> Result {
+    fn save(outcome: &super::Outcome<Self>, folder: &mut Folder) -> Result {
         let (fields, torus) = (&outcome.fields, outcome.problem.torus());
         // Modes that ended on different rungs are saved on one grid.
         let finest = finest(fields);
@@ -200,7 +200,7 @@ impl Request for SpectrumRequest {
             let name = format!("mode-{index}.npy");
             if !folder.wants(&name) {
                 return Ok(());
-            } else if let Some(velocity) = mode.axial_velocity()? {
+            } else if let Some(velocity) = mode.velocity()? {
                 return folder.save_velocity(&name, velocity);
             }
             let mut field = mode.eigenfunction()?;
@@ -255,7 +255,7 @@ impl Request for SpectrumRequest {
         let Complexified { re, im } = leading.eigenfunction()?;
         let [Some(re), Some(im)] = [re, im].map(|part| pictured(&part)) else { return Ok(()) };
         let vorticity = complex_map(&Complexified { re, im }, &name);
-        match leading.axial_velocity()?.map(crate::euler::Velocity::amplitudes) {
+        match leading.velocity()?.map(crate::euler::Velocity::amplitudes) {
             Some([_, _, w]) => {
                 let w = complex_map(&w, "its velocity along z").colour_label("w");
                 let vorticity = vorticity.colour_label("vertical vorticity");

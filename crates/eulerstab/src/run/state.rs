@@ -1,7 +1,7 @@
 //! A perturbation in two dimensions or in three, as the commands hold it.
 
 use super::prelude::*;
-use crate::euler::{State, Velocity};
+use crate::euler::{State, Velocity, check_zero_mean};
 
 /// A vorticity, and in three dimensions the velocity whose vertical vorticity that is.
 pub(super) type Parts = (Slab, Option<Velocity>);
@@ -9,14 +9,14 @@ pub(super) type Parts = (Slab, Option<Velocity>);
 /// What a command follows in time.
 pub(super) trait Followed: State {
     /// Without a velocity of its own, it is horizontal.
-    fn from_parts(parts: Parts) -> Self;
+    fn from_parts(parts: Parts) -> Result<Self>;
 
     fn into_parts(self) -> Parts;
 }
 
 impl Followed for Slab {
-    fn from_parts((vorticity, _): Parts) -> Self {
-        vorticity
+    fn from_parts((vorticity, _): Parts) -> Result<Self> {
+        Ok(vorticity)
     }
     fn into_parts(self) -> Parts {
         (self, None)
@@ -24,12 +24,14 @@ impl Followed for Slab {
 }
 
 impl Followed for Velocity {
-    fn from_parts((vorticity, velocity): Parts) -> Self {
-        velocity.unwrap_or_else(|| {
+    fn from_parts((vorticity, velocity): Parts) -> Result<Self> {
+        // The velocity of a vorticity would lose its mean without a word.
+        check_zero_mean(&vorticity)?;
+        Ok(velocity.unwrap_or_else(|| {
             let mut whole = Field::zeros_in(vorticity.torus(), vorticity.truncation());
             whole.as_mut_slice().copy_from_slice(vorticity.as_slice());
             Self::from_vorticity(&whole)
-        })
+        }))
     }
     fn into_parts(self) -> Parts {
         (spread(&self.vorticity(), &Ranks::alone()), Some(self))

@@ -19,6 +19,7 @@ pub struct StreamlineRequest {}
 
 impl StreamlineRequest {
     /// Whether it takes this setup.
+    #[doc(hidden)]
     pub fn accepts(setup: &Setup) -> bool {
         setup.least_problem(&mut ()).is_ok_and(|problem| check_scope(&problem).is_ok())
     }
@@ -115,7 +116,7 @@ impl Request for StreamlineRequest {
         Ok((problem, summary, StreamlineFields { mode, samples }))
     }
 
-    fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
+    fn save(super::Outcome { fields, .. }: &super::Outcome<Self>, folder: &mut Folder) -> Result {
         let mut save =
             |name, samples| folder.save_samples(name, &["vorticity"], Torus::default(), samples);
         save("mode-0.npy", &fields.samples)?;

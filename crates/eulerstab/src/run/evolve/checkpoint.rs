@@ -122,7 +122,7 @@ impl Saved {
         let is_past = end * reached < 0.0 || end.abs() < reached.abs();
         Error::refuse_if(is_past, cause + "; give a `time` beyond that")?;
 
-        let zero = V::from_parts((Slab::zeros_in(problem.torus(), self.truncation, ranks), None));
+        let zero = V::from_parts((Slab::zeros_in(problem.torus(), self.truncation, ranks), None))?;
         let (mut fields, width) = ([zero.clone(), zero], self.truncation.width());
         let firsts = (0..).step_by(self.truncation.rows());
         for (field, first) in fields.iter_mut().flat_map(State::layers_mut).zip(firsts) {

@@ -94,7 +94,7 @@ impl Request for EvolveRequest {
         follow(self, problem, saved, given, session)
     }
 
-    fn save(fields: &Self::Fields, folder: &mut Folder) -> Result {
+    fn save(super::Outcome { fields, .. }: &super::Outcome<Self>, folder: &mut Folder) -> Result {
         fields::save_history(folder, &fields.history)?;
         folder.save_parts("perturbation.npy", &fields.perturbation, fields.velocity.as_ref())?;
         let [circles, diamonds] = &fields.spectra;

@@ -1,7 +1,7 @@
 //! The perturbation at t = 0.
 
 use super::EvolveRequest;
-use crate::euler::{State, check_zero_mean};
+use crate::euler::State;
 use crate::operator;
 use crate::run::eigenvalues::Found;
 use crate::run::method::Goal;
@@ -24,11 +24,7 @@ pub(super) fn field<V: Followed>(
     session: &mut Session<'_>,
 ) -> Result<V> {
     let given = given.map_or_else(|| eigenmode(problem, session), Ok)?;
-    if problem.flow().axial().is_some() {
-        // The velocity of a vorticity would lose its mean without a word.
-        check_zero_mean(&given.0)?;
-    }
-    let mut start = problem.perturbation(&V::from_parts(given))?;
+    let mut start = problem.perturbation(&V::from_parts(given)?)?;
     if let Some(amplitude) = request.amplitude {
         let norm = size(problem, &start)?;
         let reason = "the perturbation is zero, so no `amplitude` can rescale it";
@@ -74,7 +70,7 @@ fn eigenmode(problem: &Problem, session: &mut Session<'_>) -> Result<Parts> {
         let cause = format!("K = {} leaves out {lost:.1e} of its vorticity", problem.truncation());
         session.monitor.note(&format_args!("{cause}, so it will not keep that rate for long"));
     }
-    Ok((kept, modes[0].axial_velocity()?.map(|velocity| velocity.re)))
+    Ok((kept, modes[0].velocity()?.map(|velocity| velocity.re)))
 }
 
 /// The flow's own mode if no K was asked for and it can be found, and else that of the truncation.

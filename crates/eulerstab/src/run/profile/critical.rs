@@ -80,7 +80,7 @@ impl Request<ProfileSetup> for ProfileCriticalRequest {
         Ok((flow, summary, found))
     }
 
-    fn save_with_problem(outcome: &Outcome<Self, ProfileSetup>, folder: &mut Folder) -> Result {
+    fn save(outcome: &Outcome<Self, ProfileSetup>, folder: &mut Folder) -> Result {
         folder.save_profile(&outcome.problem)?;
         let save =
             |point: &Neutral| folder.save_mode("mode-0.npy", &outcome.problem, &point.wave.mode);

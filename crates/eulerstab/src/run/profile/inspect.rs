@@ -92,7 +92,7 @@ impl Request<ProfileSetup> for ProfileInspectRequest {
         Ok((flow, summary, ()))
     }
 
-    fn save_with_problem(outcome: &Outcome<Self, ProfileSetup>, folder: &mut Folder) -> Result {
+    fn save(outcome: &Outcome<Self, ProfileSetup>, folder: &mut Folder) -> Result {
         folder.save_profile(&outcome.problem)
     }
 

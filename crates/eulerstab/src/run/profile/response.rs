@@ -158,7 +158,7 @@ impl Request<ProfileSetup> for ProfileGrowthRequest {
         Ok((flow, summary, found))
     }
 
-    fn save_with_problem(outcome: &Outcome<Self, ProfileSetup>, folder: &mut Folder) -> Result {
+    fn save(outcome: &Outcome<Self, ProfileSetup>, folder: &mut Folder) -> Result {
         outcome.save_states(["optimal.npy", "evolved.npy"], folder)
     }
 
@@ -191,7 +191,7 @@ impl Request<ProfileSetup> for ProfileResolventRequest {
         Ok((flow, summary, found))
     }
 
-    fn save_with_problem(outcome: &Outcome<Self, ProfileSetup>, folder: &mut Folder) -> Result {
+    fn save(outcome: &Outcome<Self, ProfileSetup>, folder: &mut Folder) -> Result {
         outcome.save_states(["forcing.npy", "response.npy"], folder)
     }
 
@@ -226,7 +226,7 @@ impl Request<ProfileSetup> for ProfilePseudospectrumRequest {
         Ok((flow, ProfilePseudospectrumSummary { re, im, norms, wavenumber, method }, array))
     }
 
-    fn save_with_problem(outcome: &Outcome<Self, ProfileSetup>, folder: &mut Folder) -> Result {
+    fn save(outcome: &Outcome<Self, ProfileSetup>, folder: &mut Folder) -> Result {
         let axes = [("im", &outcome.summary.im[..]), ("re", &outcome.summary.re)];
         folder.save_grid("pseudospectrum.npy", &["norm"], axes, &outcome.fields)
     }

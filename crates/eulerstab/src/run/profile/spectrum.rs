@@ -102,9 +102,9 @@ impl Request<ProfileSetup> for ProfileSpectrumRequest {
         let (wavenumber, spectrum, mut curve, wavenumbers) = match setup.wavenumber {
             Some(given) => (Some(given), flow.spectrum(given)?, Vec::new(), None),
             None => {
-                let Dispersion { wavenumber, spectrum, curve, searched, .. } =
+                let Dispersion { wavenumber, spectrum, curve, wavenumbers, .. } =
                     flow.most_unstable()?;
-                (wavenumber, spectrum, curve, Some(searched))
+                (wavenumber, spectrum, curve, Some(wavenumbers))
             }
         };
         if let Some(given) = setup.wavenumber.filter(|_| session.folder.is_some()) {
@@ -154,7 +154,7 @@ impl Request<ProfileSetup> for ProfileSpectrumRequest {
         Ok((flow, summary, ProfileModes { waves, curve }))
     }
 
-    fn save_with_problem(outcome: &Outcome<Self, ProfileSetup>, folder: &mut Folder) -> Result {
+    fn save(outcome: &Outcome<Self, ProfileSetup>, folder: &mut Folder) -> Result {
         let Outcome { fields: ProfileModes { waves, curve }, problem: flow, .. } = outcome;
         folder.save_profile(flow)?;
         for (index, wave) in waves.iter().enumerate() {

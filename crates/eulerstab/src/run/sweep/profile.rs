@@ -119,7 +119,7 @@ impl Request<ProfileSetup> for SweepRequest {
         Ok((waves.at(0).0, summarise(&waves, grid, session.monitor)?, ()))
     }
 
-    fn save_with_problem(outcome: &Outcome<Self, ProfileSetup>, folder: &mut Folder) -> Result {
+    fn save(outcome: &Outcome<Self, ProfileSetup>, folder: &mut Folder) -> Result {
         folder.save_sweep(&outcome.summary)
     }
 

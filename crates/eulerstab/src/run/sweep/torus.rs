@@ -121,7 +121,7 @@ impl Request for SweepRequest {
         Ok((first, summarise(&flows, grid, session.monitor)?, ()))
     }
 
-    fn save_with_problem(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
+    fn save(outcome: &Outcome<Self>, folder: &mut Folder) -> Result {
         folder.save_sweep(&outcome.summary)
     }
 
