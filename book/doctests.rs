@@ -9,11 +9,11 @@ macro_rules! pages {
 }
 
 pages! {
-    readme: "../README.md",
     first_eigenvalue: "src/tutorial/first-eigenvalue.md",
     spaces: "src/tutorial/spaces.md",
     operators: "src/tutorial/operators.md",
     spectra: "src/tutorial/spectra.md",
+    sectors: "src/tutorial/sectors.md",
     streamlines: "src/tutorial/streamlines.md",
     profiles: "src/tutorial/profiles.md",
     evolution: "src/tutorial/evolution.md",

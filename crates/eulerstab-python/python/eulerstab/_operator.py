@@ -14,6 +14,7 @@ class Linearised:
     `scipy.sparse.linalg.aslinearoperator` takes it. A vector holds the real and the imaginary part of
     each Fourier coefficient of the vorticity, for one of each pair j and -j. Its 2-norm is therefore that of
     L², up to a constant, and the transpose is the adjoint. `to_grid` and `from_grid` convert.
+    `size` is the box, as in the keywords, and `truncation` is (K₁, K₂).
     """
 
     dtype = np.dtype(np.float64)
