@@ -11,8 +11,8 @@ use eulerstab::run::{
 use eulerstab_examples::{Experiment, Result, Sizes, check_near};
 
 fn main() -> Result {
-    // Only `--quick` truncates, and it does so at this K.
-    let mut run = Experiment::start("gallery", Sizes { modes: [24; 3], full_minutes: 0.5 })?;
+    // Each search chooses its own resolution, so there is one size, and K only names the folder.
+    let mut run = Experiment::start("gallery", Sizes { modes: [0; 3], full_minutes: 0.5 })?;
     let mut page = String::new();
     for entry in ENTRIES {
         let setup = Setup::new(Source::Catalogue(entry.name.into()));
@@ -22,7 +22,6 @@ fn main() -> Result {
             "rossby" => (setup.beta(1.0), " --beta 1"),
             _ => (setup, ""),
         };
-        let setup = setup.modes(run.pick([Some(run.modes), None, None]));
         let found = SpectrumRequest::default().compute(&setup, &mut ())?;
         let leading = found.summary.eigenvalues.first().ok_or("no eigenvalue is unstable")?;
         let value = rounded(Complex64::new(leading.re, leading.im), leading.error);
