@@ -1,4 +1,4 @@
-//! A shifted inverse in single precision, for use as a preconditioner.
+//! A shifted inverse in single precision, for use as a preconditioner or to make guesses.
 
 use eulerstab_operator::{Error, LinearOperator, ShiftedSolve};
 use eulerstab_space::{Complex32, Complex64, Euclidean, InnerProductSpace, Scalar, Vector};
@@ -54,11 +54,10 @@ impl ShiftedSolve for Roughly<'_> {
         Self: 'a;
 
     fn shift_invert(&self, shift: Complex64) -> Result<RoughInverse<'_>, Error> {
-        let (mut matrix, space) = (self.0, Euclidean::new(self.0.dimension()));
+        let space = Euclidean::new(self.0.dimension());
         let (mut inverse, known) = (self.0.rough_inverse(shift), space.random(0));
         let (mut image, mut error) = (space.zero(), space.zero());
-        matrix.apply(&known, &mut image)?;
-        image.add_scaled(-shift, &known);
+        self.0.shifted(shift).apply(&known, &mut image)?;
         let is_regular = inverse.apply(&image, &mut error).is_ok();
         error.add_scaled(-Complex64::ONE, &known);
         if !is_regular || space.norm(&error) > 1e-3 * space.norm(&known) {

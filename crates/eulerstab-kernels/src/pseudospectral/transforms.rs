@@ -68,8 +68,7 @@ impl Transforms {
 
     /// Room for a background with the modes of `flow`, or else with any.
     pub(super) fn background(&self, flow: Option<&Field>) -> Background {
-        let rows =
-            flow.map(|flow| flow.nonzero_modes().flat_map(|([j1, _], _)| [j1, -j1]).collect());
+        let rows = flow.map(|flow| flow.nonzero_modes().map(|([j1, _], _)| j1).collect());
         let rows = rows.filter(|rows: &BTreeSet<_>| rows.len() <= MOST_WAVES);
         let waves: Option<Vec<_>> = rows.map(|rows| rows.iter().map(|&j1| self.wave(j1)).collect());
         let [along_x, along_y] = self.plan.grid;

@@ -37,7 +37,6 @@ impl<T: Entry> Source<'_, T> {
             inherited = Some(shares.map(|(child, _, _, update)| (&child.slots, update)));
         }
 
-        let factors = &mut factors[..node.pivots * (node.pivots + 2 * node.boundary())];
         let mut front = Front::new(node.pivots, node.boundary(), factors, update, self.floor);
         for entry in &self.entries[node.entries.clone()] {
             front.add(

@@ -53,7 +53,8 @@ impl<'a, T: Entry> MultifrontalLu<'a, T> {
         let mut stack = Arena::zeroed(root.update_stack_len)?;
         let mut pivot_rows = vec![0; dimension];
         let source = factorise::Source { values, entries: &analysis.entries, shift, floor };
-        source.factorise(root, factors.as_mut(), &mut pivot_rows, &mut [], stack.as_mut());
+        let fronts = &mut factors.as_mut()[..root.factor_len];
+        source.factorise(root, fronts, &mut pivot_rows, &mut [], stack.as_mut());
         let work = vec![T::zero(); dimension + root.vector_stack_len];
         Ok(Self { analysis, factors, pivot_rows, work })
     }
